@@ -1,0 +1,56 @@
+using DspExc.Analysis.Model;
+
+namespace DspExc.Analysis.Reports;
+
+/// <summary>One crash, explained.</summary>
+internal sealed record CrashReport
+{
+    /// <summary>What the input recorded.</summary>
+    public required Crash Crash { get; init; }
+
+    /// <summary>
+    /// The class of bug, free of addresses, values and cores, such as null-read, unaligned-write, divide-by-zero,
+    /// bad-jump, stack-overflow or deadlock.
+    /// </summary>
+    public required string Cause { get; init; }
+
+    /// <summary>The diagnosis in one sentence.</summary>
+    public required string Summary { get; init; }
+
+    /// <summary>The diagnosis without values read from the DSP's memory or text from its source.</summary>
+    public required string RedactedSummary { get; init; }
+
+    /// <summary>The name of EXCCAUSE, such as LoadProhibited.</summary>
+    public string? CauseName { get; init; }
+
+    public uint? Pc { get; init; }
+
+    /// <summary>EXCVADDR, when the cause sets it.</summary>
+    public uint? FaultAddress { get; init; }
+
+    public string? Component { get; init; }
+
+    public string? Thread { get; init; }
+
+    /// <summary>With its text filled in from the ELF.</summary>
+    public PanicInfo? Panic { get; init; }
+
+    public Backtrace Backtrace { get; init; } = Backtrace.None;
+
+    /// <summary>The faulting instruction, or its bytes.</summary>
+    public string? Instruction { get; init; }
+
+    /// <summary>The register that held the bad value.</summary>
+    public RegisterValue? BadRegister { get; init; }
+
+    public IReadOnlyList<RegisterValue> Registers { get; init; } = [];
+
+    /// <summary>The stack from just below SP, when it was asked for.</summary>
+    public IReadOnlyList<StackWord> Stack { get; init; } = [];
+}
+
+/// <summary><paramref name="Meaning"/> is the symbol that it points into, or its fields decoded.</summary>
+internal sealed record RegisterValue(string Name, uint Value, string? Meaning = null);
+
+/// <summary><paramref name="Meaning"/> is the saved register that it is, or the symbol that it points into.</summary>
+internal readonly record struct StackWord(uint Address, uint Value, string? Meaning);

@@ -1,0 +1,87 @@
+using DspExc.Analysis.Model;
+
+namespace DspExc.Analysis.Reports;
+
+/// <summary>The one result behind every output. Its strings are raw: each view escapes them for its medium.</summary>
+internal sealed record Report
+{
+    public required string Format { get; init; }
+
+    /// <summary>The first line: the primary crash's diagnosis, or that there is no crash.</summary>
+    public required string Headline { get; init; }
+
+    public required bool Complete { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    public string? BuildId { get; init; }
+
+    /// <summary>The ELF that gave the symbols.</summary>
+    public string? ElfPath { get; init; }
+
+    /// <summary>Whether the ELF's build id is the dump's; null when either has none.</summary>
+    public bool? ElfMatches { get; init; }
+
+    public DateTimeOffset? CapturedAt { get; init; }
+
+    public string? Trigger { get; init; }
+
+    public IReadOnlyList<CrashReport> Crashes { get; init; } = [];
+
+    /// <inheritdoc cref="CrashData.OneIncident"/>
+    public bool OneIncident { get; init; } = true;
+
+    public IReadOnlyList<ThreadReport> Threads { get; init; } = [];
+
+    public IReadOnlyList<CoreReport> Cores { get; init; } = [];
+
+    public IReadOnlyList<LockReport> Locks { get; init; } = [];
+
+    /// <summary>A deadlock: each link's owner is the next link's waiter, and the last leads back to the first.</summary>
+    public IReadOnlyList<LockWait> LockCycle { get; init; } = [];
+
+    public IReadOnlyList<MemoryRegion> Regions { get; init; } = [];
+
+    public IReadOnlyList<LogLine> Log { get; init; } = [];
+
+    public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];
+}
+
+internal sealed record ThreadReport
+{
+    public required string Name { get; init; }
+
+    public int? Core { get; init; }
+
+    public RunState State { get; init; }
+
+    public bool Crashed { get; init; }
+
+    public string? Component { get; init; }
+
+    public Backtrace Backtrace { get; init; } = Backtrace.None;
+
+    public StackUse? Stack { get; init; }
+
+    /// <summary>The name of the lock that it waits for.</summary>
+    public string? WaitsFor { get; init; }
+
+    public string? Note { get; init; }
+}
+
+/// <summary>In bytes. <paramref name="Peak"/> is known when the stack was painted.</summary>
+internal readonly record struct StackUse(uint Size, uint? Current, uint? Peak);
+
+internal sealed record CoreReport(int Core, CoreStatus Status, string? Thread, Backtrace Backtrace, uint DroppedLogEntries);
+
+internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
+
+internal sealed record LockWait(string Waiter, string Lock, string Owner);
+
+/// <summary><paramref name="Seconds"/> is the DSP's time; <paramref name="Level"/> is error, warning, info or debug.</summary>
+internal sealed record LogLine(
+    double Seconds, int Core, string? Level, string? Component, string? File, int? Line, string Message);
+
+internal sealed record TimelineEvent(CaptureEventKind Kind, int Core, double Seconds);

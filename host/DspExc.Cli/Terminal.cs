@@ -1,0 +1,36 @@
+using System.Text;
+using DspExc.Formats;
+
+namespace DspExc.Cli;
+
+/// <summary>A command's standard streams, so that tests can run it in process.</summary>
+internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter error)
+{
+    /// <summary>For results as bytes. Flush <see cref="Out"/> first when using both.</summary>
+    public Stream Output { get; } = output;
+
+    /// <summary>For results. It is buffered: a command that runs on flushes it as it goes.</summary>
+    public TextWriter Out { get; } = new StreamWriter(output, new UTF8Encoding(false), 1 << 14) { NewLine = "\n" };
+
+    /// <summary>For progress and warnings.</summary>
+    public TextWriter Error { get; } = error;
+
+    public bool Colour { get; init; }
+
+    public bool ErrorIsTerminal { get; init; }
+
+    public static Terminal OfProcess()
+    {
+        var error = new StreamWriter(Console.OpenStandardError(), new UTF8Encoding(false)) { AutoFlush = true };
+        return new(Console.OpenStandardInput, Console.OpenStandardOutput(), TextWriter.Synchronized(error))
+        {
+            Colour = !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
+            ErrorIsTerminal = !Console.IsErrorRedirected,
+        };
+    }
+
+    public Stream OpenInput() => openInput();
+
+    /// <summary>Writes one line of progress, warning or failure.</summary>
+    public void Tell(string message) => Error.WriteLine("dspexc: " + SafeText.Line(message));
+}
