@@ -1,0 +1,177 @@
+using System.Diagnostics;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Threading.Channels;
+
+namespace DspExc.Driver.Links;
+
+/// <summary>A QEMU that cannot outlive this process, with its machine protocol (QMP) on standard input and output.</summary>
+internal sealed class QemuProcess : IAsyncDisposable
+{
+    private const string Program = "qemu-system-xtensa";
+    private static readonly TimeSpan ReplyLimit = TimeSpan.FromMinutes(1);
+
+    private readonly Process _process;
+    private readonly Channel<JsonElement> _replies = Channel.CreateUnbounded<JsonElement>();
+    private readonly SemaphoreSlim _oneCommand = new(1);
+    private readonly Task _output;
+    private readonly Task<string?> _complaint;
+    private int _commands;
+
+    private QemuProcess(Process process)
+    {
+        _process = process;
+        _output = ReadRepliesAsync();
+        _complaint = ReadComplaintAsync();
+    }
+
+    public int Id => _process.Id;
+
+    public bool HasExited => _complaint.IsCompleted;
+
+    public static async Task<QemuProcess> StartAsync(IEnumerable<string> arguments)
+    {
+        string qemu = FindProgram(Program) ?? throw new DspLinkException(
+            $"{Program} is not on the PATH; install it (on Debian: apt-get install qemu-system-misc)");
+
+        // setsid keeps Ctrl-C from ending QEMU under a capture; setpriv has the kernel end it if we are killed.
+        string[] command =
+        [
+            .. FindProgram("setsid") is { } setsid ? [setsid] : Array.Empty<string>(),
+            .. FindProgram("setpriv") is { } setpriv ? [setpriv, "--pdeathsig", "KILL"] : Array.Empty<string>(),
+            qemu, "-qmp", "stdio", .. arguments,
+        ];
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+
+        // That signal comes when the starting thread ends, so the thread lives as long as QEMU does.
+        var started = new TaskCompletionSource<QemuProcess>(TaskCreationOptions.RunContinuationsAsynchronously);
+        new Thread(() => Parent(start, started)) { IsBackground = true, Name = "QEMU's parent" }.Start();
+        return await started.Task.ConfigureAwait(false);
+    }
+
+    /// <summary>Runs a QMP command and gives what it returns.</summary>
+    public async Task<JsonElement> ExecuteAsync(string command, JsonObject? arguments, CancellationToken cancellationToken)
+    {
+        await _oneCommand.WaitAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            if (_commands == 0)
+            {
+                await ExchangeAsync("qmp_capabilities", null, cancellationToken).ConfigureAwait(false);
+            }
+
+            return await ExchangeAsync(command, arguments, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _oneCommand.Release();
+        }
+    }
+
+    /// <summary>Why QEMU has ended, in its own words if it had any.</summary>
+    public async Task<DspLinkException> ExitFailureAsync()
+    {
+        string? complaint = await _complaint.ConfigureAwait(false);
+        return new(complaint is null
+            ? "QEMU has ended; start it again"
+            : $"QEMU has ended ({complaint}); check that the firmware was built for the emulated board")
+        {
+            IsPermanent = true,
+        };
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _process.Kill();
+        await Task.WhenAll(_process.WaitForExitAsync(), _output, _complaint).ConfigureAwait(false);
+        _process.StandardInput.BaseStream.Dispose();
+        _process.StandardOutput.Dispose();
+        _process.StandardError.Dispose();
+        _process.Dispose();
+        _oneCommand.Dispose();
+    }
+
+    private static void Parent(ProcessStartInfo start, TaskCompletionSource<QemuProcess> started)
+    {
+        try
+        {
+            var qemu = new QemuProcess(Process.Start(start)!);
+            started.SetResult(qemu);
+            Task.WaitAny(qemu._complaint);
+        }
+        catch (System.ComponentModel.Win32Exception failure)
+        {
+            started.SetException(new DspLinkException($"cannot start QEMU: {failure.Message}; reinstall it", failure));
+        }
+    }
+
+    private static string? FindProgram(string name) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries)
+            .Select(directory => Path.Combine(directory, name))
+            .FirstOrDefault(File.Exists);
+
+    private async Task<JsonElement> ExchangeAsync(string command, JsonObject? arguments, CancellationToken cancellationToken)
+    {
+        int id = ++_commands;
+        var request = new JsonObject { ["execute"] = command, ["arguments"] = arguments ?? [], ["id"] = id };
+        try
+        {
+            await _process.StandardInput.WriteLineAsync(request.ToJsonString()).ConfigureAwait(false);
+            JsonElement reply;
+            do
+            {
+                // Replies to commands that were cancelled come first.
+                reply = await _replies.Reader.ReadAsync(cancellationToken).AsTask()
+                    .WaitAsync(ReplyLimit, cancellationToken).ConfigureAwait(false);
+            }
+            while (reply.GetProperty("id").GetInt32() != id);
+
+            return reply.TryGetProperty("return", out JsonElement result)
+                ? result
+                : throw new DspLinkException($"QEMU refused {command}: {reply.GetProperty("error").GetProperty("desc")}");
+        }
+        catch (Exception failure) when (failure is IOException or ChannelClosedException)
+        {
+            throw await ExitFailureAsync().ConfigureAwait(false);
+        }
+        catch (TimeoutException failure)
+        {
+            throw new DspLinkException($"QEMU did not answer {command}; start it again", failure) { IsPermanent = true };
+        }
+    }
+
+    private async Task ReadRepliesAsync()
+    {
+        while (await _process.StandardOutput.ReadLineAsync().ConfigureAwait(false) is { } line)
+        {
+            // The greeting and events have no id.
+            if (line.Contains("\"id\"", StringComparison.Ordinal) && JsonElement.Parse(line) is var message
+                && message.TryGetProperty("id", out _))
+            {
+                _replies.Writer.TryWrite(message);
+            }
+        }
+
+        _replies.Writer.Complete();
+    }
+
+    private async Task<string?> ReadComplaintAsync()
+    {
+        string? last = null;
+        while (await _process.StandardError.ReadLineAsync().ConfigureAwait(false) is { } line)
+        {
+            // The window's PCI device always warns about MSI-X, which this board lacks.
+            if (line.Length > 0 && !line.Contains("MSI-X", StringComparison.Ordinal))
+            {
+                last = line.Replace(Program + ": ", "", StringComparison.Ordinal);
+            }
+        }
+
+        return last;
+    }
+}
