@@ -13,6 +13,9 @@ internal interface ISymbols
     /// <summary>Code and constants as linked. Writable data is not here: its value at the crash is unknown.</summary>
     ITargetMemory Image { get; }
 
+    /// <summary>Whether this is the build that a dump names; null when either has no id.</summary>
+    bool? Matches(string? buildId) => buildId is null || BuildId is null ? null : BuildIds.Match(BuildId, buildId);
+
     bool IsCode(uint address);
 
     /// <summary>The function or variable that holds <paramref name="address"/>, with C++ names made readable.</summary>
