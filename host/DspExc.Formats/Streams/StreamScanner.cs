@@ -34,6 +34,9 @@ internal sealed class StreamScanner(int? core = null)
     /// </param>
     public Enumerator Scan(ReadOnlySpan<byte> bytes, bool atBoundary) => new(this, bytes, atBoundary);
 
+    /// <summary>After a scan that ended at a boundary: bytes are missing, so the next may start anywhere.</summary>
+    public void Skip(long count) => (position, lost) = (position + count, true);
+
     private static uint Word(ReadOnlySpan<byte> data, int offset) =>
         BinaryPrimitives.ReadUInt32LittleEndian(data[offset..]);
 

@@ -1,0 +1,105 @@
+using DspExc.Analysis.Model;
+using DspExc.Formats.Streams;
+using DspExc.Formats.Window;
+
+namespace DspExc.Analysis.Dumps;
+
+/// <summary>What one core sent: its log and its passes.</summary>
+internal sealed class CoreStream(int core)
+{
+    private const int MaxLogEntries = 1 << 14;
+    private const int MaxPasses = 64;
+
+    private StreamItemKind previous = StreamItemKind.Log;
+    private (long Position, long Size)? damage;
+
+    public Queue<LogRecord> Log { get; } = [];
+
+    public List<Pass> Passes { get; } = [];
+
+    /// <summary>The sum of the drop markers.</summary>
+    public uint Dropped { get; private set; }
+
+    /// <summary>Damage to the log that came from the device. Damage in a pass shows as a gap in its units.</summary>
+    public (long FirstPosition, long Size)? LogDamage { get; private set; }
+
+    public void Add(in StreamItem item, bool doubtful)
+    {
+        if (item.Kind == StreamItemKind.Damage)
+        {
+            damage = doubtful ? null : (damage?.Position ?? item.Position, (damage?.Size ?? 0) + item.Bytes.Length);
+            return;
+        }
+
+        bool isEntry = item.Kind is StreamItemKind.Log or StreamItemKind.Dropped;
+        bool startsPass = item is { Kind: StreamItemKind.Unit, Intact: true, Index: 0 };
+        if (damage is var (position, size) && previous != StreamItemKind.Unit && (isEntry || startsPass))
+        {
+            LogDamage = (LogDamage?.FirstPosition ?? position, (LogDamage?.Size ?? 0) + size);
+        }
+
+        (previous, damage) = (item.Kind, null);
+        if (isEntry && !doubtful)
+        {
+            AddEntry(item);
+        }
+        else if (item is { Kind: StreamItemKind.Unit, Intact: true })
+        {
+            AddUnit(item);
+        }
+        else if (item.Kind == StreamItemKind.EndOfDump && !doubtful && Passes.Count > 0)
+        {
+            Passes[^1].EndedAt ??= item.Timestamp;
+        }
+    }
+
+    /// <summary>The first whole pass of the crash, being nearest to it, or else what all of them give.</summary>
+    public Pass? CrashPass()
+    {
+        Pass? known = Passes.Find(pass => pass.Record is { Kind: not RecordKind.Snapshot });
+        int from = known is null ? Passes.Count - 1 : Passes.IndexOf(known);
+
+        // A pass that lost its record may be a snapshot from before the crash. None can come after it.
+        List<Pass> passes =
+        [
+            .. Passes.Where((pass, index) => pass.Record?.Kind != RecordKind.Snapshot
+                && (index >= from || (known is not null && pass.SharesStackWith(known)))),
+        ];
+        Pass? best = passes.Find(pass => pass.IsWhole) ?? passes.MaxBy(pass => pass.Units.Count);
+        foreach (Pass donor in passes.Where(pass => pass != best && !best!.IsWhole))
+        {
+            best!.MendFrom(donor);
+        }
+
+        return best;
+    }
+
+    private void AddEntry(in StreamItem item)
+    {
+        uint dropped = item.Kind == StreamItemKind.Dropped ? item.DroppedCount : 0;
+        uint[] arguments = new uint[item.ArgumentCount];
+        item.CopyArguments(arguments);
+        Dropped += dropped;
+        Log.Enqueue(new LogRecord(core, item.Timestamp, item.Component, item.FileId, item.Line, arguments, dropped));
+        if (Log.Count > MaxLogEntries)
+        {
+            Log.Dequeue();
+        }
+    }
+
+    private void AddUnit(in StreamItem item)
+    {
+        if (Passes.Count == 0 || Passes[^1].Number != item.Pass || Passes[^1].Units[^1].Index >= item.Index)
+        {
+            // The first passes and the latest are the ones that can count.
+            if (Passes.Count == MaxPasses)
+            {
+                Passes.RemoveAt(MaxPasses / 2);
+            }
+
+            Passes.Add(new Pass(item.Pass));
+        }
+
+        Passes[^1].Add(new Unit(item.Index, item.Tag, item.Address, item.Payload.ToArray()));
+    }
+}

@@ -1,0 +1,134 @@
+using DspExc.Formats.Streams;
+using DspExc.Formats.Window;
+
+namespace DspExc.Analysis.Dumps;
+
+/// <summary>A unit that passed its check.</summary>
+internal sealed record Unit(int Index, UnitTag Tag, uint Address, byte[] Payload)
+{
+    public uint EndAddress => Address + (uint)Payload.Length;
+
+    /// <summary>A replay repeats the record with a later <c>rec_state</c>, which is no difference.</summary>
+    public bool SameAs(Unit other) => Tag == other.Tag && Address == other.Address
+        && (Tag == UnitTag.Record || Payload.AsSpan().SequenceEqual(other.Payload));
+}
+
+/// <summary>The units of one pass that arrived undamaged.</summary>
+internal sealed class Pass(int number)
+{
+    public int Number { get; } = number;
+
+    /// <summary>By ascending index.</summary>
+    public List<Unit> Units { get; private set; } = [];
+
+    public WindowLayout? Layout { get; private set; }
+
+    public CoreRecord? Record { get; private set; }
+
+    /// <summary>When <c>LOGE_TAG_EOCD</c> was written.</summary>
+    public ulong? EndedAt { get; set; }
+
+    public bool IsWhole => Units[^1].Tag == UnitTag.End && Units[^1].Index == Units.Count - 1;
+
+    public void Add(Unit unit)
+    {
+        Units.Add(unit);
+        if (unit.Tag == UnitTag.Begin)
+        {
+            Layout ??= WindowLayout.Parse(unit.Payload, out _, out _);
+        }
+        else if (unit.Tag == UnitTag.Record)
+        {
+            Record ??= CoreRecord.FromUnit(unit.Payload);
+        }
+    }
+
+    public bool SharesStackWith(Pass other) =>
+        Units.Find(unit => unit.Tag == UnitTag.Stack) is Unit stack && other.Units.Exists(stack.SameAs);
+
+    /// <summary>
+    /// Fills gaps from another pass of the same crash. The other cores ran in between, so a unit is taken only where
+    /// the nearest units that both passes have, before and after it, are the same.
+    /// </summary>
+    public void MendFrom(Pass donor)
+    {
+        List<Unit> own = Units;
+        List<Unit> offered = [];
+        List<Unit> taken = [];
+        bool agreed = true;
+        int at = 0;
+        foreach (Unit unit in donor.Units)
+        {
+            while (at < own.Count && own[at].Index < unit.Index)
+            {
+                at++;
+            }
+
+            if (at < own.Count && own[at].Index == unit.Index)
+            {
+                bool same = own[at].SameAs(unit);
+                taken.AddRange(agreed && same ? offered : []);
+                offered.Clear();
+                agreed = same;
+            }
+            else if (at < own.Count || own[^1].Tag != UnitTag.End)
+            {
+                offered.Add(unit);
+            }
+        }
+
+        taken.AddRange(agreed ? offered : []);
+        Units = [];
+        foreach (Unit unit in own.Concat(taken).OrderBy(unit => unit.Index))
+        {
+            Add(unit);
+        }
+
+        EndedAt ??= donor.EndedAt;
+    }
+
+    /// <summary>Each stretch that is missing, in words.</summary>
+    public IEnumerable<string> DescribeGaps()
+    {
+        Unit? before = null;
+        foreach (Unit after in Units)
+        {
+            int first = (before?.Index ?? -1) + 1;
+            if (after.Index > first)
+            {
+                string which = after.Index == first + 1
+                    ? $"unit {first} is"
+                    : $"units {first} to {after.Index - 1} are";
+                yield return $"{which} missing or damaged: {Between(before, after)}";
+            }
+
+            before = after;
+        }
+
+        if (before!.Tag != UnitTag.End)
+        {
+            yield return $"it stops at unit {before.Index}: all after {Name(before, before.EndAddress)} is missing";
+        }
+    }
+
+    private static string Between(Unit? before, Unit after) => (before, after.Tag) switch
+    {
+        (null, _) => $"all before {Name(after, after.Address)}",
+        ({ Tag: UnitTag.Stack }, UnitTag.Stack) => $"the stack from 0x{before.EndAddress:x8} to 0x{after.Address:x8}",
+        _ => $"what lay between {Name(before, before.EndAddress)} and {Name(after, after.Address)}",
+    };
+
+    private static string Name(Unit unit, uint memoryEdge) => unit.Tag switch
+    {
+        UnitTag.Begin => "the descriptor",
+        UnitTag.Record => "the record",
+        UnitTag.Stack => $"the stack at 0x{memoryEdge:x8}",
+        UnitTag.Memory => $"the memory at 0x{memoryEdge:x8}",
+        UnitTag.Context or UnitTag.Moved => $"the thread at 0x{unit.Address:x8}",
+        UnitTag.Lock => $"the lock at 0x{unit.Address:x8}",
+        UnitTag.Region => $"the region at 0x{unit.Address:x8}",
+        UnitTag.Fault => "a fault of the recorder",
+        UnitTag.End => "the end",
+        _ => $"a unit with tag 0x{(uint)unit.Tag:x8}",
+    };
+}

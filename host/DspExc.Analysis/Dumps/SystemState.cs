@@ -1,0 +1,81 @@
+using DspExc.Analysis.Model;
+
+namespace DspExc.Analysis.Dumps;
+
+/// <summary>Joins what the cores saw, each at its own moment, into one list of threads, locks and regions.</summary>
+internal static class SystemState
+{
+    /// <param name="recordings">The crashes, earliest first, and then the snapshots.</param>
+    /// <param name="data">Where the lists go.</param>
+    public static void Join(List<Recording> recordings, CrashData data)
+    {
+        data.Locks.AddRange(recordings.SelectMany(recording => recording.Locks).DistinctBy(held => held.Id));
+        data.Regions.AddRange(recordings
+            .SelectMany(recording => recording.Regions)
+            .GroupBy(region => (region.Address, region.Name))
+            .Select(copies => copies.MaxBy(copy => copy.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length))!));
+
+        // A thread's own core held it still while copying it, so that copy is the best.
+        var listed = new OrderedDictionary<uint, (ThreadContext Thread, bool FromOwnCore)>();
+        foreach (Recording recording in recordings)
+        {
+            foreach (ThreadContext thread in recording.Listed)
+            {
+                bool fromOwnCore = thread.Core == recording.Core;
+                if (!listed.TryGetValue(thread.Id!.Value, out var best) || (fromOwnCore && !best.FromOwnCore))
+                {
+                    listed[thread.Id.Value] = (thread, fromOwnCore);
+                }
+            }
+        }
+
+        foreach (Recording recording in recordings)
+        {
+            if (recording.Running is { Name: null, Id: uint id } running && listed.TryGetValue(id, out var known))
+            {
+                recording.Running = running with { Name = known.Thread.Name };
+            }
+
+            for (ThreadContext? live = recording.Running; live is not null; live = live.Interrupted)
+            {
+                data.Threads.Add(live);
+            }
+        }
+
+        HashSet<uint?> shown = [.. data.Threads.Select(thread => thread.Id)];
+        data.Threads.AddRange(listed.Values
+            .Where(entry => !shown.Contains(entry.Thread.Id))
+            .Select(entry => Explain(entry.Thread, recordings)));
+        ShareRegions(data);
+    }
+
+    private static ThreadContext Explain(ThreadContext thread, List<Recording> recordings)
+    {
+        if (thread.State != RunState.Running)
+        {
+            return thread;
+        }
+
+        string why = recordings.Find(recording => recording.Core == thread.Core)?.Running switch
+        {
+            null => "which did not record itself",
+            { Id: null } => "whose record does not name its thread",
+            _ => "which recorded itself at another moment",
+        };
+        return thread with { Note = $"no registers: it was running on core {thread.Core}, {why}" };
+    }
+
+    /// <summary>Any thread's variables may point into a region.</summary>
+    private static void ShareRegions(CrashData data)
+    {
+        SparseMemory.Piece[] pieces =
+            [.. data.Regions.SelectMany(region => region.Memory.Pieces).Take(Recording.MaxItems)];
+        foreach (ThreadContext thread in data.Threads.Where(thread => thread.Registers is not null))
+        {
+            foreach (SparseMemory.Piece piece in pieces)
+            {
+                thread.Memory.Add(piece.Address, piece.Bytes);
+            }
+        }
+    }
+}

@@ -1,0 +1,132 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Text;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Formats.Generated;
+using Kaitai;
+
+namespace DspExc.Analysis.Logs;
+
+/// <summary>The text that the firmware left in its ELF. Without one it gives numbers. Thread-safe.</summary>
+internal sealed class StringTable : IEntryDictionary
+{
+    public const string SectionName = ".dspexc.sites";
+
+    private const int ItemHeaderSize = 12;
+    private const byte Assertion = 5;
+    private const byte Panic = 6;
+    private const byte Component = 7;
+
+    private static readonly StringTable Empty = new(null, null);
+    private static readonly ConditionalWeakTable<ISymbols, StringTable> Tables = [];
+
+    private readonly Dictionary<int, LogSite> calls = [];
+    private readonly Dictionary<uint, (LogSite Site, int Arguments, string? Condition)> panics = [];
+    private readonly Dictionary<uint, string> modules = [];
+    private readonly ITargetMemory? image;
+
+    public StringTable(SectionData? section, ITargetMemory? image)
+    {
+        this.image = image;
+        ReadOnlySpan<byte> bytes = section is null ? [] : section.Value.Bytes.Span;
+        for (int at = 0; at + ItemHeaderSize <= bytes.Length;)
+        {
+            // Padding and damage are both passed a word at a time.
+            int size = BinaryPrimitives.ReadUInt16LittleEndian(bytes[at..]);
+            bool isItem = size > ItemHeaderSize && size <= bytes.Length - at && bytes[at + size - 1] == 0
+                && Add(bytes.Slice(at, size), section!.Value.Address + (uint)at);
+            at += isItem ? (size + 3) & ~3 : 4;
+        }
+    }
+
+    public bool IsEmpty => calls.Count == 0;
+
+    /// <summary>Every log call, by file id and line.</summary>
+    public IEnumerable<(int FileId, LogSite Site)> Calls =>
+        calls.OrderBy(call => call.Key).Select(call => (call.Key >> 16, call.Value));
+
+    /// <summary>Each ELF's table is read once.</summary>
+    public static StringTable From(ISymbols? symbols) => symbols is null
+        ? Empty
+        : Tables.GetValue(symbols, elf => new StringTable(elf.FindSection(SectionName), elf.Image));
+
+    public LogSite? Find(int fileId, int line, int words) => calls.GetValueOrDefault(Key(fileId, line, words));
+
+    /// <summary>Such as <c>eq_fir.3</c>, or <c>module5.3</c> when it has no name; null for 0, which is none.</summary>
+    public string? ComponentName(uint id) =>
+        id == 0 ? null : $"{modules.GetValueOrDefault(id >> 16) ?? $"module{id >> 16}"}.{id & 0xFFFF}";
+
+    /// <summary>Without a clock rate, the line's time is in ticks.</summary>
+    public LogLine Format(LogRecord record, uint? clockHz)
+    {
+        LogSite? site = record.Dropped != 0 ? LogSite.Dropped
+            : Find(record.FileId, record.Line, record.Arguments.Count);
+        uint[] arguments = record.Dropped != 0 ? [record.Dropped]
+            : site is null ? [(uint)record.FileId, (uint)record.Line, .. record.Arguments]
+            : [.. record.Arguments];
+        site ??= UnknownEntry.Site(record.Arguments.Count);
+        return new LogLine(
+            (double)record.Timestamp / (clockHz is > 0 ? clockHz.Value : 1), record.Core, site.LevelName,
+            ComponentName(record.Component), site.File, site.Line, site.Format.Format(arguments));
+    }
+
+    /// <summary>Adds what the table says of its site. A panic that it does not know comes back as it was.</summary>
+    public PanicInfo Describe(PanicInfo panic)
+    {
+        if (panic.Site is not uint address || !panics.TryGetValue(address, out var item))
+        {
+            return panic;
+        }
+
+        uint[] arguments = [.. panic.Arguments.Take(item.Arguments)];
+        return panic with
+        {
+            File = item.Site.File,
+            Line = item.Site.Line,
+            Condition = item.Condition,
+            Arguments = arguments,
+            Message = item.Site.Text.Length == 0 ? null : item.Site.Format.Format(arguments),
+        };
+    }
+
+    // The number of words is part of the key: it tells apart calls that share a line, and exposes a damaged entry.
+    private static int Key(int fileId, int line, int words) => (fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1);
+
+    private bool Add(ReadOnlySpan<byte> bytes, uint address)
+    {
+        var item = new StringItem(new KaitaiStream(bytes.ToArray()));
+        string[] strings = Encoding.UTF8.GetString(item.Strings).Split('\0', 4);
+        if (strings.Length < 3 || item.ArgumentCount > 4)
+        {
+            return false;
+        }
+
+        switch (item.ItemType)
+        {
+            case >= (byte)LogLevel.Error and <= (byte)LogLevel.Debug when item.Key <= 0x1FFF:
+                var site = new LogSite((LogLevel)item.ItemType, strings[0], (int)item.Line, strings[1], ReadString);
+                calls.TryAdd(Key((int)item.Key, (int)item.Line & 0x3FFF, item.ArgumentCount), site);
+                return true;
+            case Assertion or Panic:
+                panics[address] = (
+                    new LogSite(LogLevel.Error, strings[0], (int)item.Line, strings[1], ReadString),
+                    item.ArgumentCount,
+                    item.ItemType == Assertion && strings[2].Length > 0 ? strings[2] : null);
+                return true;
+            case Component:
+                modules.TryAdd(item.Key, strings[1]);
+                return true;
+            default:
+                return false;
+        }
+    }
+
+    private int? ReadString(PointerKind kind, uint address, Span<byte> text)
+    {
+        int count = kind == PointerKind.String ? image?.Read(address, text) ?? 0 : 0;
+        int end = text[..count].IndexOf((byte)0);
+        return end >= 0 ? end : count > 0 || text.IsEmpty ? count : null;
+    }
+}
