@@ -44,6 +44,12 @@ internal sealed record Crash
     /// <summary>Values of this crash that cannot be trusted, and why.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>Whole words of stack in a foreign input, also those that are not usable and so not in memory.</summary>
+    public int? StackWords { get; init; }
+
+    /// <summary>Whole words under the kernel's <c>AR registers:</c> heading.</summary>
+    public int? ArWords { get; init; }
+
     /// <summary>The line of a text log on which it starts.</summary>
     public long? InputLine { get; init; }
 
