@@ -27,7 +27,9 @@ internal enum FrameTrust
     /// <summary>From a backtrace that the firmware made.</summary>
     Recorded,
 
-    /// <summary>A word on the stack that follows a call instruction; it may be left over from an earlier call.</summary>
+    /// <summary>
+    /// A word on the stack that follows a call instruction; it may be left over from an earlier call.
+    /// </summary>
     Scan,
 }
 
@@ -49,6 +51,9 @@ internal sealed record Frame
 
     /// <summary>True when it is inlined into the next frame.</summary>
     public bool Inlined { get; init; }
+
+    /// <summary>On the first frame of an interrupted thread, its name.</summary>
+    public string? Interrupted { get; init; }
 
     /// <summary>The text of <see cref="Line"/>, when the file is at hand.</summary>
     public string? SourceText { get; init; }

@@ -23,6 +23,10 @@ internal sealed record CrashReport
     /// <summary>The name of EXCCAUSE, such as LoadProhibited.</summary>
     public string? CauseName { get; init; }
 
+    /// <summary>When it happened, on the DSP's clock.</summary>
+    public double? Seconds { get; init; }
+
+    /// <summary>Null when it is stale.</summary>
     public uint? Pc { get; init; }
 
     /// <summary>EXCVADDR, when the cause sets it.</summary>
@@ -42,6 +46,9 @@ internal sealed record CrashReport
 
     /// <summary>The register that held the bad value.</summary>
     public RegisterValue? BadRegister { get; init; }
+
+    /// <summary>Findings besides the cause. They hold no value from the DSP's memory.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
 
     public IReadOnlyList<RegisterValue> Registers { get; init; } = [];
 

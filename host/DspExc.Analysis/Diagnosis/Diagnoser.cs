@@ -1,0 +1,126 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Diagnosis;
+
+/// <summary>Puts one crash into one sentence: what went wrong, the processor's name for it, and where.</summary>
+internal static class Diagnoser
+{
+    public static CrashReport Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
+    {
+        Crash crash = evidence.Crash;
+        Finding? stack = StackRules.Diagnose(evidence);
+        Finding finding = stack ?? crash.Kind switch
+        {
+            CrashKind.Assert or CrashKind.Panic => Software(crash.Kind, panic),
+            CrashKind.Hang => locks.Deadlock() ?? Hang(evidence, locks),
+            CrashKind.DoubleException => Double(FaultRules.Diagnose(evidence)),
+            _ => FaultRules.Diagnose(evidence),
+        };
+
+        string? causeName =
+            crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
+        string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
+        string place = finding.NamesPlace ? "" : Place(evidence, component, threadIsNamed: stack is not null);
+        return new CrashReport
+        {
+            Crash = crash,
+            Cause = finding.Cause,
+            Summary = finding.Text + label + place + (finding.Detail is null ? "" : $": {finding.Detail}"),
+            RedactedSummary = (finding.Redacted ?? finding.Text) + label + place,
+            CauseName = causeName,
+            Pc = evidence.Pc,
+            FaultAddress = evidence.FaultAddress,
+            Component = component,
+            Thread = crash.Context.Name,
+            Panic = panic,
+            Backtrace = evidence.Backtrace,
+            Instruction = evidence.InstructionText,
+            BadRegister = finding.BadRegister,
+            Notes = [.. Notes(evidence, finding, stack is not null)],
+        };
+    }
+
+    private static Finding Software(CrashKind kind, PanicInfo? panic)
+    {
+        string site = panic?.File is null ? "" : $" at {panic.File}{(panic.Line is null ? "" : $":{panic.Line}")}";
+        string code = panic?.Code is uint value and not 0 ? $" with code 0x{value:x}" : "";
+        string what = kind == CrashKind.Assert ? "assertion failed" : "panic";
+        string? detail = (panic?.Condition, panic?.Message) switch
+        {
+            ({ Length: > 0 } condition, { Length: > 0 } message) => $"{condition} ({message})",
+            ({ Length: > 0 } condition, _) => condition,
+            (_, { Length: > 0 } message) => message,
+            _ => null,
+        };
+        return new(kind == CrashKind.Assert ? "assert" : "panic", what + code + site, what + site) { Detail = detail };
+    }
+
+    private static Finding Hang(Evidence evidence, LockGraph locks)
+    {
+        ThreadContext context = evidence.Crash.Context;
+        if (locks.AwaitedBy(context) is string awaited)
+        {
+            string holder = locks.Blocker(context) is { } owner ? $", which {LockGraph.NameOf(owner)} holds," : "";
+            return new("hang", $"waiting for lock {awaited}{holder}");
+        }
+
+        int level = new ProcessorState(context.Registers?.Ps ?? 0).IntLevel;
+        string masked = level == 0 ? "" : $" with interrupts masked up to level {level}";
+        string where = evidence.Backtrace.Frames is [{ Function: string function }, ..] ? $" in {function}"
+            : evidence.Pc is uint pc ? $" at 0x{pc:x8}"
+            : "";
+        return new("hang", $"stuck{where}{masked}") { NamesPlace = context.Component is null or 0 };
+    }
+
+    /// <summary>EXCCAUSE describes the second exception; that of the first is lost.</summary>
+    private static Finding Double(Finding second)
+    {
+        const string Prefix = "double exception: ";
+        return second with
+        {
+            Cause = "double-exception",
+            Text = Prefix + second.Text,
+            Redacted = Prefix + (second.Redacted ?? second.Text),
+        };
+    }
+
+    private static string Place(Evidence evidence, string? component, bool threadIsNamed)
+    {
+        ThreadContext context = evidence.Crash.Context;
+        string? function = evidence.Backtrace.Frames is [{ Trust: FrameTrust.Context } top, ..] ? top.Function : null;
+        bool located = evidence.Crash.Kind is CrashKind.Assert or CrashKind.Panic && evidence.Crash.Panic is not null;
+        string place = component is not null ? $" in component {component}"
+            : located || threadIsNamed ? ""
+            : function is not null ? $" in {function}"
+            : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
+            : "";
+        place = threadIsNamed && place.Length > 0 ? "," + place : place;
+        return context.Interrupted is { } outer
+            ? $"{place}, in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
+            : place;
+    }
+
+    private static IEnumerable<string> Notes(Evidence evidence, Finding finding, bool stackIsCause)
+    {
+        if (!stackIsCause && StackRules.Doubt(evidence) is string doubt)
+        {
+            yield return doubt;
+        }
+
+        // Our recorder and Intel's capture the word before the PC's and the two after it.
+        if (finding.Cause != "code-overwritten" && evidence.Pc is uint pc
+            && evidence.FirstChangedCode((pc & ~3u) - 4, 16) is uint changed)
+        {
+            yield return $"code in memory differs from the ELF at 0x{changed:x8}, next to the PC";
+        }
+
+        if (evidence.Crash.Kind == CrashKind.DoubleException)
+        {
+            yield return Unwinding.Unwinder.WindowHandlerOffset(evidence.Crash) is null
+                ? "the handler of a first exception faulted; the cause shown is that of the second"
+                : "this became a double exception when the window handler could not reach the stack";
+        }
+    }
+}

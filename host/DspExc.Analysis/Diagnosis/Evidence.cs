@@ -1,0 +1,85 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Diagnosis;
+
+/// <summary>The facts of one crash from which a diagnosis is made. What is stale or missing is null.</summary>
+internal sealed class Evidence
+{
+    private readonly bool elfIsTrusted;
+
+    public Evidence(Crash crash, Target target, Unwound unwound, Backtrace backtrace, bool elfIsTrusted)
+    {
+        (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
+        this.elfIsTrusted = elfIsTrusted;
+        Pc = crash.PcIsStale ? null : crash.FaultPc ?? crash.Context.Registers?.Pc;
+        IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
+        Cause = IsFault ? crash.ExcCause : null;
+        FaultAddress = Cause is uint cause && ExceptionCause.SetsAddress(cause) ? crash.ExcVaddr : null;
+        if (Pc is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic))
+        {
+            Span<byte> bytes = stackalloc byte[3];
+            bytes = bytes[..(elfIsTrusted ? target.Read(pc, bytes) : crash.Context.Memory.Read(pc, bytes))];
+            Instruction = InstructionDecoder.Decode(bytes, pc);
+            InstructionText = Instruction?.Text ?? (bytes.IsEmpty ? null : $"bytes {Hex(bytes)}");
+        }
+    }
+
+    public Crash Crash { get; }
+
+    public Target Target { get; }
+
+    public Unwound Unwound { get; }
+
+    public Backtrace Backtrace { get; }
+
+    /// <summary>Whether the processor raised it, and not the software.</summary>
+    public bool IsFault { get; }
+
+    public uint? Pc { get; }
+
+    public uint? Cause { get; }
+
+    public uint? FaultAddress { get; }
+
+    public Instruction? Instruction { get; }
+
+    public string? InstructionText { get; }
+
+    /// <summary>The SP of the code that crashed, which is not that of a window handler or dump routine.</summary>
+    public uint? Sp => Crash.FaultPc is null ? Unwinder.RegistersOfCode(Crash)?.A(1) : A(1);
+
+    public string ThreadName => Crash.Context.Name is { Length: > 0 } name ? $"thread {name}" : "the thread";
+
+    /// <summary>A register as the faulting instruction saw it.</summary>
+    public uint? A(int index) =>
+        Crash.FaultPc is null ? Crash.Context.Registers?.A(index)
+            : Unwound.Frames is [var top, ..] ? top.A[index] : null;
+
+    public RegisterValue? Register(int index) =>
+        A(index) is uint value ? new RegisterValue($"a{index}", value, Target.NameOf(value)) : null;
+
+    /// <summary>
+    /// The first byte from <paramref name="start"/> on that was captured and is not what the ELF has there.
+    /// </summary>
+    public uint? FirstChangedCode(uint start, int length)
+    {
+        Span<byte> captured = stackalloc byte[1];
+        Span<byte> linked = stackalloc byte[1];
+        for (uint address = start; elfIsTrusted && address != start + (uint)length; address++)
+        {
+            if (Target.InCode(address) is uint code && Crash.Context.Memory.Read(address, captured) == 1
+                && Target.Symbols!.Image.Read(code, linked) == 1 && captured[0] != linked[0])
+            {
+                return address;
+            }
+        }
+
+        return null;
+    }
+
+    private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
+        ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));
+}

@@ -1,0 +1,104 @@
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Diagnosis;
+
+/// <summary>Names the bug behind an exception from its cause, its instruction and the registers.</summary>
+internal static class FaultRules
+{
+    /// <summary>An address below this is taken for a null pointer plus the offset of a field or element.</summary>
+    private const uint NullPage = 0x1000;
+
+    public static Finding Diagnose(Evidence evidence) => ChangedCode(evidence) ?? evidence.Cause switch
+    {
+        null => new("unknown", "exception whose cause the input does not give"),
+        uint cause when ExceptionCause.IsFetch(cause) || evidence.Unwound.Arrival != Arrival.Normal =>
+            BadJump(evidence),
+        uint cause when ExceptionCause.IsLoadOrStore(cause) => BadAccess(evidence, cause),
+        ExceptionCause.DivideByZero => new("divide-by-zero", "division by zero")
+        {
+            BadRegister = evidence.Instruction?.Divisor is int divisor ? evidence.Register(divisor) : null,
+        },
+        ExceptionCause.IllegalInstruction => new("illegal-instruction", "illegal instruction"),
+        ExceptionCause.Privileged => new("privileged-instruction", "privileged instruction in user mode"),
+        ExceptionCause.Syscall => new("syscall", "system call with no handler"),
+        ExceptionCause.Level1Interrupt => new("unhandled-interrupt", "interrupt with no handler"),
+        ExceptionCause.Alloca => new("unknown", "exception whose real cause was probably overwritten"),
+        uint cause when ExceptionCause.IsCoprocessorDisabled(cause) =>
+            new("coprocessor-disabled", "use of a coprocessor that is switched off"),
+        uint cause => new($"exception-{cause}", $"exception with cause {cause}"),
+    };
+
+    private static Finding? ChangedCode(Evidence evidence)
+    {
+        if (evidence.Pc is not uint pc || evidence.Target.InCode(pc) is not uint code)
+        {
+            return null;
+        }
+
+        Instruction? linked = InstructionDecoder.Decode(evidence.Target.Symbols!.Image, code);
+        const string Text = "code in memory differs from the ELF";
+        return evidence.FirstChangedCode(pc, linked?.Length ?? 2) is uint changed
+            ? new("code-overwritten", $"{Text} at 0x{changed:x8}", Text)
+            {
+                Detail = linked is null ? null : $"it should be {linked.Text}",
+            }
+            : null;
+    }
+
+    private static Finding BadJump(Evidence evidence)
+    {
+        Arrival arrival = evidence.Unwound.Arrival;
+        uint? target = evidence.Pc ?? evidence.FaultAddress;
+        string verb = arrival switch { Arrival.Call => "call", Arrival.Return => "return", _ => "jump" };
+        string plain = target == 0 && arrival != Arrival.Return
+            ? $"{verb} through a null pointer"
+            : $"{verb} to a bad address";
+        string text = target is null or 0 ? plain : $"{verb} to bad address 0x{target:x8}";
+
+        // Only a call leaves a trace of who made it; after a jump, the next frame called the culprit.
+        Frame? next = evidence.Backtrace.Frames.FirstOrDefault(frame => frame.Trust != FrameTrust.Context);
+        string? caller = next is null ? null : next.Function ?? $"0x{next.Pc:x8}";
+        string by = (arrival, caller) switch
+        {
+            (Arrival.Call, not null) => $" from {caller}",
+            (Arrival.Jump, not null) => $" from a function that {caller} called",
+            _ => "",
+        };
+        return new(arrival == Arrival.Return ? "bad-return" : "bad-jump", text + by, plain + by)
+        {
+            Detail = arrival == Arrival.Return ? "a saved return address was overwritten" : null,
+            NamesPlace = evidence.Crash.Context.Component is null or 0,
+        };
+    }
+
+    private static Finding BadAccess(Evidence evidence, uint cause)
+    {
+        MemoryAccess? access = evidence.Instruction?.Access;
+        uint? computed = access is { } known ? evidence.A(known.Base) + (uint)known.Offset : null;
+        uint? address = evidence.FaultAddress ?? computed;
+
+        // A bus error can arrive some instructions late, and then the one at the PC is innocent.
+        access = computed is null || computed == address ? access : null;
+        string verb = (cause, access?.IsStore) switch
+        {
+            (ExceptionCause.StoreProhibited, _) or (_, true) => "write",
+            (ExceptionCause.LoadProhibited, _) or (_, false) => "read",
+            _ => "access",
+        };
+        string at = address is null ? "" : $" at 0x{address:x8}";
+        string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" in {symbol}" : "";
+        string unaligned = access is null ? $"unaligned {verb}" : $"unaligned {access.Value.Size}-byte {verb}";
+        string bad = cause is 3 or 13 ? $"bus error on {verb}" : $"invalid {verb}";
+        Finding finding = (cause, address) switch
+        {
+            (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),
+            (_, 0) => new($"null-{verb}", $"null pointer {verb}"),
+            (_, < NullPage) =>
+                new($"null-{verb}", $"null pointer {verb} at offset 0x{address:x}", $"null pointer {verb}"),
+            _ => new($"bad-{verb}", bad + at + name, bad),
+        };
+        return finding with { BadRegister = access is { } culprit ? evidence.Register(culprit.Base) : null };
+    }
+}

@@ -1,0 +1,18 @@
+using DspExc.Analysis.Reports;
+
+namespace DspExc.Analysis.Diagnosis;
+
+/// <summary>What went wrong, before it is told where.</summary>
+/// <param name="Cause">See <see cref="CrashReport.Cause"/>.</param>
+/// <param name="Text">The start of the summary.</param>
+/// <param name="Redacted">The same without values from the DSP or text from its source, when it has any.</param>
+internal sealed record Finding(string Cause, string Text, string? Redacted = null)
+{
+    /// <summary>Follows the place, since it is free text.</summary>
+    public string? Detail { get; init; }
+
+    public RegisterValue? BadRegister { get; init; }
+
+    /// <summary>Whether the text already names the thread or function.</summary>
+    public bool NamesPlace { get; init; }
+}

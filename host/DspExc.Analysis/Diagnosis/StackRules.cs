@@ -1,0 +1,89 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Diagnosis;
+
+/// <summary>Finds the stack overflow or wild SP behind a fault that looks like any other bad access.</summary>
+internal static class StackRules
+{
+    /// <summary>An SP further than this below the stack has not grown there.</summary>
+    private const uint Reach = 64 << 10;
+
+    /// <summary>The most that a window overflow stores below an SP.</summary>
+    private const uint SaveArea = 48;
+
+    public static Finding? Diagnose(Evidence evidence)
+    {
+        if (!evidence.IsFault || evidence.Sp is not uint sp)
+        {
+            return null;
+        }
+
+        bool inWindowHandler = Unwinder.WindowHandlerOffset(evidence.Crash) is not null;
+        if (evidence.Crash.Context.Stack is StackBounds stack)
+        {
+            uint near = CacheAlias.Near(stack.Base, sp);
+            bool spIsBelow = near < stack.Limit && stack.Limit - near <= Reach;
+            bool spillIsBelow = near - stack.Limit < SaveArea
+                && stack.Limit - evidence.FaultAddress is > 0 and <= SaveArea;
+            if (spIsBelow || spillIsBelow)
+            {
+                string text = $"stack overflow in {evidence.ThreadName}, whose stack is {stack.Size} bytes";
+                return new("stack-overflow", text) { BadRegister = new("sp", sp, Place(stack, near)) };
+            }
+        }
+
+        // The handler's base register is the SP of the frame whose save area it could not reach.
+        bool throughSp = evidence.Cause is uint cause && ExceptionCause.IsLoadOrStore(cause)
+            && (inWindowHandler || evidence.Instruction?.Access?.Base == 1);
+        if (!throughSp)
+        {
+            return null;
+        }
+
+        uint bad = inWindowHandler && evidence.Instruction?.Access is { } access ? evidence.A(access.Base) ?? sp : sp;
+        string? place =
+            evidence.Crash.Context.Stack is { } bounds ? Place(bounds, CacheAlias.Near(bounds.Base, bad)) : null;
+        if (place is null && !inWindowHandler && bad % 4 == 0 && evidence.Crash.Context.Stack is not null)
+        {
+            return null;
+        }
+
+        string whose = $" in {evidence.ThreadName}";
+        return new("bad-sp", $"bad stack pointer 0x{bad:x8}{whose}", $"bad stack pointer{whose}")
+        {
+            BadRegister = new("sp", bad, place),
+        };
+    }
+
+    /// <summary>What is wrong with the stack when it is not the cause.</summary>
+    public static string? Doubt(Evidence evidence) => (evidence.Crash.Context.Stack, evidence.Sp) switch
+    {
+        (StackBounds stack, uint sp) when Place(stack, CacheAlias.Near(stack.Base, sp)) is not null =>
+            $"SP is outside the stack of {evidence.ThreadName}",
+        ({ Unused: 0 }, _) => $"{evidence.ThreadName} has used all of its stack, which may have overflowed earlier",
+        _ => null,
+    };
+
+    public static StackUse? Use(ThreadContext context, uint? sp)
+    {
+        if (context.Stack is not StackBounds stack)
+        {
+            return null;
+        }
+
+        uint? depth = sp is null ? null : stack.Base - CacheAlias.Near(stack.Base, sp.Value);
+        uint? current = depth <= (long)stack.Size + Reach ? depth : null;
+
+        // A large frame can step over painted words without writing them.
+        uint? peak = stack.Unused <= stack.Size ? Math.Max(stack.Size - stack.Unused.Value, current ?? 0) : null;
+        return new StackUse(stack.Size, current, peak);
+    }
+
+    private static string? Place(StackBounds stack, uint sp) =>
+        sp < stack.Limit && stack.Limit - sp <= Reach ? $"{stack.Limit - sp} bytes past the end of the stack"
+        : sp < stack.Limit || sp > stack.Base ? $"outside the stack, 0x{stack.Limit:x8} to 0x{stack.Base:x8}"
+        : null;
+}

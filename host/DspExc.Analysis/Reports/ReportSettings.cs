@@ -1,0 +1,32 @@
+namespace DspExc.Analysis.Reports;
+
+/// <summary>What a report holds besides each crash's diagnosis and backtrace.</summary>
+internal sealed record ReportSettings
+{
+    public static ReportSettings Default { get; } = new();
+
+    /// <summary>Nothing besides them, for reading many dumps.</summary>
+    public static ReportSettings Brief { get; } =
+        new() { Arguments = false, Source = false, Registers = false, Threads = false, LogLines = 0 };
+
+    public bool Arguments { get; init; } = true;
+
+    public bool Locals { get; init; }
+
+    /// <summary>Whether to read source files for the lines of each crash's innermost frames.</summary>
+    public bool Source { get; init; } = true;
+
+    /// <summary>Leading parts of source paths, and what to put in their place.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> SourceMap { get; init; } = [];
+
+    public bool Registers { get; init; } = true;
+
+    /// <summary>Whether to unwind the threads and cores that did not crash.</summary>
+    public bool Threads { get; init; } = true;
+
+    /// <summary>How many of the last log lines.</summary>
+    public int LogLines { get; init; } = 100;
+
+    /// <summary>Whether to annotate the words of each crashed stack.</summary>
+    public bool Stack { get; init; }
+}

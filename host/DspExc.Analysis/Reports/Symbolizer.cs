@@ -1,0 +1,69 @@
+using DspExc.Analysis.Diagnosis;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
+
+namespace DspExc.Analysis.Reports;
+
+/// <summary>Gives physical frames their functions, lines, inline frames and variables.</summary>
+internal sealed class Symbolizer(ReportSettings settings)
+{
+    private const int FramesWithVariables = 1000;
+    private const int FramesWithSource = 32;
+
+    private readonly SourceFiles? sources = settings.Source ? new SourceFiles(settings.SourceMap) : null;
+
+    public Backtrace Describe(Unwound unwound, Target target, bool withSource)
+    {
+        FrameState[] states = settings.Arguments && target.Symbols is not null ? States(unwound, target) : [];
+        var frames = new List<Frame>(unwound.Frames.Count);
+        for (int index = 0; index < unwound.Frames.Count; index++)
+        {
+            PhysicalFrame physical = unwound.Frames[index];
+            target = physical.Resumes ?? target;
+            IReadOnlyList<SourceLocation> places =
+                target.InCode(physical.LookupPc) is uint code ? target.Symbols!.Locate(code) : [];
+
+            // A scanned frame's registers may be those of a call that has returned.
+            bool hasVariables = index < states.Length && places.Count > 0
+                && physical.Trust is not (FrameTrust.Scan or FrameTrust.Recorded);
+            for (int inline = 0; inline < Math.Max(places.Count, 1); inline++)
+            {
+                SourceLocation place = places.Count > 0 ? places[inline] : default;
+                frames.Add(new Frame
+                {
+                    Pc = physical.Pc,
+                    Trust = physical.Trust,
+                    Sp = physical.Sp,
+                    Function = place.Function ?? target.Symbols?.FindSymbol(physical.LookupPc)?.Name,
+                    File = place.File,
+                    Line = place.Line,
+                    Inlined = inline < places.Count - 1,
+                    Interrupted = inline == 0 && physical.Resumes is { } outer ? LockGraph.NameOf(outer.Context) : null,
+                    SourceText = withSource && frames.Count < FramesWithSource ? sources?.LineAt(place) : null,
+                    Variables = hasVariables
+                        ? target.Symbols!.ReadVariables(states[index], inline, target, settings.Locals)
+                        : [],
+                });
+            }
+        }
+
+        return new Backtrace(frames, unwound.End);
+    }
+
+    private static FrameState[] States(Unwound unwound, Target target)
+    {
+        var states = new FrameState[Math.Min(unwound.Frames.Count, FramesWithVariables)];
+        for (int index = states.Length - 1; index >= 0; index--)
+        {
+            PhysicalFrame frame = unwound.Frames[index];
+            bool calledByNext = index + 1 < states.Length
+                && unwound.Frames[index + 1] is { IsCaller: true, Trust: FrameTrust.Window or FrameTrust.Spill };
+            states[index] = new FrameState(
+                target.InCode(frame.LookupPc) ?? frame.LookupPc,
+                frame.BeforeEntry ? [frame.A[0], null, .. frame.A.AsSpan(2)] : frame.A,
+                calledByNext ? states[index + 1] : null);
+        }
+
+        return states;
+    }
+}

@@ -1,0 +1,48 @@
+using DspExc.Analysis.Reports;
+
+namespace DspExc.Analysis.Unwinding;
+
+/// <summary>One activation of a function, before symbols split it into inline frames.</summary>
+/// <param name="Pc">Where it stands, or where it resumes.</param>
+/// <param name="Trust">How <paramref name="Pc"/> was found.</param>
+/// <param name="A">a0 to a15 of its window; null where unknown.</param>
+internal sealed record PhysicalFrame(uint Pc, FrameTrust Trust, uint?[] A)
+{
+    /// <summary>Whether <see cref="Pc"/> is a return address.</summary>
+    public bool IsCaller { get; init; }
+
+    /// <summary>On the first frame of an interrupted context, that context.</summary>
+    public Target? Resumes { get; init; }
+
+    /// <summary>Its ENTRY has not run: it has no frame yet, and <see cref="Sp"/> is its caller's.</summary>
+    public bool BeforeEntry { get; init; }
+
+    public uint? Sp => A[1];
+
+    /// <summary>
+    /// A call that never returns can be its function's last instruction, so a caller is looked up inside it.
+    /// </summary>
+    public uint LookupPc => IsCaller ? Pc - 1 : Pc;
+
+    public static PhysicalFrame Bare(uint pc, FrameTrust trust, uint? sp = null)
+    {
+        var a = new uint?[16];
+        a[1] = sp;
+        return new PhysicalFrame(pc, trust, a);
+    }
+}
+
+/// <summary>How control reached a PC that is no code.</summary>
+internal enum Arrival
+{
+    /// <summary>The PC is in code, or nothing says otherwise.</summary>
+    Normal,
+    Call,
+    Return,
+    Jump,
+}
+
+/// <param name="Frames">Innermost first.</param>
+/// <param name="End">Why there are no more.</param>
+/// <param name="Arrival">How control reached the first.</param>
+internal sealed record Unwound(IReadOnlyList<PhysicalFrame> Frames, string End, Arrival Arrival = Arrival.Normal);

@@ -1,0 +1,88 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Unwinding;
+
+/// <summary>The DSP as one context saw it: its captured memory, then the registered regions, then the ELF.</summary>
+internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> regions, ISymbols? symbols)
+    : ITargetMemory
+{
+    public ThreadContext Context => context;
+
+    public ISymbols? Symbols => symbols;
+
+    public int Read(uint address, Span<byte> buffer)
+    {
+        int count = 0;
+        for (int more; count < buffer.Length && address + count <= uint.MaxValue; count += more)
+        {
+            more = ReadAnyAlias(address + (uint)count, buffer[count..]);
+            if (more == 0)
+            {
+                break;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>The address under which the ELF has this code; null when it is none of its code.</summary>
+    public uint? InCode(uint address)
+    {
+        if (symbols is null || symbols.IsCode(address))
+        {
+            return symbols is null ? null : address;
+        }
+
+        foreach (uint region in CacheAlias.RegionsOf(address))
+        {
+            if (symbols.IsCode(CacheAlias.In(region, address)))
+            {
+                return CacheAlias.In(region, address);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// The call of this size that returns to <paramref name="returnAddress"/>, if the ELF has one there.
+    /// </summary>
+    public Instruction? CallBefore(uint returnAddress, int size) =>
+        InCode(returnAddress - 3) is uint site && InstructionDecoder.Decode(symbols!.Image, site) is { } call
+            && call.CallSize == size ? call : null;
+
+    /// <summary>The symbol that <paramref name="address"/> points into, as <c>name+0x10</c>.</summary>
+    public string? NameOf(uint address)
+    {
+        if (symbols?.FindSymbol(address) is not Symbol symbol)
+        {
+            return null;
+        }
+
+        return address == symbol.Address ? symbol.Name : $"{symbol.Name}+0x{address - symbol.Address:x}";
+    }
+
+    private int ReadAnyAlias(uint address, Span<byte> buffer)
+    {
+        int count = ReadExact(address, buffer);
+        foreach (uint region in CacheAlias.RegionsOf(address))
+        {
+            count = count > 0 ? count : ReadExact(CacheAlias.In(region, address), buffer);
+        }
+
+        return count;
+    }
+
+    private int ReadExact(uint address, Span<byte> buffer)
+    {
+        int count = context.Memory.Read(address, buffer);
+        for (int index = 0; count == 0 && index < regions.Count; index++)
+        {
+            count = regions[index].Memory.Read(address, buffer);
+        }
+
+        return count > 0 || symbols is null ? count : symbols.Image.Read(address, buffer);
+    }
+}

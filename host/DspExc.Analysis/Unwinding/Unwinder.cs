@@ -1,0 +1,174 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Unwinding;
+
+/// <summary>Decides where a backtrace starts, and joins its parts across exceptions and interrupts.</summary>
+internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? symbols)
+{
+    private const uint WindowHandlersSize = 0x180;
+    private const int MaxNesting = 16;
+
+    public Target TargetOf(ThreadContext context) => new(context, regions, symbols);
+
+    /// <summary>
+    /// For a core that faulted or was halted in a window handler, the PC's offset from VECBASE.
+    /// </summary>
+    public static uint? WindowHandlerOffset(Crash crash) =>
+        crash is { Kind: CrashKind.DoubleException or CrashKind.Hang, Context.Registers: { } registers }
+            && registers.Pc - registers.Find("vecbase") is uint offset and < WindowHandlersSize ? offset : null;
+
+    /// <summary>The registers as the crashed code saw them, which a window handler's rotation hides.</summary>
+    public static Registers? RegistersOfCode(Crash crash) =>
+        WindowHandlerOffset(crash) is not null
+            && crash.Context.Registers is { WindowBase: not null, Ps: uint ps } rotated
+            ? rotated with { WindowBase = (uint)new ProcessorState(ps).OldWindowBase }
+            : crash.Context.Registers;
+
+    public Unwound Unwind(ThreadContext context)
+    {
+        List<PhysicalFrame> frames = [];
+        string end = Walk(TargetOf(context), FrameTrust.Context, frames);
+        return new Unwound(frames, ContinueInInterrupted(context, frames, end));
+    }
+
+    public Unwound Unwind(Crash crash)
+    {
+        Unwound own = FromRegisters(crash);
+        if (crash.RecordedFrames.Count <= own.Frames.Count)
+        {
+            return own;
+        }
+
+        // The firmware walked a stack that the input does not hold.
+        List<PhysicalFrame> frames = [.. own.Frames.Take(1).Where(frame => !frame.IsCaller)];
+        foreach (RecordedFrame frame in crash.RecordedFrames.Skip(frames.Any(IsFirstRecorded) ? 1 : 0))
+        {
+            frames.Add(
+                PhysicalFrame.Bare(frame.Pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = frames.Count > 0 });
+        }
+
+        return new Unwound(frames, "the firmware printed no more frames", own.Arrival);
+
+        bool IsFirstRecorded(PhysicalFrame frame) => frame.Pc == crash.RecordedFrames[0].Pc;
+    }
+
+    private Unwound FromRegisters(Crash crash)
+    {
+        Target target = TargetOf(crash.Context);
+        Registers registers = crash.Context.Registers ?? new Registers();
+        if (crash.FaultPc is uint faultPc && !crash.PcIsStale)
+        {
+            return ThroughDumpRoutine(target, registers, faultPc);
+        }
+
+        List<PhysicalFrame> frames = [];
+        uint? pc = crash.PcIsStale ? null : registers.Pc;
+        if (pc is null && registers.A(0) is null)
+        {
+            return new Unwound(
+                frames, crash.PcIsStale ? "the PC is stale and a0 was not captured" : Backtrace.None.End);
+        }
+
+        string end;
+        Arrival arrival = Arrival.Normal;
+        bool inHandler = crash.Kind == CrashKind.DoubleException || WindowHandlerOffset(crash) is not null;
+        if (inHandler && pc is uint handlerPc && registers.Find("epc1") is uint first && first != handlerPc)
+        {
+            frames.Add(PhysicalFrame.Bare(handlerPc, FrameTrust.Context));
+            bool halfSpilled = WindowHandlerOffset(crash) is (> 0x83 and < 0xC0) or (> 0x103 and < 0x140);
+            end = new WindowWalk(target, RegistersOfCode(crash)!, frames)
+            {
+                HalfSpilledWindow = halfSpilled ? registers.WindowBase : null,
+            }.Run(first, FrameTrust.Interrupt, arrival);
+        }
+        else
+        {
+            arrival = pc is null ? arrival : HowItArrived(target, registers, pc.Value, crash.ExcCause);
+            end = new WindowWalk(target, registers, frames).Run(pc, FrameTrust.Context, arrival);
+        }
+
+        return new Unwound(frames, ContinueInInterrupted(crash.Context, frames, end), arrival);
+    }
+
+    /// <summary>The handler's frame holds the faulting PC, or that plus 3, as its return address.</summary>
+    private static Unwound ThroughDumpRoutine(Target target, Registers registers, uint faultPc)
+    {
+        List<PhysicalFrame> frames = [];
+        string end = new WindowWalk(target, registers with { Special = [new("epc1", faultPc)] }, frames)
+            .Run(null, FrameTrust.Context, Arrival.Normal);
+        int index = frames.FindIndex(frame => ((frame.Pc - faultPc) << 2) is 0 or 3 << 2);
+        if (index < 0 && target.Symbols?.FindSymbol(faultPc) is Symbol function)
+        {
+            index = frames.FindIndex(frame => frame.LookupPc - function.Address < function.Size);
+        }
+
+        return index < 0
+            ? new Unwound(
+                [PhysicalFrame.Bare(faultPc, FrameTrust.Context)],
+                registers.A(0) is null ? "a0 was not captured" : "the dump routine's frames do not lead to the fault")
+            : new Unwound(
+                [new PhysicalFrame(faultPc, FrameTrust.Context, frames[index].A), .. frames[(index + 1)..]], end);
+    }
+
+    private static Arrival HowItArrived(Target target, Registers registers, uint pc, uint? cause)
+    {
+        bool outsideCode =
+            cause == ExceptionCause.IllegalInstruction && target.Symbols is not null && target.InCode(pc) is null;
+        bool fetchFailed = cause is uint code && ExceptionCause.IsFetch(code);
+        if (!fetchFailed && !outsideCode)
+        {
+            return Arrival.Normal;
+        }
+
+        // After RETW the return address is still in the register where the call put it.
+        for (int size = 1; size <= 3; size++)
+        {
+            if (registers.A(4 * size) == (((uint)size << 30) | (pc & 0x3FFFFFFF)))
+            {
+                return Arrival.Return;
+            }
+        }
+
+        // CALLINC and that register also outlive a call that has returned, so the call must fit the PC.
+        int callSize = new ProcessorState(registers.Ps ?? 0).CallInc;
+        if (callSize > 0 && registers.A(4 * callSize) is uint link && link >> 30 == callSize)
+        {
+            for (uint region = 0; region < 4; region++)
+            {
+                Instruction? call = target.CallBefore((region << 30) | (link & 0x3FFFFFFF), callSize);
+                if (target.Symbols is null || call?.Target == pc
+                    || (call?.TargetRegister is int held && (held == 4 * callSize || registers.A(held) == pc)))
+                {
+                    return Arrival.Call;
+                }
+            }
+        }
+
+        // An illegal instruction outside the ELF may be in ROM or a loaded module.
+        return fetchFailed && target.InCode(pc) is null && registers.A(0) is not null ? Arrival.Jump : Arrival.Normal;
+    }
+
+    private string ContinueInInterrupted(ThreadContext context, List<PhysicalFrame> frames, string end)
+    {
+        for (int depth = 0; context.Interrupted is { } outer && depth < MaxNesting; depth++, context = outer)
+        {
+            int first = frames.Count;
+            Target target = TargetOf(outer);
+            end = Walk(target, FrameTrust.Interrupt, frames);
+            if (frames.Count > first)
+            {
+                frames[first] = frames[first] with { Resumes = target };
+            }
+        }
+
+        return end;
+    }
+
+    private static string Walk(Target target, FrameTrust trust, List<PhysicalFrame> frames) =>
+        target.Context.Registers is { } registers
+            ? new WindowWalk(target, registers, frames).Run(registers.Pc, trust, Arrival.Normal)
+            : trust == FrameTrust.Interrupt ? "the interrupted code's registers were not captured" : Backtrace.None.End;
+}

@@ -1,0 +1,259 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Xtensa;
+
+namespace DspExc.Analysis.Unwinding;
+
+/// <summary>
+/// Follows one context's calls by the rules of the windowed ABI: through the live register windows, then through the
+/// save areas on the stack, and past a break in the chain by scanning.
+/// </summary>
+internal sealed class WindowWalk(Target target, Registers registers, List<PhysicalFrame> frames)
+{
+    public const int MaxFrames = 20_000;
+    public const string Outermost = "reached the outermost frame";
+
+    private const uint AddressBits = 0x3FFFFFFF;
+    private const uint MaxFrameSize = 1 << 20;
+
+    private readonly HashSet<uint> visited = [];
+    private uint codeRegion;
+
+    /// <summary>The highest SP that was found on the stack; a scan starts there.</summary>
+    private uint? lastGoodSp;
+
+    /// <summary>
+    /// The window whose a0 an overflow handler had stored, and then used as scratch, when it faulted.
+    /// </summary>
+    public uint? HalfSpilledWindow { get; init; }
+
+    /// <summary>Adds the frame at <paramref name="pc"/> and its callers, and returns why there are no more.</summary>
+    public string Run(uint? pc, FrameTrust trust, Arrival arrival)
+    {
+        var a = new uint?[16];
+        for (int index = 0; index < a.Length; index++)
+        {
+            a[index] = registers.A(index);
+        }
+
+        codeRegion = CodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
+        bool hasWindows = registers is { WindowBase: not null, WindowStart: not null, Ar.Count: 32 or 64 };
+        var window = new Window(a, FrameTrust.Window, hasWindows ? 0 : null, Linked: true);
+        if (pc is uint known && (arrival == Arrival.Call || InstructionDecoder.Decode(target, known)?.IsEntry == true))
+        {
+            return RunFromUnrotated(known, trust, window);
+        }
+
+        if (pc is not null)
+        {
+            frames.Add(new PhysicalFrame(pc.Value, trust, a));
+        }
+
+        return Follow(window);
+    }
+
+    /// <summary>The call was made but ENTRY has not run, so the window is still the caller's.</summary>
+    private string RunFromUnrotated(uint pc, FrameTrust trust, Window window)
+    {
+        int size = new ProcessorState(registers.Ps ?? 0).CallInc;
+        var own = new uint?[16];
+        window.A.AsSpan(4 * size).CopyTo(own);
+        own[1] = window.A[1];
+        frames.Add(new PhysicalFrame(pc, trust, own) { BeforeEntry = true });
+        if (size == 0 || own[0] is not uint link)
+        {
+            return "the call's return address was not captured";
+        }
+
+        if ((link & AddressBits) == 0)
+        {
+            return Outermost;
+        }
+
+        uint?[] kept = [.. window.A.AsSpan(0, 4 * size), .. new uint?[16 - (4 * size)]];
+        frames.Add(new PhysicalFrame(ReturnAddress(link), FrameTrust.Window, kept) { IsCaller = true });
+        return Follow(window);
+    }
+
+    private string Follow(Window window)
+    {
+        string? firstBreak = null;
+        while (frames.Count < MaxFrames)
+        {
+            if (Step(ref window) is not string end)
+            {
+                continue;
+            }
+
+            if (end == Outermost)
+            {
+                return firstBreak is null ? end : $"{firstBreak}; scanning {end}";
+            }
+
+            firstBreak ??= end;
+            if (Scan() is not Window found)
+            {
+                return firstBreak;
+            }
+
+            window = found;
+        }
+
+        return $"stopped at the limit of {MaxFrames} frames";
+    }
+
+    /// <summary>Adds the caller of <paramref name="window"/> and moves to it, or returns why it cannot.</summary>
+    private string? Step(ref Window window)
+    {
+        if (window.A[1] is uint sp && window.Linked && (target.ReadWord(sp) ?? target.ReadWord(sp - 16)) is not null)
+        {
+            lastGoodSp = sp;
+        }
+
+        if (window.A[0] is not uint link)
+        {
+            return window.Missing ?? "a0 was not captured";
+        }
+
+        if ((link & AddressBits) == 0 && window.Linked)
+        {
+            return Outermost;
+        }
+
+        int size = (int)(link >> 30);
+        string damaged = $"0x{link:x8} is no return address";
+        if (size == 0)
+        {
+            return damaged;
+        }
+
+        // Without the call in the ELF (ROM, a loaded module, a hand-made frame), the stack pointers must vouch for it.
+        uint returnAddress = ReturnAddress(link);
+        Window caller = LiveCaller(window, size) ?? SpilledCaller(window, size);
+        bool vouched = window.Linked && (caller.Linked || caller.A[1] is null || target.Symbols is null);
+        if (!vouched && target.CallBefore(returnAddress, size) is null)
+        {
+            return damaged;
+        }
+
+        frames.Add(new PhysicalFrame(returnAddress, window.Source, caller.A) { IsCaller = true });
+        window = caller;
+        return null;
+    }
+
+    private Window? LiveCaller(Window callee, int size)
+    {
+        int count = registers.Ar.Count / 4;
+        if (callee.Depth + size is not int depth || depth >= count)
+        {
+            return null;
+        }
+
+        int index = (int)((registers.WindowBase!.Value + (uint)(count - depth)) % count);
+        if (((registers.WindowStart!.Value >> index) & 1) == 0)
+        {
+            return null;
+        }
+
+        // The callee has overwritten the rest.
+        var a = new uint?[16];
+        for (int register = 0; register < 4 * size; register++)
+        {
+            a[register] = registers.Ar[((4 * index) + register) % registers.Ar.Count];
+        }
+
+        if (index == HalfSpilledWindow && callee.A[1] is uint sp)
+        {
+            a[0] = target.ReadWord(sp - 16);
+        }
+
+        return new Window(a, FrameTrust.Window, depth, Linked: true);
+    }
+
+    private Window SpilledCaller(Window callee, int size)
+    {
+        var a = new uint?[16];
+        FrameTrust source = callee.Source == FrameTrust.Scan ? FrameTrust.Scan : FrameTrust.Spill;
+        if (callee.A[1] is not uint sp)
+        {
+            return new Window(a, source, null, false, "SP was not captured");
+        }
+
+        if (!visited.Add(sp))
+        {
+            return new Window(a, source, null, false, $"the chain of frames loops at 0x{sp:x8}");
+        }
+
+        for (uint register = 0; register < 4; register++)
+        {
+            a[register] = target.ReadWord(sp - 16 + (4 * register));
+        }
+
+        // a4 and up lie below the save area of the caller's own caller.
+        bool linked = IsAbove(a[1], sp);
+        if (size > 1 && linked && target.ReadWord(a[1]!.Value - 12) is uint top && IsAbove(top, a[1]!.Value))
+        {
+            for (uint register = 4; register < 4 * size; register++)
+            {
+                a[register] = target.ReadWord(top - (16 * (uint)size) + (4 * (register - 4)));
+            }
+        }
+
+        return new Window(
+            a, source, null, linked, a[0] is null ? $"the stack at 0x{sp - 16:x8} is not in the dump" : null);
+    }
+
+    private Window? Scan()
+    {
+        if (StackScanner.Next(target, lastGoodSp, IsReturnAddress) is not uint slot)
+        {
+            return null;
+        }
+
+        lastGoodSp = slot + 16;
+        var a = new uint?[16];
+        a[0] = target.ReadWord(slot);
+        a[1] = target.ReadWord(slot + 4) is uint sp && IsAbove(sp, slot + 16) ? sp : null;
+        return new Window(a, FrameTrust.Scan, null, Linked: a[1] is not null);
+    }
+
+    private bool IsReturnAddress(uint word) =>
+        word >> 30 != 0 && target.CallBefore(ReturnAddress(word), (int)(word >> 30)) is not null;
+
+    private static bool IsAbove(uint? outer, uint inner) =>
+        outer is uint sp && sp % 4 == 0 && CacheAlias.Near(inner, sp) - inner is > 0 and <= MaxFrameSize;
+
+    private uint ReturnAddress(uint link) => codeRegion | (link & AddressBits);
+
+    /// <summary>A return address lacks its top two bits, and a wild PC cannot supply them.</summary>
+    private uint CodeRegion(uint? pc)
+    {
+        if (pc is uint known && (target.Symbols is null || target.InCode(known) is not null))
+        {
+            return known;
+        }
+
+        for (uint region = 0; region < 4; region++)
+        {
+            for (int register = 0; register < 16; register += 4)
+            {
+                uint link = registers.A(register) ?? 0;
+                uint address = (region << 30) | (link & AddressBits);
+                if (link >> 30 != 0 && target.Symbols?.IsCode(address - 3) == true)
+                {
+                    return address;
+                }
+            }
+        }
+
+        return pc ?? registers.Find("vecbase") ?? registers.Find("epc1") ?? registers.A(1) ?? 0;
+    }
+
+    /// <param name="A">Its registers.</param>
+    /// <param name="Source">Where they came from.</param>
+    /// <param name="Depth">While it is live: how many windows it lies before WINDOWBASE.</param>
+    /// <param name="Linked">Whether it is live, or its SP lies a little above its callee's.</param>
+    /// <param name="Missing">Why it has no registers.</param>
+    private readonly record struct Window(
+        uint?[] A, FrameTrust Source, int? Depth, bool Linked, string? Missing = null);
+}

@@ -1,0 +1,118 @@
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
+
+namespace DspExc.Analysis.Views;
+
+/// <summary>A backtrace as a table that fits a screen, or as one line.</summary>
+internal static class TextBacktrace
+{
+    private const int ChainLength = 4;
+    private const int MaxPeriod = 16;
+    private const int MinFolded = 4;
+    private const int HeadRows = 24;
+    private const int TailRows = 6;
+
+    public static void Write(Backtrace backtrace, TextPage page, bool everything)
+    {
+        IReadOnlyList<Frame> frames = backtrace.Frames;
+        List<(int Index, string? Remark)> items =
+            everything ? [.. frames.Select((_, index) => (index, (string?)null))] : Fold(frames);
+        if (!everything && items.Count > HeadRows + TailRows + 1)
+        {
+            int from = items[HeadRows].Index;
+            string remark = $"... #{from} to #{items[^TailRows].Index - 1} are shown with --all";
+            items = [.. items[..HeadRows], (from, remark), .. items[^TailRows..]];
+        }
+
+        List<string?[]> rows = [];
+        foreach ((int index, string? remark) in items)
+        {
+            rows.AddRange(remark is null ? Rows(frames[index], index) : [[remark]]);
+        }
+
+        if (backtrace.End != WindowWalk.Outermost)
+        {
+            rows.Add([$"{(frames.Count == 0 ? "no backtrace" : "backtrace ends")}: {backtrace.End}"]);
+        }
+
+        page.Table(rows, Style.Dim, Style.Cyan, Style.Plain, Style.Dim);
+    }
+
+    /// <summary>The innermost functions, as <c>lock_take &lt; mixer_copy &lt; ...</c>.</summary>
+    public static string Chain(Backtrace backtrace) =>
+        string.Join(" < ", backtrace.Frames.Take(ChainLength).Select(NameOf))
+            + (backtrace.Frames.Count > ChainLength ? " < ..." : "");
+
+    private static string NameOf(Frame frame) => frame.Function ?? $"0x{frame.Pc:x8}";
+
+    private static IEnumerable<string?[]> Rows(Frame frame, int index)
+    {
+        if (frame.Interrupted is not null)
+        {
+            yield return [$"--- interrupted {frame.Interrupted} ---"];
+        }
+        else if (frame.Trust == FrameTrust.Interrupt && index == 1)
+        {
+            yield return ["--- first exception ---"];
+        }
+
+        string? place = frame.File is not null ? $"{frame.File}{(frame.Line is null ? "" : $":{frame.Line}")}"
+            : frame.Function is not null ? $"0x{frame.Pc:x8}"
+            : null;
+        string?[] remarks =
+        [
+            frame.Trust == FrameTrust.Scan ? "found by scanning" : null,
+            frame.Inlined ? "inlined" : null,
+            .. frame.Variables.Where(variable => variable.IsArgument)
+                .Select(variable => $"{variable.Name}={ValueOf(variable)}"),
+        ];
+        yield return [$"#{index}", NameOf(frame), place, string.Join(", ", remarks.OfType<string>())];
+        foreach (Variable local in frame.Variables.Where(variable => !variable.IsArgument))
+        {
+            yield return [$"      {local.Name} = {ValueOf(local)}"];
+        }
+    }
+
+    private static string ValueOf(Variable variable) => variable.Value ?? $"<{variable.Missing}>";
+
+    /// <summary>Keeps the first round of each recursion, and puts a remark in place of the others.</summary>
+    private static List<(int Index, string? Remark)> Fold(IReadOnlyList<Frame> frames)
+    {
+        List<(int, string?)> items = [];
+        for (int index = 0; index < frames.Count;)
+        {
+            (int period, int repeats) = (1, 0);
+            for (int length = 1; length <= MaxPeriod; length++)
+            {
+                int same = 0;
+                while (index + length + same < frames.Count
+                    && AreAlike(frames[index + same], frames[index + length + same]))
+                {
+                    same++;
+                }
+
+                if (same / length >= 2 && same >= MinFolded && same / length * length > period * repeats)
+                {
+                    (period, repeats) = (length, same / length);
+                }
+            }
+
+            items.AddRange(Enumerable.Range(index, period).Select(kept => (kept, (string?)null)));
+            int next = index + (period * (repeats + 1));
+            if (repeats > 0)
+            {
+                string what = period == 1 ? $"#{index} repeats" : $"#{index} to #{index + period - 1} repeat";
+                items.Add((index + period, $"... {what} {repeats} more times, up to #{next - 1}"));
+            }
+
+            index = next;
+        }
+
+        return items;
+    }
+
+    private static bool AreAlike(Frame one, Frame other) =>
+        one.Pc == other.Pc && one.Function == other.Function
+            && (one.Trust == FrameTrust.Scan) == (other.Trust == FrameTrust.Scan);
+}

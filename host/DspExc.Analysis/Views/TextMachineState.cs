@@ -1,0 +1,42 @@
+using DspExc.Analysis.Reports;
+
+namespace DspExc.Analysis.Views;
+
+/// <summary>A crash's registers and stack words: those that mean something in a list, the rest in grids.</summary>
+internal static class TextMachineState
+{
+    public static void Write(CrashReport crash, string whose, TextPage page, bool everything)
+    {
+        IReadOnlyList<RegisterValue> registers = crash.Registers;
+        if (registers.Count > 0)
+        {
+            page.Heading($"registers{whose}");
+            page.Table(registers.Where(IsListed).Select(Row), Style.Plain, Style.Plain, Style.Dim);
+            WriteGrid(registers.Where(IsAddressRegister), 4, page);
+            WriteGrid(registers.Where(register => !IsListed(register) && !IsAddressRegister(register)), 3, page);
+        }
+
+        if (everything)
+        {
+            page.Section($"stack{whose}", crash.Stack.Select(Row), Style.Dim, Style.Plain, Style.Cyan);
+        }
+    }
+
+    private static bool IsAddressRegister(RegisterValue register) => register.Name is ['a', >= '0' and <= '9', ..];
+
+    private static bool IsListed(RegisterValue register) =>
+        register.Meaning is not null || register.Name is "pc" or "exccause" or "excvaddr";
+
+    private static string?[] Row(RegisterValue register) => [register.Name, $"0x{register.Value:x8}", register.Meaning];
+
+    private static string?[] Row(StackWord word) => [$"0x{word.Address:x8}", $"0x{word.Value:x8}", word.Meaning];
+
+    private static void WriteGrid(IEnumerable<RegisterValue> registers, int columns, TextPage page)
+    {
+        page.Gap();
+        page.Table(registers.Chunk(columns).Select(row => row.SelectMany(Cells).ToArray()), new Style[2 * columns]);
+
+        static string[] Cells(RegisterValue register, int column) =>
+            [(column > 0 ? "  " : "") + register.Name, $"0x{register.Value:x8}"];
+    }
+}

@@ -1,0 +1,150 @@
+using DspExc.Analysis.Reports;
+
+namespace DspExc.Analysis.Views;
+
+/// <summary>The report for a terminal: the answer, then its evidence, then the rest of the system.</summary>
+internal sealed class TextReport(Report report, TextPage page, bool everything)
+{
+    /// <param name="report">What to write.</param>
+    /// <param name="output">Where.</param>
+    /// <param name="colour">Whether to use a terminal's colours.</param>
+    /// <param name="everything">Every frame, thread and log line that the report holds, and raw memory.</param>
+    public static void Write(Report report, TextWriter output, bool colour = false, bool everything = false) =>
+        new TextReport(report, new TextPage(output, colour), everything).Write();
+
+    private void Write()
+    {
+        page.Line(report.Headline, report.Crashes.Count > 0 || report.LockCycle.Count > 0 ? Style.Red : Style.Bold);
+        WriteCaveats();
+        WriteLockCycle();
+        for (int index = 0; index < report.Crashes.Count; index++)
+        {
+            WriteCrash(report.Crashes[index], index);
+        }
+
+        page.Gap();
+        WriteRemarks(report.Warnings, report.Notes);
+        new TextSystem(report, page, everything).Write();
+        if (report.OneIncident)
+        {
+            foreach (CrashReport crash in report.Crashes.Take(everything ? int.MaxValue : 1))
+            {
+                string whose = report.Crashes.Count > 1 ? $" of core {crash.Crash.Core}" : "";
+                TextMachineState.Write(crash, whose, page, everything);
+            }
+        }
+
+        page.Gap();
+        page.Line(Footer(), Style.Dim);
+    }
+
+    /// <summary>What must not be missed by someone who reads only the top.</summary>
+    private void WriteCaveats()
+    {
+        if (report.Crashes.Count > 1)
+        {
+            int[] cores = [.. report.Crashes.Skip(1).Select(crash => crash.Crash.Core).OfType<int>().Order()];
+            page.Line(report.OneIncident && cores.Length > 0
+                ? $"{Headlines.Cores(cores)} stopped too; see below"
+                : $"this is the first of {report.Crashes.Count} crashes in the input");
+        }
+
+        if (!report.Complete)
+        {
+            page.Line("part of the input is missing or damaged; see the warnings", Style.Yellow);
+        }
+
+        if (report.ElfMatches == false)
+        {
+            page.Line("the ELF is of another build, so names and lines may be wrong", Style.Yellow);
+        }
+    }
+
+    private void WriteLockCycle()
+    {
+        page.Gap();
+        foreach ((int index, LockWait wait) in report.LockCycle.Index())
+        {
+            string edge = index == report.LockCycle.Count - 1 ? "+---" : "|   ";
+            page.Line($"  {(index == 0 ? "+->" : "|  ")} {wait.Waiter}", Style.Bold);
+            page.Line($"  {edge}  waits for {wait.Lock}, held by {wait.Owner}");
+        }
+    }
+
+    private void WriteCrash(CrashReport crash, int index)
+    {
+        page.Gap();
+        string label = $"crash {index + 1}{(crash.Crash.InputLine is long line ? $" at line {line}" : "")}";
+        if (crash.Crash.RepeatOf is int earlier)
+        {
+            page.Line($"{label} is crash {earlier + 1} printed again", Style.Dim);
+            return;
+        }
+
+        if (index > 0)
+        {
+            page.Line((report.OneIncident ? "" : $"{label}: ") + Headlines.Of(crash), Style.Red);
+            page.Gap();
+        }
+
+        TextBacktrace.Write(crash.Backtrace, page, everything);
+        page.Gap();
+        WriteCode(crash);
+        page.Gap();
+        WriteRemarks(crash.Crash.Warnings, crash.Notes);
+        if (!report.OneIncident)
+        {
+            TextMachineState.Write(crash, "", page, everything);
+        }
+    }
+
+    private void WriteCode(CrashReport crash)
+    {
+        // After a call to nowhere, the line of interest is the call's.
+        Frame? frame = crash.Backtrace.Frames.Take(2).FirstOrDefault(frame => frame.File is not null);
+        string margin = "  ";
+        if (frame?.SourceText is string source)
+        {
+            margin = $"  {frame.Line} | ";
+            page.Line(margin + source.Replace('\t', ' ').TrimStart());
+        }
+
+        string? register = crash.BadRegister is { } bad
+            ? $"{bad.Name} = 0x{bad.Value:x8}{(bad.Meaning is null ? "" : $" ({bad.Meaning})")}"
+            : null;
+        if ((crash.Instruction ?? register) is not null)
+        {
+            page.Line(new string(' ', margin.Length) + $"{crash.Instruction}      {register}".Trim(), Style.Yellow);
+        }
+    }
+
+    private void WriteRemarks(IReadOnlyList<string> warnings, IReadOnlyList<string> notes)
+    {
+        foreach (string warning in warnings)
+        {
+            page.Line($"warning: {warning}", Style.Yellow);
+        }
+
+        foreach (string note in notes)
+        {
+            page.Line($"note: {note}");
+        }
+    }
+
+    private string Footer()
+    {
+        string state = $"{report.Format} {(report.Complete ? "complete" : "incomplete")}";
+        string trigger = report.Trigger is null ? "" : $" ({report.Trigger})";
+        string? elf = Path.GetFileName(report.ElfPath);
+        string symbols = (elf, report.ElfMatches, report.BuildId) switch
+        {
+            (null, _, null) when report.Crashes.Count == 0 => "",
+            (null, _, null) => "; for names and lines, give the firmware's ELF with --elf",
+            (null, _, string id) => $"; for names and lines, give the ELF of build {id} with --elf or --symbols",
+            (_, true, string id) => $", build {id[..Math.Min(id.Length, 12)]} matches {elf}",
+            (_, false, _) => $", build {report.BuildId} does not match {elf}",
+            _ => $"; no build id to check {elf} against",
+        };
+        return state + trigger + symbols;
+    }
+}

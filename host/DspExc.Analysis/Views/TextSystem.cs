@@ -1,0 +1,116 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+
+namespace DspExc.Analysis.Views;
+
+/// <summary>The part of the text report that is about the whole DSP: log, cores, threads, locks and regions.</summary>
+internal sealed class TextSystem(Report report, TextPage page, bool everything)
+{
+    private const int LogLines = 8;
+    private const int MaxRegionBytes = 4096;
+
+    public void Write()
+    {
+        page.Section(
+            "last log lines",
+            (everything ? report.Log : report.Log.TakeLast(LogLines)).Select(Row),
+            Style.Dim, Style.Plain, Style.Plain, Style.Cyan, Style.Plain);
+        page.Section("cores", report.Cores.Select(Row), Style.Plain, Style.Plain, Style.Plain, Style.Cyan, Style.Dim);
+        WriteThreads();
+        page.Section(
+            "locks",
+            report.Locks.Where(state => everything || state.Owner is not null || state.Waiters.Count > 0).Select(Row),
+            Style.Plain, Style.Plain, Style.Plain);
+        page.Section("regions", report.Regions.Select(Row), Style.Plain, Style.Plain, Style.Plain);
+        foreach (MemoryRegion region in everything ? report.Regions : [])
+        {
+            string cut = region.Size > MaxRegionBytes ? $", first {MaxRegionBytes} bytes" : "";
+            page.Section($"region {region.Name}{cut}", HexRows(region), Style.Dim, Style.Plain);
+        }
+    }
+
+    private void WriteThreads()
+    {
+        // Of a crashed thread, only its stack use is news.
+        if (report.Threads.All(thread => thread is { Crashed: true, Stack: null }))
+        {
+            return;
+        }
+
+        page.Section(
+            "threads", report.Threads.Select(Row), Style.Plain, Style.Plain, Style.Plain, Style.Plain, Style.Cyan);
+        foreach (ThreadReport thread in report.Threads)
+        {
+            if (thread is { Crashed: false, Backtrace.Frames: not [] }
+                && (everything || report.LockCycle.Any(wait => wait.Waiter == thread.Name)))
+            {
+                page.Heading($"thread {thread.Name}");
+                TextBacktrace.Write(thread.Backtrace, page, everything);
+            }
+        }
+    }
+
+    private static string?[] Row(LogLine line) =>
+        [$"{line.Seconds:F6}", $"core {line.Core}", line.Level, line.Component, line.Message];
+
+    private static string?[] Row(CoreReport core) =>
+    [
+        $"core {core.Core}",
+        core.Status.Word().Replace('-', ' '),
+        core.Thread,
+        TextBacktrace.Chain(core.Backtrace),
+        core.DroppedLogEntries > 0 ? $"log entries dropped: {core.DroppedLogEntries}" : null,
+    ];
+
+    private string?[] Row(ThreadReport thread)
+    {
+        string chain = TextBacktrace.Chain(thread.Backtrace);
+        return
+        [
+            thread.Name,
+            thread.Core is int core ? $"core {core}" : null,
+            StateOf(thread),
+            thread.Stack switch
+            {
+                { Peak: uint peak, Size: var size } => $"stack peak {peak}/{size}",
+                { Current: uint used, Size: var size } => $"stack {used}/{size}",
+                { Size: var size } => $"stack ?/{size}",
+                null => null,
+            },
+            chain.Length > 0 && thread.Note is not null ? $"{chain}; {thread.Note}" : chain + thread.Note,
+        ];
+    }
+
+    private string? StateOf(ThreadReport thread) =>
+        thread.WaitsFor is not null ? $"waits for {thread.WaitsFor}"
+        : !thread.Crashed ? thread.State.Word()
+        : report.Crashes.Any(crash => crash.Crash.Kind == CrashKind.Hang && crash.Crash.Core == thread.Core) ? "hung"
+        : "crashed";
+
+    private static string?[] Row(LockReport state) =>
+    [
+        state.Name,
+        state.Owner is null ? "free" : $"held by {state.Owner}",
+        state.Waiters.Count > 0 ? $"wanted by {string.Join(", ", state.Waiters)}" : null,
+    ];
+
+    private static string?[] Row(MemoryRegion region)
+    {
+        long captured = region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length);
+        string part = captured < region.Size ? $"{captured} of " : "";
+        return [region.Name, $"0x{region.Address:x8}", $"{part}{region.Size} bytes"];
+    }
+
+    private static IEnumerable<string?[]> HexRows(MemoryRegion region)
+    {
+        byte[] row = new byte[16];
+        for (uint offset = 0; offset < Math.Min(region.Size, MaxRegionBytes); offset += 16)
+        {
+            uint address = region.Address + offset;
+            if (region.Memory.Read(address, row) is int count and > 0)
+            {
+                yield return [$"0x{address:x8}", string.Join(' ', row.Take(count).Select(b => $"{b:x2}"))];
+            }
+        }
+    }
+}

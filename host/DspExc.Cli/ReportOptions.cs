@@ -1,0 +1,89 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Views;
+
+namespace DspExc.Cli;
+
+/// <summary>The flags of every command that prints a report, and the printing.</summary>
+internal sealed class ReportOptions
+{
+    private readonly Option<bool> json = new("--json") { Description = "Print the report as JSON" };
+
+    private readonly Option<bool> all = new("--all")
+    {
+        Description = "Also print every frame, every thread's backtrace, the whole log and raw memory",
+    };
+
+    private readonly Option<bool> locals = new("--locals") { Description = "Show each frame's local variables" };
+
+    private readonly Option<KeyValuePair<string, string>[]> sourceMap = new("--source-map")
+    {
+        Description = "Look for sources that were built in OLD under NEW; may be repeated",
+        HelpName = "OLD=NEW",
+        CustomParser = ParseSourceMap,
+    };
+
+    private readonly Option<bool> strict = new("--strict")
+    {
+        Description = "Exit with 3 when the input is incomplete or damaged",
+    };
+
+    public ReportOptions(Command command)
+    {
+        Symbols = new SymbolOptions(command);
+        foreach (Option option in new Option[] { json, all, locals, sourceMap, strict })
+        {
+            command.Add(option);
+        }
+    }
+
+    public SymbolOptions Symbols { get; }
+
+    /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
+    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null)
+    {
+        ISymbols? symbols = Symbols.Find(parsed, data.BuildId, defaultElf);
+        if (symbols is null && Symbols.Searches(parsed))
+        {
+            terminal.Tell(data.BuildId is null
+                ? "the input has no build id by which to find its ELF; name the file with --elf"
+                : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
+        }
+
+        bool everything = parsed.GetValue(all);
+        Report report = ReportBuilder.Build(data, symbols, new ReportSettings
+        {
+            Locals = parsed.GetValue(locals),
+            SourceMap = parsed.GetValue(sourceMap) ?? [],
+            Stack = everything,
+            LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
+        });
+
+        if (parsed.GetValue(json))
+        {
+            terminal.Out.Flush();
+            JsonReport.Write(report, terminal.Output);
+        }
+        else
+        {
+            TextReport.Write(report, terminal.Out, terminal.Colour, everything);
+        }
+
+        return parsed.GetValue(strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
+    }
+
+    private static KeyValuePair<string, string>[] ParseSourceMap(ArgumentResult result)
+    {
+        string[][] pairs = [.. result.Tokens.Select(token => token.Value.Split('=', 2))];
+        if (Array.Find(pairs, pair => pair.Length < 2) is [string bad])
+        {
+            result.AddError($"--source-map needs OLD=NEW, as in /build/sof=., but got '{bad}'.");
+            return [];
+        }
+
+        return [.. pairs.Select(pair => KeyValuePair.Create(pair[0], pair[1]))];
+    }
+}
