@@ -1,7 +1,10 @@
 using System.Security.Cryptography;
 using System.Text;
 using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols.Demangling;
+using DspExc.Analysis.Symbols.Dwarf;
 using DspExc.Analysis.Symbols.Elf;
+using DspExc.Analysis.Symbols.Variables;
 
 namespace DspExc.Analysis.Symbols;
 
@@ -17,6 +20,9 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
     private readonly Lazy<string?> espBuildId;
     private readonly Lazy<SymbolTable> symbols;
     private readonly LookupCache<uint, Symbol?> symbolAt;
+    private readonly Lazy<DwarfInfo> dwarf;
+    private readonly LookupCache<uint, CodePlace?> placeAt;
+    private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> locationsAt;
     private readonly LookupCache<string, uint?> addressOf;
 
     public ElfSymbols(ReadOnlyMemory<byte> bytes, string path)
@@ -39,7 +45,11 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
         constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
         gnuBuildId = ReadGnuBuildId();
         symbols = new(() => new SymbolTable(sections));
-        symbolAt = new(address => symbols.Value.Find(address));
+        symbolAt = new(address =>
+            symbols.Value.Find(address) is Symbol symbol ? symbol with { Name = Demangler.Readable(symbol.Name) } : null);
+        dwarf = new(() => new DwarfInfo(this));
+        placeAt = new(address => dwarf.Value.Find(address));
+        locationsAt = new(FindLocations);
         addressOf = new(name => symbols.Value.FindAddress(name));
 
         // ESP-IDF knows a program by the hash of its whole ELF.
@@ -52,6 +62,8 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
     public string? BuildId => gnuBuildId ?? espBuildId.Value;
 
     public ITargetMemory Image => this;
+
+    public DwarfInfo Dwarf => dwarf.Value;
 
     /// <summary>Maps the file for the rest of the process, during which it must not be overwritten in place.</summary>
     public static ElfSymbols Open(string path) => Read(path, map: true);
@@ -84,10 +96,14 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
         return section is null ? null : new SectionData(section.Address, section.ReadContents());
     }
 
-    public IReadOnlyList<SourceLocation> Locate(uint address) =>
-        FindSymbol(address) is { IsFunction: true } symbol ? [new(symbol.Name, null, null, null)] : [];
+    public IReadOnlyList<SourceLocation> Locate(uint address) => locationsAt[address];
 
-    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) => [];
+    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
+        FindPlace(frame.LookupPc) is { } place && (uint)inlineIndex < place.Functions.Count
+            ? DwarfInfo.Attempt(() => new VariableReader(this, place, frame, memory).Read(place.Functions[inlineIndex], locals)) ?? []
+            : [];
+
+    public CodePlace? FindPlace(uint address) => IsCode(address) ? placeAt[address] : null;
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {
@@ -141,6 +157,14 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
                 : error.Message.TrimEnd('.');
             throw new DspExcException($"cannot read {path}: {cause}; give the path of the firmware's ELF", error);
         }
+    }
+
+    private List<SourceLocation> FindLocations(uint address)
+    {
+        string? SymbolName() => FindSymbol(address) is { IsFunction: true } symbol ? symbol.Name : null;
+
+        return DwarfInfo.Attempt(() => FindPlace(address)?.Describe(SymbolName))
+            ?? (SymbolName() is string name ? [new SourceLocation(name, null, null, null)] : []);
     }
 
     private ElfSection? SectionNamed(string name)

@@ -40,7 +40,7 @@ internal sealed class SymbolTable
         for (int index = symbols.Count - 1; index >= 0; index--)
         {
             Elf32.Symbol symbol = symbols[index];
-            if (symbol.Size > 0 && SectionOf(symbol) is not { IsLoaded: false })
+            if (symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true })
             {
                 sizedRanges.Add((new AddressRange(symbol.Address, (long)symbol.Address + symbol.Size), index));
             }

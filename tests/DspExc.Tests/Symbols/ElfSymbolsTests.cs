@@ -1,0 +1,98 @@
+using System.Security.Cryptography;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols;
+
+namespace DspExc.Tests.Symbols;
+
+[TestClass]
+public sealed class ElfSymbolsTests : IDisposable
+{
+    private readonly Programs programs = new();
+    private readonly TempDirectory store = new();
+
+    public void Dispose()
+    {
+        programs.Dispose();
+        store.Dispose();
+    }
+
+    [TestMethod]
+    public async Task Build_id_symbols_and_image_are_those_of_the_linker()
+    {
+        string path = await programs.BuildInliningAsync("-O0");
+        var elf = ElfSymbols.Open(path);
+        uint process = elf.FindAddress("process")!.Value;
+        uint sink = elf.FindAddress("sink")!.Value;
+
+        Assert.Contains($"Build ID: {elf.BuildId}\n", await Programs.RunAsync($"{Programs.Tools}readelf", "-n", path));
+        Assert.Contains($"{process:x8} T process\n", await Programs.RunAsync($"{Programs.Tools}nm", path));
+        Assert.AreEqual(new Symbol("sink", sink, 4, IsFunction: false), elf.FindSymbol(sink + 3));
+        Assert.IsNull(elf.FindSymbol(sink + 4));
+        Assert.AreEqual(new SourceLocation("process", null, null, null), elf.Locate(process + 5).Single());
+        Assert.AreEqual((true, false), (elf.IsCode(process), elf.IsCode(sink)));
+        Assert.AreEqual(3u, elf.Image.ReadWord(elf.FindAddress("samples$0")!.Value + 8));
+        Assert.IsNull(elf.Image.ReadWord(sink));
+    }
+
+    [TestMethod]
+    public async Task Wrong_kind_of_file_is_refused_with_the_reason()
+    {
+        string objectFile = programs.NewPath();
+        await Programs.RunAsync($"{Programs.Tools}gcc", "-c", "other.c", "-o", objectFile);
+        File.WriteAllBytes(store.PathOf("cut"), File.ReadAllBytes(await programs.BuildInliningAsync("-g"))[..500]);
+        File.WriteAllBytes(store.PathOf("empty"), []);
+        (string Path, string Reason)[] cases =
+        [
+            (store.PathOf("absent"), "no such file"),
+            (store.Path, "is a directory"),
+            (store.PathOf("empty"), "not an ELF"),
+            (store.PathOf("cut"), "cut short"),
+            (Repo.PathOf("LICENSE"), "not an ELF"),
+            (objectFile, "an object file"),
+            (Dspexc.Executable, "not for a 32-bit little-endian Xtensa"),
+        ];
+
+        foreach ((string path, string reason) in cases)
+        {
+            Assert.Contains(reason, Assert.ThrowsExactly<DspExcException>(() => ElfSymbols.Open(path)).Message);
+        }
+    }
+
+    [TestMethod]
+    public async Task Store_finds_the_fullest_copy_among_other_files_and_opens_it_once()
+    {
+        string wanted = await programs.BuildInliningAsync("-O2 -g");
+        string id = ElfSymbols.Load(wanted).BuildId!;
+        string nested = Path.Combine(Directory.CreateDirectory(store.PathOf("v1/ü b")).FullName, "firmware");
+        File.Copy(wanted, nested);
+        File.Copy(await programs.CopyAsync(wanted, "--strip-all"), store.PathOf("a-stripped.elf"));
+        File.Copy(await programs.BuildInliningAsync("-O1 -g"), store.PathOf("other.elf"));
+        File.WriteAllBytes(store.PathOf("cut.elf"), File.ReadAllBytes(wanted)[..500]);
+        File.CreateSymbolicLink(store.PathOf("loop"), store.Path);
+        File.CreateSymbolicLink(store.PathOf("dangling"), "nowhere");
+        await Programs.RunAsync("mkfifo", store.PathOf("pipe"));
+        File.CreateSymbolicLink(store.PathOf("link-to-pipe"), "pipe");
+        var symbols = new SymbolStore([store.Path]);
+
+        ISymbols?[] found = await Task.WhenAll(new[] { id, id, id[..16] }.Select(key => Task.Run(() => symbols.Find(key))));
+
+        Assert.AreEqual(nested, found.Distinct().Single()!.Path);
+        Assert.IsNull(symbols.Find(new string('0', 40)));
+        Assert.IsNull(symbols.Find(id[..2]));
+        Assert.ThrowsExactly<DspExcException>(() => new SymbolStore([store.PathOf("absent")]));
+    }
+
+    [TestMethod]
+    public async Task ESP_IDF_program_is_also_known_by_its_hash()
+    {
+        string plain = await programs.BuildInliningAsync("-O2");
+        File.Copy(await programs.CopyAsync(plain, "--add-section", ".flash.appdesc=scale.h"), store.PathOf("app.elf"));
+        string hash = Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(store.PathOf("app.elf"))))[..9];
+
+        ISymbols found = new SymbolStore([store.Path]).Find(hash)!;
+
+        Assert.IsTrue(found.Matches(hash));
+        Assert.IsFalse(found.Matches("123456789"));
+        Assert.IsNull(found.Matches(null));
+    }
+}

@@ -1,0 +1,76 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Symbols.Demangling;
+using DspExc.Analysis.Symbols.Elf;
+
+namespace DspExc.Tests.Symbols;
+
+[TestClass]
+public sealed class MutatedElfTests : IDisposable
+{
+    private readonly Programs programs = new();
+
+    public void Dispose() => programs.Dispose();
+
+    [TestMethod]
+    [DataRow("values.c -O2 -gdwarf-5", null)]
+    [DataRow("values.c -O2 -gdwarf-2", null)]
+    [DataRow("names.cpp -O1 -gdwarf-4", null)]
+    [DataRow("values.c -O2 -g", "zlib")]
+    [DataRow("values.c -O2 -g", "zstd")]
+    public async Task Damaged_ELF_gives_less_and_never_an_exception(string unit, string? compression)
+    {
+        string path = await programs.BuildAsync($"{unit} -fno-function-sections");
+        if (compression is not null)
+        {
+            await Programs.RunAsync("llvm-objcopy-22", $"--compress-debug-sections={compression}", path);
+        }
+
+        Mutate(path);
+    }
+
+    [TestMethod]
+    public async Task Damaged_indexed_forms_give_less_and_never_an_exception() =>
+        Mutate(await programs.BuildWithClangAsync("inlining.c -O2 -gdwarf-5", "other.c -O2 -gdwarf-5"));
+
+    [TestMethod]
+    [DataRow("_ZZN3dsp3logIJiRNS_3FirIsLi4EEERA4_KsbEEEvPKcDpOT_ENKUlMS2_KFbvEPFviEE_clES3_SA_.constprop.0")]
+    [DataRow("_ZTch0_v0_n24_NKSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE4findB3tagIXT_EL_Z1fvEEEPKcmm")]
+    public void Damaged_symbol_never_throws(string symbol) => Mutation.Run(
+        Encoding.ASCII.GetBytes(symbol), [2..], 1000, bytes => Demangler.Readable(Encoding.Latin1.GetString(bytes)));
+
+    private static void Mutate(string path)
+    {
+        byte[] original = File.ReadAllBytes(path);
+        var file = new ElfFile(original, path);
+        List<Range> targets = [0..ElfFile.HeaderSize, (int)file.Header.SectionsOffset..];
+        foreach (ElfSection section in file.ReadSections().Where(section => section.Stored.Length > 4 && !section.Name.StartsWith(".xt"u8)))
+        {
+            MemoryMarshal.TryGetArray(section.Stored, out ArraySegment<byte> place);
+            targets.Add(place.Offset..(place.Offset + place.Count));
+        }
+
+        var intact = new ElfSymbols(original, path);
+        SectionData text = intact.FindSection(".text")!.Value;
+        uint[] addresses = [.. Enumerable.Range(0, 16).Select(step => text.Address + (uint)(step * text.Bytes.Length / 16))];
+        uint?[] registers = [.. Enumerable.Repeat<uint?>(text.Address, 16)];
+        FrameState Caller(string label, FrameState? next) => new((intact.FindAddress(label) ?? 0) - 1, registers, next);
+        FrameState caller = Caller("after_relay", Caller("after_start", null));
+
+        Mutation.Run(original, targets, 300, bytes =>
+        {
+            var elf = new ElfSymbols(bytes, path);
+            _ = (elf.BuildId, elf.FindAddress("start"), elf.FindSection(".comment"));
+            foreach (uint address in addresses)
+            {
+                elf.Image.ReadWord(address);
+                for (int index = 0; index < elf.Locate(address).Count; index++)
+                {
+                    elf.ReadVariables(new FrameState(address, registers, caller), index, new SparseMemory(), locals: true);
+                }
+            }
+        });
+    }
+}
