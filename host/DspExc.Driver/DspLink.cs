@@ -9,10 +9,14 @@ public static class DspLink
     internal const string Forms = "qemu:ELF, mmap:PATH[@OFFSET], gdb:HOST:PORT@ADDRESS or usb:VID:PID";
 
     /// <summary>Opens a device. A <c>qemu:</c> device is an emulator that runs until the link is disposed.</summary>
-    /// <param name="device"><c>qemu:ELF</c>, <c>mmap:PATH[@OFFSET]</c>, <c>gdb:HOST:PORT@ADDRESS</c> or <c>usb:VID:PID</c>.</param>
+    /// <param name="device">
+    /// <c>qemu:ELF</c>, <c>mmap:PATH[@OFFSET]</c>, <c>gdb:HOST:PORT@ADDRESS</c> or <c>usb:VID:PID</c>.
+    /// </param>
     /// <param name="cancellationToken">Cancels opening.</param>
     /// <returns>The link, which the caller owns.</returns>
-    /// <exception cref="DspLinkException">The name is malformed, or the device is missing, forbidden or in use.</exception>
+    /// <exception cref="DspLinkException">
+    /// The name is malformed, or the device is missing, forbidden or in use.
+    /// </exception>
     public static Task<IDspLink> OpenAsync(string device, CancellationToken cancellationToken = default) =>
         OpenAsync(device, readOnly: false, cancellationToken);
 
@@ -21,7 +25,8 @@ public static class DspLink
         ArgumentNullException.ThrowIfNull(device);
         return device.Split(':', 2) switch
         {
-            ["qemu", [_, ..] elf] => await Emulator.StartAsync(new(elf), cancellationToken).ConfigureAwait(false),
+            ["qemu", [_, ..] elf] =>
+                await Emulator.StartAsync(EmulatorOptions.Parse(elf), cancellationToken).ConfigureAwait(false),
             ["mmap", [_, ..] place] => OpenMmap(place, readOnly ? MmapAccess.ReadOnly : MmapAccess.Exclusive),
             _ => throw new DspLinkException($"'{device}' is not a device; write {Forms}"),
         };

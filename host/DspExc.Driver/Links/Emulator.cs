@@ -1,6 +1,8 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using DspExc.Formats.Window;
 using Microsoft.Win32.SafeHandles;
 
 namespace DspExc.Driver.Links;
@@ -15,7 +17,6 @@ internal sealed class Emulator : IDspLink
     public const uint BootWordsOffset = 0xFF000;
 
     private const int WindowSize = 1 << 20;
-    private const uint DescriptorOffset = 0x40, DescriptorMagic = 0x57435844;
     private static readonly TimeSpan BootLimit = TimeSpan.FromSeconds(60);
 
     private readonly SafeFileHandle _windowFile;
@@ -92,13 +93,18 @@ internal sealed class Emulator : IDspLink
     }
 
     /// <summary>QEMU separates an option's parts with commas, and takes two for a real one.</summary>
-    public static string EscapePath(string path) => Path.GetFullPath(path).Replace(",", ",,", StringComparison.Ordinal);
+    private static string EscapePath(string path) =>
+        Path.GetFullPath(path).Replace(",", ",,", StringComparison.Ordinal);
+
+    private static bool HasMagic(uint[] descriptor) =>
+        MemoryMarshal.AsBytes(descriptor.AsSpan()).StartsWith(WindowLayout.Magic);
 
     private static void RequireXtensaElf(string path)
     {
         if (!File.Exists(path))
         {
-            throw new DspLinkException($"there is no firmware at {path}; check the path, or build it with './dev build'");
+            throw new DspLinkException(
+                $"there is no firmware at {path}; check the path, or build it with './dev build'");
         }
 
         const int MachineOffset = 18, Xtensa = 94;
@@ -140,11 +146,12 @@ internal sealed class Emulator : IDspLink
     {
         for (int i = 0; i < options.BootWords.Count; i++)
         {
-            await WriteAsync(BootWordsOffset + (4 * (uint)i), options.BootWords[i], cancellationToken).ConfigureAwait(false);
+            await WriteAsync(BootWordsOffset + (4 * (uint)i), options.BootWords[i], cancellationToken)
+                .ConfigureAwait(false);
         }
 
         uint[] before = new uint[5];
-        await _window.ReadAsync(DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
+        await _window.ReadAsync(WindowLayout.DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
         _qemu = await QemuProcess.StartAsync(Arguments(options)).ConfigureAwait(false);
         if (options.Gdb)
         {
@@ -154,15 +161,16 @@ internal sealed class Emulator : IDspLink
         // A window that is kept holds the last run's descriptor until the boot number moves on.
         uint[] now = new uint[before.Length];
         long start = TimeProvider.System.GetTimestamp();
-        while (options.WaitForBoot && (now[0] != DescriptorMagic || now.SequenceEqual(before)))
+        while (options.WaitForBoot && (!HasMagic(now) || now.SequenceEqual(before)))
         {
             if (TimeProvider.System.GetElapsedTime(start) > BootLimit)
             {
-                throw new DspLinkException($"{options.Elf} did not set up its window; check that it links the recorder");
+                throw new DspLinkException(
+                    $"{options.Elf} did not set up its window; check that it links the recorder");
             }
 
             await Task.Delay(2, cancellationToken).ConfigureAwait(false);
-            await ReadAsync(DescriptorOffset, now, cancellationToken).ConfigureAwait(false);
+            await ReadAsync(WindowLayout.DescriptorOffset, now, cancellationToken).ConfigureAwait(false);
         }
     }
 
@@ -170,17 +178,25 @@ internal sealed class Emulator : IDspLink
     {
         List<string> arguments =
         [
-            "-M", "virt", "-cpu", options.Cpu, "-smp", options.Cores.ToString(CultureInfo.InvariantCulture), "-m", "576M",
-            "-display", "none", "-nic", "none", "-monitor", "none", "-serial", "none",
+            "-M", "virt", "-cpu", options.Cpu, "-smp", options.Cores.ToString(CultureInfo.InvariantCulture),
+            "-m", "576M", "-display", "none", "-nic", "none", "-monitor", "none", "-serial", "none",
             "-kernel", Path.GetFullPath(options.Elf),
             "-object", $"memory-backend-file,id=win,share=on,mem-path={EscapePath(WindowPath)},size={WindowSize}",
             "-device", "nvme,serial=win,pmrdev=win,addr=1", "-device", "i6300esb,addr=2",
             .. options.ExtraArguments,
         ];
+        if (options.NonVolatileFile is { } file)
+        {
+            arguments.AddRange(
+                "-object", $"memory-backend-file,id=nv,share=on,mem-path={EscapePath(file)},size=1M",
+                "-device", "nvme,serial=nv,pmrdev=nv,addr=3");
+        }
+
         if (options.Gdb)
         {
             arguments.AddRange(
-                "-chardev", "socket,id=stub,host=127.0.0.1,port=0,server=on,wait=off,nodelay=on", "-gdb", "chardev:stub");
+                "-chardev", "socket,id=stub,host=127.0.0.1,port=0,server=on,wait=off,nodelay=on",
+                "-gdb", "chardev:stub");
         }
 
         return arguments;

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace DspExc.Driver.Links;
 
 /// <param name="Elf">Firmware for the board in qemu-xtensa/.</param>
@@ -13,6 +15,9 @@ internal sealed record EmulatorOptions(string Elf)
     /// <summary>A file to hold the window, which is kept. By default the window is in memory and has no name.</summary>
     public string? WindowFile { get; init; }
 
+    /// <summary>A file that stands for non-volatile memory, in PCI slot 3. It is created when missing.</summary>
+    public string? NonVolatileFile { get; init; }
+
     /// <summary>Words to put in the window, at <see cref="Emulator.BootWordsOffset"/>, before the first boot.</summary>
     public IReadOnlyList<uint> BootWords { get; init; } = [];
 
@@ -20,4 +25,26 @@ internal sealed record EmulatorOptions(string Elf)
 
     /// <summary>Whether starting lasts until the firmware has written its descriptor.</summary>
     public bool WaitForBoot { get; init; } = true;
+
+    /// <summary>
+    /// Reads what follows <c>qemu:</c>, as in <c>demo.elf?cores=2&amp;cpu=dc233c&amp;nv=flash.bin</c>.
+    /// </summary>
+    public static EmulatorOptions Parse(string device)
+    {
+        string[] parts = File.Exists(device) ? [device] : device.Split('?', 2);
+        var options = new EmulatorOptions(parts[0]);
+        foreach (string setting in parts.Skip(1).SelectMany(settings => settings.Split('&')))
+        {
+            options = setting.Split('=', 2) switch
+            {
+                ["cores", [>= '1' and <= '8'] n] => options with { Cores = int.Parse(n, CultureInfo.InvariantCulture) },
+                ["cpu", [_, ..] cpu] => options with { Cpu = cpu },
+                ["nv", [_, ..] file] => options with { NonVolatileFile = file },
+                _ => throw new DspLinkException(
+                    $"'{setting}' is not a setting of qemu:; write cores=1 to 8, cpu=NAME or nv=FILE"),
+            };
+        }
+
+        return options;
+    }
 }

@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace DspExc.Driver.Links;
 
-/// <summary>Linux calls for what .NET cannot do: map a file of unknown size, lock it, and make one with no name.</summary>
+/// <summary>
+/// Linux calls for what .NET cannot do: map a file of unknown size, lock it, and make one with no name.
+/// </summary>
 internal static partial class Libc
 {
     public const int NoSuchFile = 2, NotPermitted = 1, AccessDenied = 13, WouldBlock = 11;
@@ -25,7 +27,9 @@ internal static partial class Libc
         }
     }
 
-    /// <summary>The size of a regular file, which a PCI resource is too; null for a device, which reports none.</summary>
+    /// <summary>
+    /// The size of a regular file, which a PCI resource is too; null for a device, which reports none.
+    /// </summary>
     public static ulong? SizeOf(SafeFileHandle file) =>
         Statx(file, "", EmptyPath, WantTypeAndSize, out FileStatus status) == 0 && (status.Mode & 0xF000) == 0x8000
             ? status.Size
@@ -38,12 +42,14 @@ internal static partial class Libc
     public static partial int Lock(SafeFileHandle file, int operation);
 
     [LibraryImport("libc", EntryPoint = "mmap", SetLastError = true)]
-    public static partial nint Map(nint hint, nuint length, int protection, int flags, SafeFileHandle file, long offset);
+    public static partial nint Map(
+        nint hint, nuint length, int protection, int flags, SafeFileHandle file, long offset);
 
     [LibraryImport("libc", EntryPoint = "munmap")]
     public static partial int Unmap(nint address, nuint length);
 
-    [LibraryImport("libc", EntryPoint = "memfd_create", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    [LibraryImport(
+        "libc", EntryPoint = "memfd_create", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int CreateMemoryFile(string name, uint flags);
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]

@@ -15,7 +15,9 @@ internal enum MmapAccess
     Unlocked,
 }
 
-/// <summary>A window in a file that can be mapped: a PCI resource, a UIO device, /dev/mem or an emulator's memory.</summary>
+/// <summary>
+/// A window in a file that can be mapped: a PCI resource, a UIO device, /dev/mem or an emulator's memory.
+/// </summary>
 internal sealed unsafe class MmapLink : IDspLink
 {
     private readonly SafeFileHandle _file;
@@ -104,7 +106,9 @@ internal sealed unsafe class MmapLink : IDspLink
         return ValueTask.CompletedTask;
     }
 
-    /// <summary>Maps as far as an access needs: a device reports no size, and refuses a mapping beyond its end.</summary>
+    /// <summary>
+    /// Maps as far as an access needs: a device reports no size, and refuses a mapping beyond its end.
+    /// </summary>
     private uint* Reach(uint offset, int words)
     {
         ObjectDisposedException.ThrowIf(_file.IsClosed, this);

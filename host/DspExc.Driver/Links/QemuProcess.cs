@@ -5,7 +5,9 @@ using System.Threading.Channels;
 
 namespace DspExc.Driver.Links;
 
-/// <summary>A QEMU that cannot outlive this process, with its machine protocol (QMP) on standard input and output.</summary>
+/// <summary>
+/// A QEMU that cannot outlive this process, with its machine protocol (QMP) on standard input and output.
+/// </summary>
 internal sealed class QemuProcess : IAsyncDisposable
 {
     private const string Program = "qemu-system-xtensa";
@@ -31,14 +33,14 @@ internal sealed class QemuProcess : IAsyncDisposable
 
     public static async Task<QemuProcess> StartAsync(IEnumerable<string> arguments)
     {
-        string qemu = FindProgram(Program) ?? throw new DspLinkException(
+        string qemu = ProgramPath.Find(Program) ?? throw new DspLinkException(
             $"{Program} is not on the PATH; install it (on Debian: apt-get install qemu-system-misc)");
 
         // setsid keeps Ctrl-C from ending QEMU under a capture; setpriv has the kernel end it if we are killed.
         string[] command =
         [
-            .. FindProgram("setsid") is { } setsid ? [setsid] : Array.Empty<string>(),
-            .. FindProgram("setpriv") is { } setpriv ? [setpriv, "--pdeathsig", "KILL"] : Array.Empty<string>(),
+            .. ProgramPath.Find("setsid") is { } setsid ? [setsid] : Array.Empty<string>(),
+            .. ProgramPath.Find("setpriv") is { } setpriv ? [setpriv, "--pdeathsig", "KILL"] : Array.Empty<string>(),
             qemu, "-qmp", "stdio", .. arguments,
         ];
         var start = new ProcessStartInfo(command[0], command[1..])
@@ -55,7 +57,8 @@ internal sealed class QemuProcess : IAsyncDisposable
     }
 
     /// <summary>Runs a QMP command and gives what it returns.</summary>
-    public async Task<JsonElement> ExecuteAsync(string command, JsonObject? arguments, CancellationToken cancellationToken)
+    public async Task<JsonElement> ExecuteAsync(
+        string command, JsonObject? arguments, CancellationToken cancellationToken)
     {
         await _oneCommand.WaitAsync(cancellationToken).ConfigureAwait(false);
         try
@@ -110,12 +113,8 @@ internal sealed class QemuProcess : IAsyncDisposable
         }
     }
 
-    private static string? FindProgram(string name) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(':', StringSplitOptions.RemoveEmptyEntries)
-            .Select(directory => Path.Combine(directory, name))
-            .FirstOrDefault(File.Exists);
-
-    private async Task<JsonElement> ExchangeAsync(string command, JsonObject? arguments, CancellationToken cancellationToken)
+    private async Task<JsonElement> ExchangeAsync(
+        string command, JsonObject? arguments, CancellationToken cancellationToken)
     {
         int id = ++_commands;
         var request = new JsonObject { ["execute"] = command, ["arguments"] = arguments ?? [], ["id"] = id };
@@ -133,7 +132,8 @@ internal sealed class QemuProcess : IAsyncDisposable
 
             return reply.TryGetProperty("return", out JsonElement result)
                 ? result
-                : throw new DspLinkException($"QEMU refused {command}: {reply.GetProperty("error").GetProperty("desc")}");
+                : throw new DspLinkException(
+                    $"QEMU refused {command}: {reply.GetProperty("error").GetProperty("desc")}");
         }
         catch (Exception failure) when (failure is IOException or ChannelClosedException)
         {
@@ -141,7 +141,7 @@ internal sealed class QemuProcess : IAsyncDisposable
         }
         catch (TimeoutException failure)
         {
-            throw new DspLinkException($"QEMU did not answer {command}; start it again", failure) { IsPermanent = true };
+            throw new DspLinkException($"QEMU did not answer {command}; restart it", failure) { IsPermanent = true };
         }
     }
 

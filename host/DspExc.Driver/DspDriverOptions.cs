@@ -1,0 +1,82 @@
+using DspExc.Driver.Monitoring;
+
+namespace DspExc.Driver;
+
+/// <summary>How a <see cref="DspDriver"/> waits, saves and recovers.</summary>
+public sealed record DspDriverOptions
+{
+    /// <summary>Where dumps go; created when missing. The default is <c>dumps</c>.</summary>
+    public string DumpDirectory { get; init; } = "dumps";
+
+    /// <summary>The most that the dumps in <see cref="DumpDirectory"/> may take, or null for no cap.</summary>
+    public long? MaxDirectoryBytes { get; init; }
+
+    /// <summary>
+    /// How long a reply may take, and a heartbeat may pause, in time that the DSP's own counters confirm.
+    /// The default is 300 ms.
+    /// </summary>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromMilliseconds(300);
+
+    /// <summary>
+    /// How long a core may show no sign of life before the driver gives up on it. The default is 10 s.
+    /// </summary>
+    public TimeSpan SilenceTimeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>
+    /// How many restarts may follow each other without a minute of health in between. The default is 5.
+    /// </summary>
+    public int MaxRestarts { get; init; } = 5;
+
+    /// <summary>
+    /// The pause before the second restart in a row. It doubles each time, up to 30 s. The default is 250 ms.
+    /// </summary>
+    public TimeSpan RestartPause { get; init; } = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>
+    /// Ends a crashed core's capture when its <c>rec_state</c> is COMPLETE, without looking for tags.
+    /// </summary>
+    public bool FinishOnRecordState { get; init; }
+
+    /// <summary>Gets every log entry, one at a time. It must be quick, and must not wait for the driver.</summary>
+    public Action<DspLogEntry>? LogReceived { get; init; }
+
+    /// <summary>The clock behind every wait.</summary>
+    public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+
+    /// <summary>Where an endless stream is cut.</summary>
+    internal long MaxDumpBytes { get; init; } = 64 << 20;
+
+    /// <summary>Runs once for each boot of the DSP, before its first poll, with the window to itself.</summary>
+    internal Func<DspWindow, CancellationToken, Task>? Attached { get; init; }
+
+    /// <summary>
+    /// Runs when the dump of a failure is safe on disk, before any restart, with the window to itself.
+    /// </summary>
+    internal Func<DspWindow, DspDump, Task>? Saved { get; init; }
+
+    /// <summary>
+    /// How long a core that did not crash may stay silent, so that it cannot hold up a dump for long.
+    /// </summary>
+    internal TimeSpan AnswerTimeout => SilenceTimeout / 2;
+
+    /// <summary>How long to wait for what a working DSP does at once.</summary>
+    internal TimeSpan Moment => SilenceTimeout / 10;
+
+    /// <summary>How long a link may be down: enough to plug a cable back in.</summary>
+    internal TimeSpan LinkTimeout => SilenceTimeout * 3;
+
+    /// <summary>How long one capture may last, however steadily bytes trickle in.</summary>
+    internal TimeSpan CaptureTimeout => SilenceTimeout * 60;
+
+    internal void Validate()
+    {
+        ArgumentException.ThrowIfNullOrEmpty(DumpDirectory);
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(Timeout, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Timeout, TimeSpan.FromDays(1));
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(SilenceTimeout, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(SilenceTimeout, TimeSpan.FromDays(1));
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxRestarts);
+        ArgumentOutOfRangeException.ThrowIfLessThan(RestartPause, TimeSpan.Zero);
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxDirectoryBytes ?? 0, nameof(MaxDirectoryBytes));
+    }
+}

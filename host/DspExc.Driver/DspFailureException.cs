@@ -1,0 +1,31 @@
+namespace DspExc.Driver;
+
+/// <summary>A request got no reply, and <see cref="Dump"/> shows why.</summary>
+public abstract class DspFailureException : DspExcException
+{
+    private protected DspFailureException(string what, DspDump dump)
+        : base($"{what}; run 'dspexc show {dump.Path}'") => Dump = dump;
+
+    /// <summary>The dump, which is on disk by now.</summary>
+    public DspDump Dump { get; }
+}
+
+/// <summary>A core crashed, hung or fell silent. Requests fail until <see cref="DspDriver.RecoverAsync"/>.</summary>
+public sealed class DspCrashException : DspFailureException
+{
+    internal DspCrashException(DspDump dump)
+        : base(dump.ToString(), dump)
+    {
+    }
+}
+
+/// <summary>
+/// The reply is late, but no core has failed. The dump holds a snapshot of each, and the DSP runs on.
+/// </summary>
+public sealed class DspTimeoutException : DspFailureException
+{
+    internal DspTimeoutException(DspDump dump)
+        : base($"{dump.Trigger}, but no core has failed", dump)
+    {
+    }
+}

@@ -1,0 +1,71 @@
+namespace DspExc.Driver.Monitoring;
+
+/// <summary>
+/// Judges a core by its own counters. Only polls that go by without a heartbeat make it hung, so a DSP that is
+/// stopped as a whole, by a debugger or a busy machine under its emulator, is merely silent.
+/// </summary>
+internal sealed class CoreHealth(
+    TimeSpan heartbeatPeriod, TimeSpan pollPeriod, PollClock clock, DspDriverOptions options)
+{
+    private const int LeastMissedHeartbeats = 8;
+
+    private bool _seen;
+    private uint _heartbeat, _polls;
+    private long _pollsAtHeartbeat;
+    private TimeSpan _lastSignOfLife = clock.Now;
+    private TimeSpan? _firstPollAlone;
+
+    /// <summary>How often the core has been seen to make progress.</summary>
+    public long Beats { get; private set; }
+
+    /// <summary>The core's polls since the driver attached.</summary>
+    public long Polls { get; private set; }
+
+    /// <summary>Whether the firmware promises counters that move by themselves.</summary>
+    public bool IsObservable => heartbeatPeriod > TimeSpan.Zero || pollPeriod > TimeSpan.Zero;
+
+    public bool HasStarted => (_heartbeat | _polls) != 0;
+
+    public bool HasHeartbeat => _heartbeat != 0;
+
+    public TimeSpan Silence => clock.Now - _lastSignOfLife;
+
+    public bool IsHung
+    {
+        get
+        {
+            // Before its first heartbeat a core is still booting, which may take a while.
+            TimeSpan limit = HasHeartbeat ? options.Timeout : options.SilenceTimeout;
+            limit = new(Math.Max(limit.Ticks, heartbeatPeriod.Ticks * LeastMissedHeartbeats));
+            return heartbeatPeriod > TimeSpan.Zero
+                && clock.Now - _firstPollAlone >= limit && HasRun(limit, _pollsAtHeartbeat);
+        }
+    }
+
+    /// <summary>
+    /// Whether the core has had this much time of its own since <see cref="Polls"/> had the given value.
+    /// </summary>
+    public bool HasRun(TimeSpan time, long sincePolls) =>
+        pollPeriod == TimeSpan.Zero || Polls - sincePolls >= time / pollPeriod;
+
+    public void Update(uint heartbeat, uint polls)
+    {
+        if (_seen && polls != _polls)
+        {
+            Polls += polls - _polls;
+            _firstPollAlone ??= clock.Now;
+            NoteSignOfLife();
+        }
+
+        if (_seen && (heartbeatPeriod > TimeSpan.Zero ? heartbeat != _heartbeat : polls != _polls))
+        {
+            Beats++;
+            (_pollsAtHeartbeat, _firstPollAlone) = (Polls, null);
+            NoteSignOfLife();
+        }
+
+        (_heartbeat, _polls, _seen) = (heartbeat, polls, true);
+    }
+
+    public void NoteSignOfLife() => _lastSignOfLife = clock.Now;
+}

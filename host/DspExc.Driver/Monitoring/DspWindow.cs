@@ -1,0 +1,174 @@
+using System.Runtime.InteropServices;
+using DspExc.Formats.Window;
+
+namespace DspExc.Driver.Monitoring;
+
+/// <summary>Whether the window still belongs to the boot that the driver attached to.</summary>
+internal enum Presence
+{
+    Present,
+
+    /// <summary>It reads all ones or has no magic: the DSP has lost power, or is booting.</summary>
+    Gone,
+    Restarted,
+}
+
+/// <summary>One boot's window over a link that may drop out and come back.</summary>
+internal sealed class DspWindow
+{
+    private const int DescriptorWords = WindowLayout.DescriptorSize / 4;
+    private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan SlowRoundTrip = TimeSpan.FromMicroseconds(50);
+
+    private readonly DspDriverOptions _options;
+    private readonly uint[] _descriptor;
+    private readonly uint[] _scratch = new uint[WindowLayout.FwRegistersSize / 4];
+    private readonly bool _isSlow;
+
+    private DspWindow(IDspLink link, WindowLayout layout, uint[] descriptor, bool isSlow, DspDriverOptions options) =>
+        (Link, Layout, _descriptor, _isSlow, _options) = (link, layout, descriptor, isSlow, options);
+
+    public IDspLink Link { get; }
+
+    public WindowLayout Layout { get; }
+
+    public ReadOnlySpan<byte> Descriptor => MemoryMarshal.AsBytes(_descriptor.AsSpan());
+
+    /// <summary>Waits a moment for a descriptor, as the DSP may be booting.</summary>
+    public static async Task<DspWindow> AttachAsync(
+        IDspLink link, DspDriverOptions options, CancellationToken cancellationToken)
+    {
+        var clock = new PollClock(options.TimeProvider);
+        uint[] descriptor = new uint[DescriptorWords];
+        while (true)
+        {
+            await link.ReadAsync(WindowLayout.DescriptorOffset, descriptor, cancellationToken).ConfigureAwait(false);
+            if (Parse(descriptor, out DescriptorStatus status, out string problem) is { } layout)
+            {
+                TimeSpan roundTrip = await MeasureRoundTripAsync(link, options.TimeProvider, cancellationToken)
+                    .ConfigureAwait(false);
+                return new(link, layout, descriptor, roundTrip > SlowRoundTrip, options);
+            }
+
+            clock.Tick();
+            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.Moment)
+            {
+                throw new DspLinkException(status switch
+                {
+                    _ when descriptor.All(word => word == uint.MaxValue) =>
+                        "the window reads all ones; check that the DSP has power",
+                    DescriptorStatus.Absent =>
+                        $"{problem}; check the address, and that firmware with the recorder runs",
+                    DescriptorStatus.UnknownVersion => $"{problem}; update dspexc",
+                    _ => $"{problem}; restart the DSP, and check its port if this stays",
+                });
+            }
+
+            await Task.Delay(RetryPause / 10, options.TimeProvider, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Reads, and waits for a link that is down to come back.</summary>
+    public async ValueTask ReadAsync(int offset, Memory<uint> words, CancellationToken cancellationToken)
+    {
+        long? downSince = null;
+        while (true)
+        {
+            try
+            {
+                await Link.ReadAsync((uint)offset, words, cancellationToken).ConfigureAwait(false);
+                return;
+            }
+            catch (DspLinkException failure) when (!failure.IsPermanent)
+            {
+                downSince ??= _options.TimeProvider.GetTimestamp();
+                if (_options.TimeProvider.GetElapsedTime(downSince.Value) >= _options.LinkTimeout)
+                {
+                    throw;
+                }
+            }
+
+            await Task.Delay(RetryPause, _options.TimeProvider, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>
+    /// Reads the same few words of every core: in one access when round trips cost more than words do.
+    /// </summary>
+    public async ValueTask ReadEachCoreAsync(int first, int stride, uint[] words, CancellationToken cancellationToken)
+    {
+        int each = words.Length / Layout.Cores;
+        long span = ((long)stride / 4 * (Layout.Cores - 1)) + each;
+        bool atOnce = span <= (_isSlow ? _scratch.Length : 2 * words.Length);
+        if (atOnce)
+        {
+            await ReadAsync(first, _scratch.AsMemory(0, (int)span), cancellationToken).ConfigureAwait(false);
+        }
+
+        for (int core = 0; core < Layout.Cores; core++)
+        {
+            Memory<uint> target = words.AsMemory(core * each, each);
+            if (atOnce)
+            {
+                _scratch.AsMemory(core * stride / 4, each).CopyTo(target);
+            }
+            else
+            {
+                await ReadAsync(first + (core * stride), target, cancellationToken).ConfigureAwait(false);
+            }
+        }
+    }
+
+    /// <summary>
+    /// A write that fails is not repeated here, because the DSP may be in another boot when the link is back.
+    /// The next poll shows what is still to be written.
+    /// </summary>
+    public async ValueTask TryWriteAsync(int offset, uint word)
+    {
+        try
+        {
+            await Link.WriteAsync((uint)offset, word, CancellationToken.None).ConfigureAwait(false);
+        }
+        catch (DspLinkException failure) when (!failure.IsPermanent)
+        {
+        }
+    }
+
+    public async ValueTask<Presence> CheckPresenceAsync(CancellationToken cancellationToken)
+    {
+        Memory<uint> now = _scratch.AsMemory(0, DescriptorWords);
+        await ReadAsync(WindowLayout.DescriptorOffset, now, cancellationToken).ConfigureAwait(false);
+        if (now.Span.SequenceEqual(_descriptor))
+        {
+            return Presence.Present;
+        }
+
+        if (now.Span[0] is 0 or uint.MaxValue)
+        {
+            return Presence.Gone;
+        }
+
+        // A descriptor that a wild pointer has hit is still this boot's, and the crash that follows matters.
+        _ = Parse(now.Span, out DescriptorStatus status, out _);
+        return status is DescriptorStatus.Absent or DescriptorStatus.BadCrc ? Presence.Present : Presence.Restarted;
+    }
+
+    private static WindowLayout? Parse(
+        ReadOnlySpan<uint> descriptor, out DescriptorStatus status, out string problem) =>
+        WindowLayout.Parse(MemoryMarshal.AsBytes(descriptor), out status, out problem);
+
+    private static async Task<TimeSpan> MeasureRoundTripAsync(
+        IDspLink link, TimeProvider time, CancellationToken cancellationToken)
+    {
+        long least = long.MaxValue;
+        uint[] word = new uint[1];
+        for (int i = 0; i < 3; i++)
+        {
+            long start = time.GetTimestamp();
+            await link.ReadAsync(WindowLayout.StatusOffset, word, cancellationToken).ConfigureAwait(false);
+            least = Math.Min(least, time.GetElapsedTime(start).Ticks);
+        }
+
+        return new(least);
+    }
+}
