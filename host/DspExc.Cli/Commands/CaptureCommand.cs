@@ -1,8 +1,55 @@
 using System.CommandLine;
+using DspExc.Driver;
+using DspExc.Driver.Capture;
+using DspExc.Formats;
 
 namespace DspExc.Cli.Commands;
 
 internal static class CaptureCommand
 {
-    public static Command Create(Terminal terminal) => new("capture") { Hidden = true };
+    public static Command Create(Terminal terminal)
+    {
+        Option<string> device = DeviceOptions.Device(), directory = DeviceOptions.Out();
+        var force = new Option<bool>("--force")
+        {
+            Description = "Make running cores send a snapshot, and hung cores record themselves",
+        };
+        var readOnly = new Option<bool>("--read-only")
+        {
+            Description = "Write nothing to the device, for when another driver owns it",
+        };
+        var command = new Command(
+            "capture",
+            "Save what a DSP holds now, and print the dump's path.\n"
+            + "Example: dspexc capture --device mmap:/dev/uio0 --out dumps --force")
+        {
+            device, directory, force, readOnly,
+        };
+
+        command.SetAction(async (parsed, cancellationToken) =>
+        {
+            CaptureMode mode = (parsed.GetValue(force), parsed.GetValue(readOnly)) switch
+            {
+                (true, true) =>
+                    throw new UsageException("--force writes to the device, so it cannot go with --read-only"),
+                (true, _) => CaptureMode.Force,
+                (_, true) => CaptureMode.ReadOnly,
+                _ => CaptureMode.AsItIs,
+            };
+            var options = new DspDriverOptions { DumpDirectory = parsed.GetRequiredValue(directory) };
+
+            using var interruption = new Interruption(cancellationToken);
+            await using IDspLink link = await DspLink.OpenAsync(
+                parsed.GetRequiredValue(device), mode == CaptureMode.ReadOnly, interruption.Token);
+            DspDump dump = await SingleCapture.RunAsync(link, options, mode, interruption.Token);
+
+            bool onlyHung = dump.Cores.Contains(DspCoreStatus.Hung) && !dump.Cores.Contains(DspCoreStatus.Crashed);
+            string advice = mode == CaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself" : "";
+            terminal.Tell(dump + advice);
+            terminal.TellWarnings(dump);
+            terminal.Out.WriteLine(SafeText.Line(dump.Path));
+            return ExitCode.Success;
+        });
+        return command;
+    }
 }

@@ -1,8 +1,90 @@
 using System.CommandLine;
+using DspExc.Analysis.Dumps;
+using DspExc.Cli.Demo;
 
 namespace DspExc.Cli.Commands;
 
 internal static class DemoCommand
 {
-    public static Command Create(Terminal terminal) => new("demo") { Hidden = true };
+    private const int DefaultCore = 2;
+
+    public static Command Create(Terminal terminal)
+    {
+        var name = new Argument<string>("SCENARIO")
+        {
+            Description = "What goes wrong; see --list",
+            DefaultValueFactory = _ => DemoScenario.All[0].Name,
+        };
+        Option<int?> core = DeviceOptions.Number("--core", "N", 0, 3, $"The core that fails [default: {DefaultCore}]");
+        Option<string> directory = DeviceOptions.Out();
+        var list = new Option<bool>("--list") { Description = "List the scenarios" };
+        var link = new Option<string>("--link")
+        {
+            Description = "How the driver reaches the DSP: its mapped window, or QEMU's GDB stub",
+            DefaultValueFactory = _ => "mmap",
+        };
+        link.AcceptOnlyFromAmong("mmap", "gdb");
+        Option<bool> pollState = DeviceOptions.PollState();
+        var command = new Command(
+            "demo",
+            "Crash an emulated four-core DSP, save its dump and explain it.\nExample: dspexc demo hang --core 1")
+        {
+            name, core, directory, list, link, pollState,
+        };
+        var report = new ReportOptions(command);
+
+        command.SetAction(async (parsed, cancellationToken) =>
+        {
+            if (parsed.GetValue(list))
+            {
+                foreach (DemoScenario row in DemoScenario.All)
+                {
+                    terminal.Out.WriteLine($"{row.Name,-18}{row.Description}");
+                }
+
+                return ExitCode.Success;
+            }
+
+            DemoScenario scenario = DemoScenario.Named(parsed.GetRequiredValue(name));
+            string elf = parsed.GetValue<string>("--elf") ?? FindFirmware();
+            var run = new DemoRun(
+                new(elf) { Gdb = parsed.GetValue(link) == "gdb" },
+                parsed.GetValue(core) ?? DefaultCore,
+                new()
+                {
+                    DumpDirectory = parsed.GetRequiredValue(directory),
+                    FinishOnRecordState = parsed.GetValue(pollState),
+                });
+
+            string dump;
+            using (var interruption = new Interruption(cancellationToken))
+            {
+                dump = await scenario.RunAsync(run, interruption.Token);
+            }
+
+            int exitCode = report.Print(DumpReader.Read(File.ReadAllBytes(dump)), parsed, terminal, defaultElf: elf);
+            terminal.Out.Flush();
+            terminal.Tell($"saved {dump}");
+            return exitCode;
+        });
+        return command;
+    }
+
+    /// <summary>
+    /// Beside the executable, as in out/ and in the packed tool; else where a checkout above it builds it.
+    /// </summary>
+    private static string FindFirmware()
+    {
+        var candidates = new List<string> { Path.Join(AppContext.BaseDirectory, "demo.elf") };
+        for (DirectoryInfo? above = new(AppContext.BaseDirectory); above is not null; above = above.Parent)
+        {
+            if (File.Exists(Path.Join(above.FullName, "DspExc.sln")))
+            {
+                candidates.Add(Path.Join(above.FullName, "out", "fw", "demo", "demo.elf"));
+            }
+        }
+
+        return candidates.Find(File.Exists) ?? throw new DspExcException(
+            "demo.elf is not beside dspexc; build it with './dev build', or name it with --elf");
+    }
 }

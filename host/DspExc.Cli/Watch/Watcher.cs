@@ -1,0 +1,115 @@
+using DspExc.Analysis.Dumps;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Driver;
+using DspExc.Driver.Monitoring;
+using DspExc.Formats;
+
+namespace DspExc.Cli.Watch;
+
+/// <summary>The loop of <c>watch</c>: wait for a dump, say what it shows, restart the DSP.</summary>
+/// <param name="terminal">Gets one line of output for each dump.</param>
+/// <param name="findSymbols">Finds the ELF of a build id.</param>
+internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSymbols)
+{
+    private static readonly TimeSpan TidyPeriod = TimeSpan.FromMinutes(1);
+
+    private (string? BuildId, ISymbols Symbols)? _known;
+
+    public DumpProgram? OnDump { get; init; }
+
+    /// <summary>After how many dumps to stop.</summary>
+    public int? Count { get; init; }
+
+    /// <summary>Cancellation is the normal end, and finishes the dump in hand.</summary>
+    public async Task RunAsync(string device, DspDriverOptions options, CancellationToken cancellationToken)
+    {
+        // Left to itself, the collector lets tens of megabytes gather first, which a service would hold for good.
+        using var tidy = new Timer(_ => GC.Collect(), null, TidyPeriod, TidyPeriod);
+        DspDriver? driver = null;
+        try
+        {
+            driver = await DspDriver.OpenAsync(device, options with { Attached = AttachedAsync }, cancellationToken);
+            for (int dumps = 1; ; dumps++)
+            {
+                await AnnounceAsync(await driver.WaitForCrashAsync(cancellationToken));
+                if (dumps == Count)
+                {
+                    return;
+                }
+
+                cancellationToken.ThrowIfCancellationRequested();
+                await driver.RecoverAsync(cancellationToken);
+                GC.Collect();
+            }
+        }
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        {
+            await AnnounceLastDumpsAsync(driver);
+        }
+        finally
+        {
+            await (driver?.DisposeAsync() ?? ValueTask.CompletedTask);
+        }
+    }
+
+    /// <summary>
+    /// Runs at each boot, before anything is judged: the place to collect what the DSP stored earlier.
+    /// </summary>
+    private Task AttachedAsync(DspWindow window, CancellationToken cancellationToken)
+    {
+        terminal.Tell($"watching boot {window.Layout.BootNumber} of build {window.Layout.BuildId ?? "unknown"}");
+        return Task.CompletedTask;
+    }
+
+    private async Task AnnounceLastDumpsAsync(DspDriver? driver)
+    {
+        if (driver is null)
+        {
+            return;
+        }
+
+        await driver.DisposeAsync();
+        while (driver.HasUnclaimedDump)
+        {
+            await AnnounceAsync(await driver.WaitForCrashAsync());
+        }
+    }
+
+    private async Task AnnounceAsync(DspDump dump)
+    {
+        terminal.Out.WriteLine(SafeText.Line($"{dump.Path}: {Explain(dump)}"));
+        terminal.Out.Flush();
+        terminal.TellWarnings(dump);
+        await (OnDump?.RunAsync(dump.Path, terminal) ?? Task.CompletedTask);
+    }
+
+    private string Explain(DspDump dump)
+    {
+        try
+        {
+            CrashData data = DumpReader.Read(File.ReadAllBytes(dump.Path));
+            return data.Crashes.Count == 0
+                ? dump.ToString()
+                : ReportBuilder.Build(data, SymbolsOf(data.BuildId), ReportSettings.Brief).Headline;
+        }
+        catch (Exception failure) when (failure is DspExcException or IOException)
+        {
+            // The dump is saved, and the DSP needs its restart whether or not the dump can be explained.
+            terminal.Tell(failure.Message);
+            return dump.ToString();
+        }
+    }
+
+    /// <summary>Keeps a copy, because the ELF may be built again while this runs.</summary>
+    private ISymbols? SymbolsOf(string? buildId)
+    {
+        if (_known is not { } known || known.BuildId != buildId)
+        {
+            _known = findSymbols(buildId) is { } found ? (buildId, ElfSymbols.Load(found.Path)) : null;
+        }
+
+        return _known?.Symbols;
+    }
+}
