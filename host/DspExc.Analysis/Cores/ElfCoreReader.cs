@@ -12,7 +12,7 @@ internal static class ElfCoreReader
     private const int MaxNotes = 16384;
     private const int MaxNoteSize = 1 << 16;
 
-    /// <summary>True for any ELF, so that <see cref="Read"/> can say what is wrong with one that is no Xtensa core.</summary>
+    /// <summary>True for any ELF, so that <see cref="Read"/> can say why one is no Xtensa core.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head) =>
         head.StartsWith(ElfFile.Magic) || EspWrapping.Recognises(head);
 
@@ -23,19 +23,20 @@ internal static class ElfCoreReader
         var elf = new ElfFile(wrapped ? EspWrapping.Unwrap(file, damage) : file, "the input");
         if (elf.Header.FileType != ElfFile.CoreType)
         {
-            throw new DspExcException("the input is a program, not a crash; give it with --elf, and a dump as the input");
+            throw new DspExcException("the input is a program, not a crash; name a dump, and give this with --elf");
         }
 
         (SparseMemory memory, List<ElfNote> notes) = ReadSegments(elf, damage);
         List<CoreNotes.Status> statuses =
         [
             .. notes
-                .Where(note => note is { Name: CoreNote.StatusName, Type: CoreNote.Status, Body.Length: >= CoreNote.StatusSize })
+                .Where(note => note is { Name: CoreNote.StatusName, Type: CoreNote.Status })
+                .Where(note => note.Body.Length >= CoreNote.StatusSize)
                 .Select(note => new CoreNotes.Status(ElfFile.Stream(note.Body))),
         ];
         if (statuses.Count == 0)
         {
-            throw new DspExcException("the core holds no thread's registers: it is cut short or damaged; copy it again");
+            throw new DspExcException("the core holds no registers: it is cut short or damaged; copy it again");
         }
 
         bool fromEsp = wrapped || notes.Exists(note => note.Type is CoreNote.EspInfo or CoreNote.EspExtraInfo);
@@ -67,7 +68,13 @@ internal static class ElfCoreReader
             Ar = [.. status.Ar.Take(!windowed ? 16 : has64 ? 64 : 32).Select(value => (uint?)value)],
             WindowBase = windowed ? status.WindowBase : null,
             WindowStart = windowed ? status.WindowStart : null,
-            Special = [new("sar", status.Sar), new("lbeg", status.Lbeg), new("lend", status.Lend), new("lcount", status.Lcount)],
+            Special =
+            [
+                new("sar", status.Sar),
+                new("lbeg", status.Lbeg),
+                new("lend", status.Lend),
+                new("lcount", status.Lcount),
+            ],
         };
     }
 
@@ -75,8 +82,7 @@ internal static class ElfCoreReader
     {
         if (elf.Header.SegmentCount > MaxSegments)
         {
-            throw new DspExcException(
-                $"the core claims {elf.Header.SegmentCount} segments, over the limit of {MaxSegments}; check that it is undamaged");
+            throw new DspExcException($"the core has over {MaxSegments} segments, the limit; check it for damage");
         }
 
         var memory = new SparseMemory();
@@ -97,7 +103,7 @@ internal static class ElfCoreReader
 
             if (notes.Count > MaxNotes)
             {
-                throw new DspExcException($"the core has over {MaxNotes} notes, the limit; check that it is undamaged");
+                throw new DspExcException($"the core has over {MaxNotes} notes, the limit; check it for damage");
             }
         }
 

@@ -24,7 +24,7 @@ internal static class ElfCoreWriter
         List<List<SparseMemory.Piece>> runs = MergeMemory(data, contexts);
         if (runs.Count >= ElfCoreReader.MaxSegments)
         {
-            throw new DspExcException($"the memory is in {runs.Count} pieces, too many for a core; use dspexc show instead");
+            throw new DspExcException($"the memory is in {runs.Count} pieces, too many for a core; use dspexc show");
         }
 
         using var writer = new BinaryWriter(output, Encoding.UTF8, leaveOpen: true);

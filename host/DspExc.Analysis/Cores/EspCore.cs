@@ -36,7 +36,8 @@ internal static partial class EspCore
         int crashed = statuses.FindIndex(status => status.ThreadId == extra?.CrashedTask);
         if (crashed < 0)
         {
-            data.MarkIncomplete("the core does not say which task crashed; the first is taken, as ESP-IDF puts it there");
+            data.MarkIncomplete(
+                "the core does not say which task crashed; ESP-IDF puts that one first, so it is taken");
             crashed = 0;
         }
 
@@ -44,7 +45,9 @@ internal static partial class EspCore
         data.Threads[crashed] = task = task with
         {
             State = RunState.Running,
-            Registers = task.Registers is { } own ? own with { Special = [.. own.Special, .. NameLevels(registers)] } : null,
+            Registers = task.Registers is { } own
+                ? own with { Special = [.. own.Special, .. NameLevels(registers)] }
+                : null,
         };
         string details = Encoding.UTF8.GetString(ElfFile.NameAt(Body(CoreNote.EspPanicDetails).Span, 0)).Trim();
         data.Crashes.Add(ReadCrash(task, registers, details));
@@ -91,7 +94,7 @@ internal static partial class EspCore
         };
     }
 
-    private static IEnumerable<KeyValuePair<string, uint>> NameLevels(List<CoreNotes.EspRegister> registers) => registers
+    private static IEnumerable<KeyValuePair<string, uint>> NameLevels(List<CoreNotes.EspRegister> all) => all
         .Where(register => register.Number is (>= 177 and <= 183) or (>= 194 and <= 199))
         .DistinctBy(register => register.Number)
         .OrderBy(register => register.Number)

@@ -7,7 +7,7 @@ using DspExc.Formats.Generated;
 
 namespace DspExc.Analysis.Cores;
 
-/// <summary>ESP-IDF puts a header and a checksum around a core in flash, and prints that in base64 on its console.</summary>
+/// <summary>ESP-IDF puts a header and a checksum around a core in flash, and prints that in base64.</summary>
 internal static class EspWrapping
 {
     private const string StartMarker = "= CORE DUMP START =";
@@ -45,7 +45,7 @@ internal static class EspWrapping
         if (header.Major == 0)
         {
             throw new DspExcException(
-                "this ESP-IDF core dump is in the binary format; convert it with esp-coredump info_corefile --save-core");
+                "this ESP-IDF dump is in the binary format; convert it with esp-coredump info_corefile --save-core");
         }
 
         int start = HeaderSize(header);
@@ -122,7 +122,7 @@ internal static class EspWrapping
         return text.IndexOf(EndMarker) is int end and >= 0 ? text[..end].TrimEnd('=') : text;
     }
 
-    /// <summary>Each line is encoded by itself. <paramref name="firstGap"/> is where other text first came between them.</summary>
+    /// <summary>Each line stands alone. <paramref name="firstGap"/> is where other text first came between.</summary>
     private static byte[] DecodeBase64(ReadOnlySpan<char> text, out int firstGap, int longestLine = int.MaxValue)
     {
         byte[] bytes = new byte[(text.Length / 4 * 3) + 3];

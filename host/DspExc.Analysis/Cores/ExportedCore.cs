@@ -11,7 +11,8 @@ internal static class ExportedCore
     private const int MaxInterruptDepth = 16;
 
     /// <summary>False when the notes are absent or damaged; only a warning has then been added.</summary>
-    public static bool TryFill(CrashData data, List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory)
+    public static bool TryFill(
+        CrashData data, List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory)
     {
         List<T> Parse<T>(uint type, Func<KaitaiStream, T> parse) =>
         [
@@ -88,6 +89,8 @@ internal static class ExportedCore
 
     private static Registers ReadRegisters(CoreNotes.Thread thread, CoreNotes.Status status)
     {
+        uint? IfKnown(uint value, int index) => ((thread.ArKnown >> index) & 1) != 0 ? value : null;
+
         if (thread.WindowBase.Value is not null && thread.ArCount is not (32 or 64))
         {
             throw new InvalidDataException();
@@ -97,7 +100,7 @@ internal static class ExportedCore
         {
             Pc = status.Pc,
             Ps = thread.Ps.Value,
-            Ar = [.. status.Ar.Take(thread.ArCount).Select((value, index) => ((thread.ArKnown >> index) & 1) != 0 ? value : (uint?)null)],
+            Ar = [.. status.Ar.Take(thread.ArCount).Select(IfKnown)],
             WindowBase = thread.WindowBase.Value,
             WindowStart = thread.WindowStart.Value,
             Special = [.. thread.Special.Select(register => KeyValuePair.Create(register.Name, register.Value))],

@@ -5,7 +5,7 @@ internal static class BuildIds
     /// <summary>The fewest hex digits that name a build.</summary>
     public const int MinLength = 8;
 
-    /// <summary>A dump may hold only the start of an id: ours has room for 20 bytes, ESP-IDF's for 8 digits or more.</summary>
+    /// <summary>A dump may hold only the start of an id: 20 bytes in ours, 8 digits or more in ESP-IDF's.</summary>
     public static bool Match(string? inElf, string inDump) =>
         inElf is not null
         && inDump.Length >= Math.Min(MinLength, inElf.Length)

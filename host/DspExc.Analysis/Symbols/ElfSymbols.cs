@@ -45,8 +45,9 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
         constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
         gnuBuildId = ReadGnuBuildId();
         symbols = new(() => new SymbolTable(sections));
-        symbolAt = new(address =>
-            symbols.Value.Find(address) is Symbol symbol ? symbol with { Name = Demangler.Readable(symbol.Name) } : null);
+        symbolAt = new(address => symbols.Value.Find(address) is Symbol symbol
+            ? symbol with { Name = Demangler.Readable(symbol.Name) }
+            : null);
         dwarf = new(() => new DwarfInfo(this));
         placeAt = new(address => dwarf.Value.Find(address));
         locationsAt = new(FindLocations);
@@ -98,10 +99,16 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
 
     public IReadOnlyList<SourceLocation> Locate(uint address) => locationsAt[address];
 
-    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
-        FindPlace(frame.LookupPc) is { } place && (uint)inlineIndex < place.Functions.Count
-            ? DwarfInfo.Attempt(() => new VariableReader(this, place, frame, memory).Read(place.Functions[inlineIndex], locals)) ?? []
-            : [];
+    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
+    {
+        if (FindPlace(frame.LookupPc) is not { } place || (uint)inlineIndex >= place.Functions.Count)
+        {
+            return [];
+        }
+
+        var reader = new VariableReader(this, place, frame, memory);
+        return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
+    }
 
     public CodePlace? FindPlace(uint address) => IsCode(address) ? placeAt[address] : null;
 

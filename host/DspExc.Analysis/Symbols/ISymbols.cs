@@ -2,7 +2,7 @@ using DspExc.Analysis.Model;
 
 namespace DspExc.Analysis.Symbols;
 
-/// <summary>What a firmware's ELF says. Safe to share between threads; damage in it gives less, never an exception.</summary>
+/// <summary>What a firmware's ELF says. Safe to share between threads. Damage gives less, never an error.</summary>
 internal interface ISymbols
 {
     string Path { get; }
@@ -30,7 +30,9 @@ internal interface ISymbols
     /// <summary>Innermost first; all but the last are inlined into the next. Empty when nothing is known.</summary>
     IReadOnlyList<SourceLocation> Locate(uint address);
 
-    /// <summary>The arguments, and on request the locals, of entry <paramref name="inlineIndex"/> of <see cref="Locate"/>.</summary>
+    /// <summary>
+    /// The arguments, and on request the locals, of entry <paramref name="inlineIndex"/> of <see cref="Locate"/>.
+    /// </summary>
     IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals);
 }
 
@@ -47,11 +49,11 @@ internal readonly record struct SourceLocation(string? Function, string? File, i
 /// <summary>One physical frame.</summary>
 /// <param name="LookupPc">The PC; in a caller, the return address - 1.</param>
 /// <param name="A">a0 to a15 of its window; null where a later call has overwritten one or it was not captured.</param>
-/// <param name="Caller">The next frame out. Its SP is this frame's CFA, and its call site may give entry values.</param>
+/// <param name="Caller">The next frame out. Its SP is this frame's CFA; its call site may give entry values.</param>
 internal sealed record FrameState(uint LookupPc, IReadOnlyList<uint?> A, FrameState? Caller);
 
 /// <param name="Name">Its name in the source.</param>
-/// <param name="Value">Formatted for display; null when it is not known, and then <paramref name="Missing"/> says why.</param>
+/// <param name="Value">Formatted for display; when it is null, <paramref name="Missing"/> says why.</param>
 /// <param name="IsArgument">False for a local.</param>
 /// <param name="Missing">"optimized out" or "not in dump".</param>
 internal sealed record Variable(string Name, string? Value, bool IsArgument, string? Missing = null);

@@ -50,14 +50,16 @@ internal static class EspCoreBuilder
     }
 
     /// <summary>Lines that are padded each by itself, as the console's are.</summary>
-    public static List<string> InBase64(byte[] flash) => [.. flash.Chunk(47).Select(chunk => Convert.ToBase64String(chunk))];
+    public static List<string> InBase64(byte[] flash) =>
+        [.. flash.Chunk(47).Select(chunk => Convert.ToBase64String(chunk))];
 
     public static byte[] Words(params uint[] words) => [.. words.SelectMany(BitConverter.GetBytes)];
 
     private static byte[] Status(uint task)
     {
         uint[] words = new uint[147];
-        (words[6], words[18], words[19], words[82], words[83]) = (task, 0x400D_0000, 0x60020, 0x800D_0100, task + 0x17C0);
+        (words[6], words[18], words[19]) = (task, 0x400D_0000, 0x60020);
+        (words[82], words[83]) = (0x800D_0100, task + 0x17C0);
         return Words(words);
     }
 

@@ -16,7 +16,8 @@ public sealed class EspCoreTests
     public void Every_wrapping_gives_the_same_tasks_and_cause()
     {
         List<string> lines = InBase64(InFlash(Core()));
-        string console = string.Join("\r\n", ["I (31) boot: ok", Start, .. lines[..9], "W (40) wifi: late", .. lines[9..], End, "Done"]);
+        string console = string.Join(
+            "\r\n", ["I (31) boot: ok", Start, .. lines[..9], "W (40) wifi: late", .. lines[9..], End, "Done"]);
         byte[][] files =
         [
             Core(),
@@ -37,7 +38,7 @@ public sealed class EspCoreTests
             Assert.AreEqual(("esp-idf-core", "1b43c5e74"), (data.Format, data.BuildId));
             Assert.AreEqual("IDLE0 main", string.Join(' ', data.Threads.Select(thread => thread.Name)));
             Assert.AreSame(data.Threads[1], crash.Context);
-            Assert.AreEqual((CrashKind.Exception, 28u, 0x18u), (crash.Kind, crash.ExcCause!.Value, crash.ExcVaddr!.Value));
+            Assert.AreEqual((CrashKind.Exception, 28u, 0x18u), (crash.Kind, crash.ExcCause, crash.ExcVaddr));
             Assert.AreEqual(new StackBounds(Main + 0x1800, StackSize), crash.Context.Stack);
             Assert.AreEqual(Main + 0x17C0, crash.Context.Registers!.A(1));
             Assert.AreEqual(0x4008_4013u, crash.Context.Registers.Find("epc1"));
@@ -54,7 +55,7 @@ public sealed class EspCoreTests
 
         Assert.AreEqual((CrashKind.Panic, 1, null), (abort.Kind, abort.Core!.Value, abort.ExcCause));
         Assert.AreEqual(CrashKind.Assert, assertion.Kind);
-        Assert.AreEqual("main.c 14 n > g(2)", $"{assertion.Panic!.File} {assertion.Panic.Line} {assertion.Panic.Condition}");
+        Assert.AreEqual(new PanicInfo { File = "main.c", Line = 14, Condition = "n > g(2)" }, assertion.Panic);
         Assert.AreEqual((CrashKind.Hang, 1), (watchdog.Kind, watchdog.Core!.Value));
         Assert.IsNull(Read(Core(0xFFFF)).Crashes[0].ExcCause);
     }

@@ -42,7 +42,8 @@ public sealed class ExportedCoreTests
         File.WriteAllBytes(directory.PathOf("core"), core);
 
         string sections = await Programs.RunAsync($"{Programs.Tools}objdump", "-h", directory.PathOf("core"));
-        string first = await Programs.RunAsync($"{Programs.Tools}objdump", "-s", "-j", ".reg/1", directory.PathOf("core"));
+        string first =
+            await Programs.RunAsync($"{Programs.Tools}objdump", "-s", "-j", ".reg/1", directory.PathOf("core"));
 
         Assert.MatchesRegex(@"\.reg/2 +00000200 ", sections);
         Assert.DoesNotContain(".reg/3", sections);

@@ -11,7 +11,7 @@ internal static partial class Addr2Line
     public const string Gnu = Programs.Tools + "addr2line";
     public const string Llvm = "llvm-addr2line-22";
 
-    /// <summary>Checks every byte of every function, and so every instruction. Returns the longest inline chain.</summary>
+    /// <summary>Checks every byte of every function, so every instruction. Returns the longest inline chain.</summary>
     public static async Task<int> AssertSameAsync(string elf, string? ours = null, string tool = Gnu)
     {
         List<uint> addresses = await ListFunctionBytesAsync(elf);
@@ -25,11 +25,12 @@ internal static partial class Addr2Line
         for (int index = 0; index < addresses.Count; index++)
         {
             Place[] expected = answers[index];
-            Place[] actual = [.. symbols.Locate(addresses[index]).Select(at => Place.Of(at.Function, at.FullPath, at.Line))];
+            Place[] actual =
+                [.. symbols.Locate(addresses[index]).Select(at => Place.Of(at.Function, at.FullPath, at.Line))];
             Place[] corrected = [expected[0] with { File = secondOpinions[index][0].File }, .. expected[1..]];
             if (!actual.SequenceEqual(expected) && !actual.SequenceEqual(corrected))
             {
-                differences.Add($"0x{addresses[index]:x8}\n  {string.Join(' ', expected)}\n  {string.Join(' ', actual)}");
+                differences.Add($"{addresses[index]:x8}\n{string.Join(' ', expected)}\n{string.Join(' ', actual)}");
             }
         }
 
@@ -77,6 +78,7 @@ internal static partial class Addr2Line
 
     private readonly record struct Place(string? Function, string? File, int? Line)
     {
-        public static Place Of(string? function, string? file, int? line) => new(function, line is null ? null : file, line);
+        public static Place Of(string? function, string? file, int? line) =>
+            new(function, line is null ? null : file, line);
     }
 }

@@ -10,7 +10,8 @@ public sealed class DemanglerTests
     public async Task Every_name_in_the_fixture_equals_cxxfilt()
     {
         using var programs = new Programs();
-        List<(string Symbol, string Expected)> names = await ListNamesAsync(await programs.BuildAsync("names.cpp -O1 -fno-function-sections"));
+        string elf = await programs.BuildAsync("names.cpp -O1 -fno-function-sections");
+        List<(string Symbol, string Expected)> names = await ListNamesAsync(elf);
 
         Assert.IsGreaterThan(8, names.Count);
         names.ForEach(name => Assert.AreEqual(name.Expected, Demangler.Readable(name.Symbol)));
@@ -27,15 +28,16 @@ public sealed class DemanglerTests
         var wrong = read.FindAll(name => name.Actual != name.Expected);
 
         Console.WriteLine($"{read.Count} of {names.Count} names were read");
-        Assert.IsEmpty(wrong, string.Join('\n', wrong.Take(8).Select(name => $"{name.Symbol}\n{name.Expected}\n{name.Actual}")));
+        Assert.IsEmpty(wrong, string.Join('\n', wrong.Take(8)));
         Assert.IsGreaterThan(Math.Max(5000, names.Count * 0.99), read.Count);
     }
 
     [TestMethod]
     public void Broken_deep_and_exploding_names_are_left_alone()
     {
-        string doubling = string.Concat("0123456789ABCDEFGHIJKLMNOPQRSTUVWXY".Select(digit => $"S_IS{digit}_S{digit}_E"));
-        string[] symbols = ["main", "_Z", "_Z99999999999f", "_Z1fS9_", "_Z1fT_", $"_Z1f{new string('P', 4000)}i", $"_Z1f1AIiE{doubling}"];
+        string doubling = string.Concat("0123456789ABCDEFGHIJKLMNOPQRSTUVWXY".Select(n => $"S_IS{n}_S{n}_E"));
+        string deep = new('P', 4000);
+        string[] symbols = ["main", "_Z", "_Z999999f", "_Z1fS9_", "_Z1fT_", $"_Z1f{deep}i", $"_Z1f1AIiE{doubling}"];
 
         Array.ForEach(symbols, symbol => Assert.AreEqual(symbol, Demangler.Readable(symbol)));
     }

@@ -64,7 +64,8 @@ public sealed class DwarfTests : IDisposable
     {
         string path = await programs.BuildInliningAsync("-O2 -g");
         byte[] bytes = await File.ReadAllBytesAsync(path);
-        Span<byte> ranges = bytes.AsSpan(bytes.AsSpan().IndexOf(ElfSymbols.Load(path).FindSection(".debug_aranges")!.Value.Bytes.Span));
+        SectionData section = ElfSymbols.Load(path).FindSection(".debug_aranges")!.Value;
+        Span<byte> ranges = bytes.AsSpan(bytes.AsSpan().IndexOf(section.Bytes.Span));
         Assert.AreEqual(0u, BitConverter.ToUInt32(ranges[16..]), "the first range is the discarded function's");
         ranges[16..24].Clear();
         var elf = new ElfSymbols(bytes, path);
@@ -81,8 +82,8 @@ public sealed class DwarfTests : IDisposable
     {
         static HashSet<string?> NamesIn(ElfSymbols elf)
         {
-            uint start = elf.FindSection(".text")!.Value.Address;
-            return [.. Enumerable.Range(0, 512).SelectMany(offset => elf.Locate(start + (uint)offset)).Select(place => place.Function)];
+            int start = (int)elf.FindSection(".text")!.Value.Address;
+            return [.. Enumerable.Range(start, 512).SelectMany(pc => elf.Locate((uint)pc)).Select(at => at.Function)];
         }
 
         string path = await programs.BuildAsync("names.cpp -O1 -g -fno-function-sections");

@@ -74,7 +74,8 @@ public sealed class ElfSymbolsTests : IDisposable
         File.CreateSymbolicLink(store.PathOf("link-to-pipe"), "pipe");
         var symbols = new SymbolStore([store.Path]);
 
-        ISymbols?[] found = await Task.WhenAll(new[] { id, id, id[..16] }.Select(key => Task.Run(() => symbols.Find(key))));
+        string[] keys = [id, id, id[..16]];
+        ISymbols?[] found = await Task.WhenAll(keys.Select(key => Task.Run(() => symbols.Find(key))));
 
         Assert.AreEqual(nested, found.Distinct().Single()!.Path);
         Assert.IsNull(symbols.Find(new string('0', 40)));

@@ -46,7 +46,8 @@ public sealed class MutatedElfTests : IDisposable
         byte[] original = File.ReadAllBytes(path);
         var file = new ElfFile(original, path);
         List<Range> targets = [0..ElfFile.HeaderSize, (int)file.Header.SectionsOffset..];
-        foreach (ElfSection section in file.ReadSections().Where(section => section.Stored.Length > 4 && !section.Name.StartsWith(".xt"u8)))
+        IEnumerable<ElfSection> read = file.ReadSections().Where(section => !section.Name.StartsWith(".xt"u8));
+        foreach (ElfSection section in read.Where(section => section.Stored.Length > 4))
         {
             MemoryMarshal.TryGetArray(section.Stored, out ArraySegment<byte> place);
             targets.Add(place.Offset..(place.Offset + place.Count));
@@ -54,7 +55,8 @@ public sealed class MutatedElfTests : IDisposable
 
         var intact = new ElfSymbols(original, path);
         SectionData text = intact.FindSection(".text")!.Value;
-        uint[] addresses = [.. Enumerable.Range(0, 16).Select(step => text.Address + (uint)(step * text.Bytes.Length / 16))];
+        uint[] addresses =
+            [.. Enumerable.Range(0, 16).Select(step => text.Address + (uint)(step * text.Bytes.Length / 16))];
         uint?[] registers = [.. Enumerable.Repeat<uint?>(text.Address, 16)];
         FrameState Caller(string label, FrameState? next) => new((intact.FindAddress(label) ?? 0) - 1, registers, next);
         FrameState caller = Caller("after_relay", Caller("after_start", null));
@@ -66,9 +68,10 @@ public sealed class MutatedElfTests : IDisposable
             foreach (uint address in addresses)
             {
                 elf.Image.ReadWord(address);
+                var frame = new FrameState(address, registers, caller);
                 for (int index = 0; index < elf.Locate(address).Count; index++)
                 {
-                    elf.ReadVariables(new FrameState(address, registers, caller), index, new SparseMemory(), locals: true);
+                    elf.ReadVariables(frame, index, new SparseMemory(), locals: true);
                 }
             }
         });

@@ -5,7 +5,8 @@ internal static class Mutation
 {
     private const long MaxAllocation = 64 << 20;
 
-    private static readonly uint[] Extremes = [0, 1, 0x7F, 0x80, 0xFF, 0xFFFF, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFF0, 0xFFFF_FFFF];
+    private static readonly uint[] Extremes =
+        [0, 1, 0x7F, 0x80, 0xFF, 0xFFFF, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFF0, 0xFFFF_FFFF];
 
     /// <summary>
     /// <paramref name="read"/> may refuse with <see cref="DspExcException"/>, and must accept some of the files.

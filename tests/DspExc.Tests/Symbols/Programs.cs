@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace DspExc.Tests.Symbols;
 
-/// <summary>Builds the small programs in tests/fixtures/symbols, for DWARF that the demo firmware does not have.</summary>
+/// <summary>Builds the small programs in tests/fixtures/symbols, for DWARF that the demo firmware lacks.</summary>
 internal sealed class Programs : IDisposable
 {
     public const string Tools = "xtensa-lx106-elf-";
@@ -46,7 +46,7 @@ internal sealed class Programs : IDisposable
         }
 
         string elf = NewPath();
-        await RunAsync($"{Tools}ld", [.. linkOptions, "--gc-sections", "--build-id", "-e", "start", "-o", elf, .. objects]);
+        await RunAsync($"{Tools}ld", [.. linkOptions, "--gc-sections", "--build-id", "-estart", .. objects, "-o", elf]);
         return elf;
     }
 }

@@ -25,13 +25,15 @@ public sealed class VariableTests : IDisposable
         memory.Add(Stack, "say \"hi\"\u001b\0"u8.ToArray());
 
         Assert.AreEqual(
-            $"count=-5 byte=200 flag=true mode=MODE_OFF text=0x10000000 \"say \\\"hi\\\"\\x1b\" done=0x{start:x8} <start>",
+            $"count=-5 byte=200 flag=true mode=MODE_OFF text=0x10000000 \"say \\\"hi\\\"\\x1b\" "
+            + $"done=0x{start:x8} <start>",
             Show(At("in_scalars", null, unchecked((uint)-5), 200, 1, uint.MaxValue, Stack, start)));
         Assert.AreEqual(
             "count=<not in dump> byte=0 flag=false mode=9 text=0x00000018 done=0x00000000",
             Show(At("in_scalars", null, null, 0, 0, 9, 0x18, 0)));
         Assert.AreEqual(
-            "position=-4294967295 level=1.5 letter=97 'a'", Show(At("in_wide", null, 1, uint.MaxValue, 0x3FC00000, 'a')));
+            "position=-4294967295 level=1.5 letter=97 'a'",
+            Show(At("in_wide", null, 1, uint.MaxValue, 0x3FC00000, 'a')));
         Assert.StartsWith("position=<not in dump> ", Show(At("in_wide", null, 1, null)));
         Assert.MatchesRegex(
             """^seed=5 format={gain=-3, bits=24, trim=-2, mode=MODE_STEREO, name="pcm\\n", inner={\.\.\.}, """
@@ -46,7 +48,6 @@ public sealed class VariableTests : IDisposable
     public async Task Entry_value_comes_from_the_call_site_only_when_that_calls_this_function(string version)
     {
         await BuildAsync($"-O2 {version}");
-        memory.Add(elf.FindAddress("sink")!.Value, new byte[4]);
         const string Unknown = "handed_down=<optimized out> unknown=<optimized out>";
 
         FrameState relay = Returning("after_relay", Returning("after_start", null));
@@ -77,7 +78,8 @@ public sealed class VariableTests : IDisposable
         Assert.AreEqual("samples=0x10000000 count=6", Show(At("process", null, Stack, 6)));
     }
 
-    private async Task BuildAsync(string options) => elf = ElfSymbols.Load(await programs.BuildAsync($"values.c {options}"));
+    private async Task BuildAsync(string options) =>
+        elf = ElfSymbols.Load(await programs.BuildAsync($"values.c {options}"));
 
     private FrameState At(string label, FrameState? caller, params uint?[] arguments) =>
         new(elf.FindAddress(label)!.Value, [null, Stack, .. arguments], caller);

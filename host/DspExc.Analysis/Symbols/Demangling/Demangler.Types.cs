@@ -55,7 +55,8 @@ internal sealed partial class Demangler
             _ when Accept("P") => ReadType().Map(type => type.Pointer("*")),
             _ when Accept("R") => ReadType().Map(type => type.Reference(TermKind.Reference)),
             _ when Accept("O") => ReadType().Map(type => type.Reference(TermKind.RvalueReference)),
-            _ when Accept("M") => Term.Combine([ReadType(), ReadType()], parts => parts[1].Pointer($"{parts[0].Text}::*")),
+            _ when Accept("M") =>
+                Term.Combine([ReadType(), ReadType()], parts => parts[1].Pointer($"{parts[0].Text}::*")),
             _ when Accept("C") => ReadType().Append(" _Complex"),
             _ when Accept("u") => new Term(ReadSourceName()),
             _ when Accept("Dp") => ReadType().Expansion is { } each
@@ -101,9 +102,9 @@ internal sealed partial class Demangler
 
         // The index is in base 36, and "S_" is the first.
         string digits = TakeWhile(c => char.IsAsciiDigit(c) || char.IsAsciiLetterUpper(c));
-        int index = digits.Length == 0 ? 0 : 1 + digits.Aggregate(0, (sum, c) => (36 * sum) + (c <= '9' ? c - '0' : c - 'A' + 10));
+        int index = digits.Aggregate(0, (sum, c) => (36 * sum) + (c <= '9' ? c - '0' : c - 'A' + 10));
         Expect("_");
-        return substitutions.ElementAtOrDefault(index) ?? throw new FormatException();
+        return substitutions.ElementAtOrDefault(digits.Length == 0 ? 0 : index + 1) ?? throw new FormatException();
     }
 
     private Term ReadTemplateParameter()

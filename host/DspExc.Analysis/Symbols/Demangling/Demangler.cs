@@ -64,7 +64,7 @@ internal sealed partial class Demangler
     }
 
     private int ReadNumber() =>
-        int.TryParse(TakeWhile(char.IsAsciiDigit), CultureInfo.InvariantCulture, out int number) && number <= ushort.MaxValue
+        ushort.TryParse(TakeWhile(char.IsAsciiDigit), CultureInfo.InvariantCulture, out ushort number)
             ? number
             : throw new FormatException();
 
@@ -262,7 +262,9 @@ internal sealed partial class Demangler
     private string ReadSourceName()
     {
         int length = ReadNumber();
-        string name = length <= symbol.Length - position ? symbol.Substring(position, length) : throw new FormatException();
+        string name = position + length <= symbol.Length
+            ? symbol.Substring(position, length)
+            : throw new FormatException();
         position += length;
         return name.StartsWith("_GLOBAL__N", StringComparison.Ordinal) ? "(anonymous namespace)" : name;
     }
@@ -271,5 +273,6 @@ internal sealed partial class Demangler
     /// <param name="Arguments">The template arguments of its last component.</param>
     /// <param name="HasNoResult">True for a constructor, a destructor or a conversion.</param>
     /// <param name="Qualifiers">Those of a member function.</param>
-    private sealed record Name(Term Term, List<Term>? Arguments = null, bool HasNoResult = false, string Qualifiers = "");
+    private sealed record Name(
+        Term Term, List<Term>? Arguments = null, bool HasNoResult = false, string Qualifiers = "");
 }

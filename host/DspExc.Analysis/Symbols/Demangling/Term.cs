@@ -9,7 +9,7 @@ internal enum TermKind
     RvalueReference,
 }
 
-/// <summary>A name or a type as text. A declarator goes between its halves, as the star in <c>void (*)(int)</c>.</summary>
+/// <summary>A name or a type. A declarator goes between its halves, as the star in <c>void (*)(int)</c>.</summary>
 internal sealed record Term(string Left, string Right = "", TermKind Kind = TermKind.Plain)
 {
     // Back references let a short symbol stand for a huge name.
@@ -35,11 +35,10 @@ internal sealed record Term(string Left, string Right = "", TermKind Kind = Term
             return term.Left.Length + term.Right.Length <= MaxLength ? term : throw new FormatException();
         }
 
-        List<Term> each =
-        [
-            .. pack.Select((_, index) =>
-                Combine([.. parts.Select(part => part.Expansion?.ElementAtOrDefault(index) ?? part with { Expansion = null })], build)),
-        ];
+        static Term Pick(Term part, int index) =>
+            part.Expansion?.ElementAtOrDefault(index) ?? part with { Expansion = null };
+
+        List<Term> each = [.. pack.Select((_, index) => Combine([.. parts.Select(part => Pick(part, index))], build))];
         return new Term(List(each)) { Expansion = each };
     }
 

@@ -6,10 +6,12 @@ namespace DspExc.Analysis.Symbols.Dwarf;
 /// <param name="Length">The size of a block.</param>
 internal readonly record struct AttributeValue(Form Form, ulong Number, int Length = 0)
 {
-    public bool IsBlock => Form is Form.Block or Form.Block1 or Form.Block2 or Form.Block4 or Form.Expression or Form.Data16;
+    public bool IsBlock =>
+        Form is Form.Block or Form.Block1 or Form.Block2 or Form.Block4 or Form.Expression or Form.Data16;
 
     public bool IsConstant =>
-        Form is Form.Data1 or Form.Data2 or Form.Data4 or Form.Data8 or Form.Signed or Form.Unsigned or Form.ImplicitConst;
+        Form is Form.Data1 or Form.Data2 or Form.Data4 or Form.Data8 or Form.Signed or Form.Unsigned
+            or Form.ImplicitConst;
 
     /// <summary>The bytes that a form takes, or -1 when that depends on the value.</summary>
     public static int SizeOf(Form form, UnitFormat format) => form switch

@@ -5,7 +5,6 @@ internal sealed class DwarfInfo
 {
     private const int MaxUnits = 1 << 18;
     private const int MaxCandidates = 64;
-    private const int MaxInlineDepth = 256;
 
     private readonly List<int> offsets = [];
     private readonly List<Lazy<DwarfUnit?>> units = [];
@@ -83,12 +82,14 @@ internal sealed class DwarfInfo
         List<Entry> candidates = scopes.FindAll(scope => scope.Tag != Tag.LexicalBlock);
         Entry? entry = candidates.Count > 0 ? candidates.MaxBy(scope => scope.Index) : null;
         List<Entry> functions = [];
-        for (; entry is { } scope && functions.Count < MaxInlineDepth; entry = scope.Tag == Tag.Function ? null : scope.Parent)
+        while (entry is { } scope)
         {
             if (scope.Tag is Tag.Function or Tag.InlinedCall)
             {
                 functions.Add(scope);
             }
+
+            entry = scope.Tag == Tag.Function ? null : scope.Parent;
         }
 
         LineTable.Row? row = unit.Lines.Find(address);
@@ -129,11 +130,11 @@ internal sealed class DwarfInfo
         return new AddressMap(ranges);
     }
 
-    /// <summary>Clang writes no .debug_aranges, and old compilers give a unit with several sections no ranges.</summary>
+    /// <summary>Clang writes no .debug_aranges, and in DWARF 2 a unit with several sections has no ranges.</summary>
     private AddressMap ScanUnits()
     {
         static List<AddressRange> RangesOf(DwarfUnit unit) =>
-            (unit.RootAttribute(At.HighPc), unit.RootAttribute(At.Ranges)) is var (high, list) && (high ?? list) is not null
+            (unit.RootAttribute(At.HighPc), unit.RootAttribute(At.Ranges)) is var (high, list) and not (null, null)
                 ? unit.RangesOf(unit.RootAttribute(At.LowPc), high, list)
                 : [.. unit.Lines.EnumerateRanges()];
 

@@ -3,8 +3,6 @@ namespace DspExc.Analysis.Symbols.Dwarf;
 /// <summary>Range lists and location lists, in their forms before and since DWARF 5.</summary>
 internal static class DwarfLists
 {
-    private const int MaxEntries = 1 << 20;
-
     // The kinds of entry in a location list. A range list lacks Default, so its later kinds are one less.
     private enum Entry
     {
@@ -50,11 +48,12 @@ internal static class DwarfLists
         var reader = new DwarfReader(section, unit.ListOffset(location, section, At.LocationListsBase));
         long origin = unit.BaseAddress;
         ReadOnlySpan<byte> fallback = [];
-        for (int count = 0; count < MaxEntries && Next(ref reader, unit, ref origin, true, out AddressRange? range); count++)
+        while (Next(ref reader, unit, ref origin, locations: true, out AddressRange? range))
         {
             if (range is not null)
             {
-                ReadOnlySpan<byte> expression = reader.Take(unit.Format.Version >= 5 ? reader.Unsigned() : reader.Half());
+                ulong length = unit.Format.Version >= 5 ? reader.Unsigned() : reader.Half();
+                ReadOnlySpan<byte> expression = reader.Take(length);
                 if (range.Value.Start < 0)
                 {
                     fallback = expression;
@@ -70,7 +69,8 @@ internal static class DwarfLists
     }
 
     /// <summary>False at the end. An entry may give no range; the default location's starts at -1.</summary>
-    private static bool Next(ref DwarfReader reader, DwarfUnit unit, ref long origin, bool locations, out AddressRange? range)
+    private static bool Next(
+        ref DwarfReader reader, DwarfUnit unit, ref long origin, bool locations, out AddressRange? range)
     {
         range = null;
         if (unit.Format.Version < 5)

@@ -63,9 +63,10 @@ internal ref struct DwarfReader
 
     public void Skip(ulong count) => Position += count <= (ulong)Remaining ? (int)count : throw Damaged();
 
-    public void Seek(long position) => Position = position >= 0 && position <= bytes.Length ? (int)position : throw Damaged();
+    public void Seek(long position) =>
+        Position = position >= 0 && position <= bytes.Length ? (int)position : throw Damaged();
 
-    /// <summary>Reads the length that leads a unit, and ends the cursor there. Returns the size of its offsets.</summary>
+    /// <summary>Reads a unit's length, and ends the cursor where it ends. Returns the size of its offsets.</summary>
     public int EnterUnit()
     {
         ulong length = Word();

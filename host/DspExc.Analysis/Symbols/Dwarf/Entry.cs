@@ -75,7 +75,8 @@ internal readonly record struct Entry(DwarfUnit Unit, int Index)
     public Entry? Follow(At name) => this[name] switch
     {
         { Form: Form.ReferenceAddress } global => Unit.Owner.FindEntry(global.Number),
-        { Form: >= Form.Reference1 and <= Form.Reference } local => Unit.Tree.FindEntry(Unit.Offset + (int)local.Number),
+        { Form: >= Form.Reference1 and <= Form.Reference } local =>
+            Unit.Tree.FindEntry(Unit.Offset + (int)local.Number),
         _ => null,
     };
 

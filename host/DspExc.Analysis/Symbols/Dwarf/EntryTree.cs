@@ -2,9 +2,11 @@ using System.Runtime.InteropServices;
 
 namespace DspExc.Analysis.Symbols.Dwarf;
 
-/// <summary>Where each entry of a unit is, and which code each function covers. Attributes are read on demand.</summary>
+/// <summary>Where each entry of a unit is, and which code each scope covers. Attributes are read on demand.</summary>
 internal sealed class EntryTree
 {
+    private const int MaxDepth = 512;
+
     private readonly DwarfUnit unit;
     private readonly List<int> offsets = [];
     private readonly List<Node> nodes = [];
@@ -40,15 +42,17 @@ internal sealed class EntryTree
     public Node this[int index] => nodes[index];
 
     /// <summary>The entry that starts at this offset in .debug_info.</summary>
-    public Entry? FindEntry(int offset) => offsets.BinarySearch(offset) is int index and >= 0 ? new Entry(unit, index) : null;
+    public Entry? FindEntry(int offset) =>
+        offsets.BinarySearch(offset) is int index and >= 0 ? new Entry(unit, index) : null;
 
     /// <summary>The functions, inlined calls and blocks whose code holds <paramref name="address"/>.</summary>
-    public IEnumerable<Entry> FindScopes(uint address) => scopes.Find(address).Select(index => new Entry(unit, index));
+    public IEnumerable<Entry> FindScopes(uint address) =>
+        scopes.Find(address).Take(MaxDepth).Select(index => new Entry(unit, index));
 
     private void ReadNodes(DwarfReader reader, Dictionary<ulong, Abbreviation> abbreviations)
     {
         const int Batch = 1024;
-        for (int parent = -1; !reader.AtEnd;)
+        for (int parent = -1, depth = 0; !reader.AtEnd && depth < MaxDepth;)
         {
             int offset = reader.Position;
             ulong code = reader.Unsigned();
@@ -58,7 +62,7 @@ internal sealed class EntryTree
                 {
                     ref Node closed = ref CollectionsMarshal.AsSpan(nodes)[parent];
                     closed = closed with { Next = nodes.Count };
-                    parent = closed.Parent;
+                    (parent, depth) = (closed.Parent, depth - 1);
                 }
 
                 continue;
@@ -73,7 +77,7 @@ internal sealed class EntryTree
             shape.SkipAttributes(ref reader, unit.Format);
             offsets.Add(offset);
             nodes.Add(new Node(shape, attributes, parent, shape.HasChildren ? int.MaxValue : nodes.Count + 1));
-            parent = shape.HasChildren ? nodes.Count - 1 : parent;
+            (parent, depth) = shape.HasChildren ? (nodes.Count - 1, depth + 1) : (parent, depth);
             if (nodes.Count % Batch == 0)
             {
                 unit.Sections.Spend(Batch);

@@ -49,7 +49,8 @@ internal sealed class ElfFile
     /// <summary>A quick look at a file's first <see cref="HeaderSize"/> bytes.</summary>
     public static bool IsXtensaProgram(ReadOnlySpan<byte> header) =>
         header.StartsWith(Magic)
-        && new Elf32(new KaitaiStream(header.ToArray())) is { Machine: XtensaMachine, FileType: not (ObjectType or CoreType) };
+        && new Elf32(new KaitaiStream(header.ToArray()))
+            is { Machine: XtensaMachine, FileType: not (ObjectType or CoreType) };
 
     public static KaitaiStream Stream(ReadOnlyMemory<byte> record) => new(record.ToArray());
 

@@ -3,7 +3,7 @@ using System.IO.MemoryMappedFiles;
 
 namespace DspExc.Analysis.Symbols.Elf;
 
-/// <summary>A file as memory, so that only the pages that are read cost anything. It stays mapped until disposed.</summary>
+/// <summary>A file as memory, so that only the pages that are read cost anything. Mapped until disposed.</summary>
 internal sealed unsafe class MappedFile : MemoryManager<byte>
 {
     private readonly MemoryMappedViewAccessor view;

@@ -96,7 +96,8 @@ internal sealed class Expression
         Op.ConstUnsigned => new Word((uint)reader.Unsigned()),
         Op.ConstSigned => new Word((uint)reader.Signed()),
         Op.AddressIndex or Op.ConstIndex => new Word(unit.AddressAt(reader.Unsigned())),
-        >= Op.RegisterOffset0 and < Op.Register => frame.Register((ulong)(op - Op.RegisterOffset0)).Plus(reader.Signed()),
+        >= Op.RegisterOffset0 and < Op.Register =>
+            frame.Register((ulong)(op - Op.RegisterOffset0)).Plus(reader.Signed()),
         Op.RegisterOffset => frame.Register(reader.Unsigned()).Plus(reader.Signed()),
         Op.FrameOffset => frame.FrameBase().Plus(reader.Signed()),
         Op.CallFrameAddress => frame.CallFrameAddress(),
@@ -184,9 +185,9 @@ internal sealed class Expression
 
     private Location.Piece TakePiece()
     {
-        Location.Piece piece = missing is not null
-            ? Location.Piece.Unknown(missing)
-            : current ?? (stack.Count > 0 ? Location.Piece.InMemory(stack[^1]) : Location.Piece.Unknown(Missing.OptimizedOut));
+        Location.Piece piece = missing is not null || (current is null && stack.Count == 0)
+            ? Location.Piece.Unknown(missing ?? Missing.OptimizedOut)
+            : current ?? Location.Piece.InMemory(stack[^1]);
         (missing, current) = (null, null);
         stack.Clear();
         return piece;

@@ -6,12 +6,19 @@ using DspExc.Analysis.Symbols.Dwarf;
 namespace DspExc.Analysis.Symbols.Variables;
 
 /// <summary>What an expression may ask of one physical frame, for the reading of one variable.</summary>
-internal sealed class FrameValues(ElfSymbols elf, FrameState state, Entry function, ITargetMemory memory, FrameValues? asker = null)
+/// <param name="elf">The program.</param>
+/// <param name="state">The frame.</param>
+/// <param name="function">The function that it runs, never an inlined call.</param>
+/// <param name="memory">The dump's, with the program's constants.</param>
+/// <param name="asker">In a caller, the frame whose entry value is wanted.</param>
+internal sealed class FrameValues(
+    ElfSymbols elf, FrameState state, Entry function, ITargetMemory memory, FrameValues? asker = null)
 {
     // A value may be handed down through many callers, and in a damaged file a frame base may need itself.
     private const int MaxEvaluations = 32;
 
     private static readonly Word OptimizedOut = Word.Unknown(Missing.OptimizedOut);
+    private static readonly Word NotInDump = Word.Unknown(Missing.NotInDump);
 
     private int evaluations;
 
@@ -19,9 +26,9 @@ internal sealed class FrameValues(ElfSymbols elf, FrameState state, Entry functi
 
     /// <summary>DWARF numbers a0 to a15 from 0. No dump holds the coprocessors' registers.</summary>
     public Word Register(ulong number) =>
-        number < (ulong)state.A.Count && state.A[(int)number] is uint value ? new Word(value) : Word.Unknown(Missing.NotInDump);
+        number < (ulong)state.A.Count && state.A[(int)number] is uint value ? new Word(value) : NotInDump;
 
-    public Word CallFrameAddress() => state.Caller?.A is [_, uint sp, ..] ? new Word(sp) : Word.Unknown(Missing.NotInDump);
+    public Word CallFrameAddress() => state.Caller?.A is [_, uint sp, ..] ? new Word(sp) : NotInDump;
 
     public Word FrameBase() => Evaluate(function, function[At.FrameBase]);
 
@@ -37,19 +44,19 @@ internal sealed class FrameValues(ElfSymbols elf, FrameState state, Entry functi
         Span<byte> bytes = [0, 0, 0, 0];
         return size <= 4 && memory.Read(address, bytes[..size]) == size
             ? new Word(BinaryPrimitives.ReadUInt32LittleEndian(bytes))
-            : Word.Unknown(Missing.NotInDump);
+            : NotInDump;
     }
 
     /// <summary>What the caller put in the register that this function knows by <paramref name="register"/>.</summary>
     public Word EntryValue(int? register) => register + WindowShift() is int inCaller
-        ? FromCallSite(argument =>
-            argument[At.Location] is { IsBlock: true } place && Expression.RegisterOf(argument.Unit.BlockOf(place)) == inCaller)
+        ? FromCallSite(argument => argument[At.Location] is { IsBlock: true } place
+            && Expression.RegisterOf(argument.Unit.BlockOf(place)) == inCaller)
         : OptimizedOut;
 
     /// <summary>What the caller would have passed for a parameter that the compiler removed.</summary>
     public Word EntryValue(Entry? parameter) => parameter is null
         ? OptimizedOut
-        : FromCallSite(argument => (argument.Follow(At.CallParameter) ?? argument.Follow(At.AbstractOrigin)) == parameter);
+        : FromCallSite(passed => (passed.Follow(At.CallParameter) ?? passed.Follow(At.AbstractOrigin)) == parameter);
 
     private static bool IsCallSite(Entry entry) => entry.Tag is Tag.CallSite or Tag.GnuCallSite;
 
@@ -77,7 +84,8 @@ internal sealed class FrameValues(ElfSymbols elf, FrameState state, Entry functi
 
     private Word FromCallSite(Func<Entry, bool> wanted)
     {
-        if (state.Caller is not { } callerState || elf.FindPlace(callerState.LookupPc)?.Functions is not [.., Entry outer])
+        if (state.Caller is not { } callerState
+            || elf.FindPlace(callerState.LookupPc)?.Functions is not [.., Entry outer])
         {
             return OptimizedOut;
         }
@@ -106,9 +114,9 @@ internal sealed class FrameValues(ElfSymbols elf, FrameState state, Entry functi
 
         if ((site.Follow(At.CallOrigin) ?? site.Follow(At.AbstractOrigin)) is Entry callee)
         {
-            return callee.Address(At.LowPc) is uint start
+            return callee == function || (callee.Address(At.LowPc) is uint start
                 ? start == self.Address
-                : callee == function || ((callee.LinkageName ?? callee.Name) is string name && Demangler.Readable(name) == self.Name);
+                : (callee.LinkageName ?? callee.Name) is string name && Demangler.Readable(name) == self.Name);
         }
 
         return caller.Evaluate(site, site[At.CallTarget] ?? site[At.GnuCallTarget]) == new Word(self.Address);

@@ -15,7 +15,7 @@ internal sealed class Location(IReadOnlyList<Location.Piece> pieces)
 {
     public static Location Unknown(string reason) => new([Piece.Unknown(reason)]);
 
-    /// <summary>Fills <paramref name="buffer"/> from <paramref name="offset"/> in the variable, or says why it cannot.</summary>
+    /// <summary>Reads from <paramref name="offset"/> in the variable, or says why it cannot.</summary>
     public string? Read(long offset, Span<byte> buffer, ITargetMemory memory)
     {
         foreach (Piece piece in pieces)

@@ -33,9 +33,9 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
     /// <summary>The type behind typedefs and qualifiers; null for void.</summary>
     public static Entry? Strip(Entry? type)
     {
-        for (int hop = 0; type is { Tag: Tag.Typedef or Tag.Const or Tag.Volatile or Tag.Restrict or Tag.Atomic } alias; hop++)
+        for (int hop = 0; type?.Tag is Tag.Typedef or Tag.Const or Tag.Volatile or Tag.Restrict or Tag.Atomic; hop++)
         {
-            type = hop < MaxTypeHops ? alias.Type : null;
+            type = hop < MaxTypeHops ? type.Value.Type : null;
         }
 
         return type;
@@ -62,10 +62,17 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
         (BaseEncoding?)(type.Constant(At.Encoding) ?? Strip(type.Type)?.Constant(At.Encoding));
 
     /// <summary>An aggregate is missing only when all its parts are.</summary>
-    private static Shown Join(List<(string Label, Shown Value)> parts, bool more) =>
-        parts.Exists(part => part.Value.Missing is not null) && parts.TrueForAll(part => part.Value.Text is null or Elided)
-            ? parts.Find(part => part.Value.Missing is not null).Value
-            : new Shown($"{{{string.Join(", ", parts.Select(part => part.Label + (part.Value.Text ?? $"<{part.Value.Missing}>")))}{(more ? ", ..." : "")}}}");
+    private static Shown Join(List<(string Label, Shown Value)> parts, bool more)
+    {
+        string? missing = parts.Find(part => part.Value.Missing is not null).Value.Missing;
+        if (missing is not null && parts.TrueForAll(part => part.Value.Text is null or Elided))
+        {
+            return new Shown(null, missing);
+        }
+
+        IEnumerable<string> texts = parts.Select(part => part.Label + (part.Value.Text ?? $"<{part.Value.Missing}>"));
+        return new Shown($"{{{string.Join(", ", more ? texts.Append("...") : texts)}}}");
+    }
 
     private static string Quote(ReadOnlySpan<byte> bytes, char quote)
     {
@@ -87,7 +94,9 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
 
     /// <summary><paramref name="whole"/> says that nothing follows <paramref name="bytes"/>.</summary>
     private static string QuoteString(ReadOnlySpan<byte> bytes, bool whole) =>
-        bytes.IndexOf((byte)0) is int end and >= 0 ? Quote(bytes[..end], '"') : Quote(bytes, '"') + (whole ? "" : "...");
+        bytes.IndexOf((byte)0) is int end and >= 0
+            ? Quote(bytes[..end], '"')
+            : Quote(bytes, '"') + (whole ? "" : "...");
 
     private static string FormatEnum(Entry type, ulong value, int bits)
     {
@@ -116,9 +125,9 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
                 .Where(member => member.Tag is Tag.Member or Tag.Inheritance && !member.Flag(At.Declaration))
                 .Take(MaxMembers + 1),
         ];
-        return type.Flag(At.Declaration) ? new Shown(Elided) : Join(
-            [.. members.Take(MaxMembers).Select(member => (member.Name is string name ? $"{name}=" : "", FormatMember(member, location)))],
-            members.Count > MaxMembers);
+        IEnumerable<(string, Shown)> parts = members.Take(MaxMembers)
+            .Select(member => (member.Name is string name ? $"{name}=" : "", FormatMember(member, location)));
+        return type.Flag(At.Declaration) ? new Shown(Elided) : Join([.. parts], members.Count > MaxMembers);
     }
 
     private Shown FormatMember(Entry member, Location location)
@@ -151,14 +160,16 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
 
     private Shown FormatArray(Entry type, Location location)
     {
-        if (CountOf(type) is not (long count and >= 0) || Strip(type.Type) is not Entry element || SizeOf(element) is not long size)
+        if (CountOf(type) is not (long count and >= 0)
+            || Strip(type.Type) is not Entry element
+            || SizeOf(element) is not long size)
         {
             return new Shown(Elided);
         }
 
-        return IsChar(element) ? FormatChars(location, 0, count) : Join(
-            [.. Enumerable.Range(0, (int)Math.Min(count, MaxElements)).Select(index => ("", FormatInner(element, location, index * size)))],
-            count > MaxElements);
+        IEnumerable<(string, Shown)> parts = Enumerable.Range(0, (int)Math.Min(count, MaxElements))
+            .Select(index => ("", FormatInner(element, location, index * size)));
+        return IsChar(element) ? FormatChars(location, 0, count) : Join([.. parts], count > MaxElements);
     }
 
     private Shown FormatChars(Location location, long offset, long count)

@@ -5,13 +5,14 @@ using DspExc.Analysis.Symbols.Dwarf;
 namespace DspExc.Analysis.Symbols.Variables;
 
 /// <summary>Reads the variables of one frame.</summary>
-internal sealed class VariableReader(ElfSymbols elf, CodePlace place, FrameState frame, ITargetMemory dump) : ITargetMemory
+internal sealed class VariableReader(ElfSymbols elf, CodePlace place, FrameState frame, ITargetMemory dump)
+    : ITargetMemory
 {
     private const int MaxVariables = 256;
 
     private Entry Function => place.Functions[^1];
 
-    /// <summary>The arguments in the order of their declaration, then the locals from the innermost block out.</summary>
+    /// <summary>The arguments as declared, then the locals from the innermost block out.</summary>
     public List<Variable> Read(Entry scope, bool locals)
     {
         List<Variable> variables = [.. Declared(scope, Tag.Parameter).Select(ReadVariable).OfType<Variable>()];
@@ -85,7 +86,8 @@ internal sealed class VariableReader(ElfSymbols elf, CodePlace place, FrameState
             return null;
         }
 
-        Shown shown = DwarfInfo.Attempt<Shown?>(() => new ValueFormatter(elf, this).Format(variable.Type, Locate(variable)))
+        var formatter = new ValueFormatter(elf, this);
+        Shown shown = DwarfInfo.Attempt<Shown?>(() => formatter.Format(variable.Type, Locate(variable)))
             ?? new Shown(null, Missing.OptimizedOut);
         return new Variable(name, shown.Text, variable.Tag == Tag.Parameter, shown.Missing);
     }
@@ -107,13 +109,13 @@ internal sealed class VariableReader(ElfSymbols elf, CodePlace place, FrameState
 
         byte[] bytes = value.IsBlock ? constant.Unit.BlockOf(value).ToArray()
             : value.IsConstant ? BitConverter.GetBytes(value.Number)
-            : constant.Text(At.ConstValue) is string text && variable.Type is { } type && ValueFormatter.Strip(type)?.Tag == Tag.Array
+            : ValueFormatter.Strip(variable.Type)?.Tag == Tag.Array && constant.Text(At.ConstValue) is string text
                 ? Encoding.UTF8.GetBytes(text + '\0')
             : [];
         return new Location([Location.Piece.Of(bytes)]);
     }
 
-    /// <summary>Unoptimized code names a variable's slot for the whole function, also before the slot is written.</summary>
+    /// <summary>Unoptimized code names a variable's slot for the whole function, also before it is written.</summary>
     private bool InPrologue() =>
         Function.Address(At.LowPc) is uint start && frame.LookupPc < place.Unit.Lines.NextAddress(start);
 }
