@@ -9,6 +9,7 @@ namespace DspExc.Analysis.Unwinding;
 internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? symbols)
 {
     private const uint WindowHandlersSize = 0x180;
+    private const uint VectorsSize = 0x400;
     private const int MaxNesting = 16;
 
     public Target TargetOf(ThreadContext context) => new(context, regions, symbols);
@@ -59,13 +60,16 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     {
         Target target = TargetOf(crash.Context);
         Registers registers = crash.Context.Registers ?? new Registers();
-        if (crash.FaultPc is uint faultPc && !crash.PcIsStale)
+
+        // A core that still stands in a vector has made no call since the fault.
+        bool inVector = registers.Pc - registers.Find("vecbase") is >= WindowHandlersSize and < VectorsSize;
+        if (crash.FaultPc is uint faultPc && !crash.PcIsStale && !inVector)
         {
             return ThroughDumpRoutine(target, registers, faultPc);
         }
 
         List<PhysicalFrame> frames = [];
-        uint? pc = crash.PcIsStale ? null : registers.Pc;
+        uint? pc = crash.PcIsStale ? null : crash.FaultPc ?? registers.Pc;
         if (pc is null && registers.A(0) is null)
         {
             return new Unwound(

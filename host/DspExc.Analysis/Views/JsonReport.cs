@@ -35,7 +35,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Text("format", report.Format);
         Text("headline", report.Headline);
         Flag("complete", report.Complete);
-        Texts("warnings", report.Warnings);
+        Texts("warnings", [.. report.Warnings, .. report.Crashes.SelectMany(each => each.Crash.Warnings).Distinct()]);
         Texts("notes", report.Notes);
         Text("build_id", report.BuildId);
         Text("elf", report.ElfPath);
@@ -117,12 +117,13 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Texts("warnings", crash.Warnings);
         Texts("notes", report.Notes);
         WriteBacktrace(report.Backtrace);
-        OptionalObjects("recorded_frames", crash.RecordedFrames, frame =>
+        if (crash.RecordedFrames.Count > 0)
         {
-            Address("pc", frame.Pc);
-            Address("printed_pc", frame.PrintedPc);
-            Address("sp", frame.Sp);
-        });
+            Texts("backtrace_pcs", [.. crash.RecordedFrames.Select(frame => $"0x{frame.PrintedPc:x8}")]);
+        }
+
+        Number("stack_words", crash.StackWords);
+        Number("ar_words", crash.ArWords);
         json.WriteStartObject("registers");
         foreach (RegisterValue register in report.Registers)
         {
