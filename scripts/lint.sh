@@ -18,7 +18,7 @@ lint_c() {
     need_packages clang-format clang-tidy libumockdev-dev pkg-config
     tracked '*.c' '*.h' '*.cpp' | xargs -r clang-format --dry-run -Werror
     # Each directory's compile_flags.txt says how clang-tidy is to read it.
-    tracked '*.c' | xargs -r -P 2 -n 4 clang-tidy --quiet 2> >(grep -v 'warnings\? generated' >&2)
+    tracked '*.c' | xargs -r -P 2 -n 1 clang-tidy --quiet 2> >(grep -v 'warnings\? generated' >&2)
 }
 
 lint_shell() {

@@ -1,0 +1,52 @@
+/* The offsets that entry.S uses. offsets.c proves them against the structures. */
+#ifndef DSPEXC_OFFSETS_H
+#define DSPEXC_OFFSETS_H
+
+#include "dspexc/config.h"
+
+#define WINDOW_RECORDS 0xC0
+#define WINDOW_CONTROLS 0x1000
+
+#define CONTROL_REQUEST 0
+#define CONTROL_ACK 4
+#define CONTROL_POLLS 12
+#define CONTROL_SIZE_LOG2 5
+
+#define RECORD_STATE 0x10
+#define RECORD_EPC1 0x18
+#define RECORD_EPS2 0x1C
+#define RECORD_EPC2 0x20
+#define RECORD_DEPC 0x24
+#define RECORD_DEBUGCAUSE 0x28
+#define RECORD_EXCCAUSE 0x2C
+#define RECORD_EXCVADDR 0x30
+#define RECORD_EXCSAVE 0x34
+#define RECORD_INTERRUPT 0x38
+#define RECORD_AR 0x3C
+#define RECORD_WINDOWBASE 0x13C
+#define RECORD_WINDOWSTART 0x140
+#define RECORD_SIZE 344
+
+#define CORE_A0 0
+#define CORE_KIND 16
+#define CORE_PC 20
+#define CORE_PS 24
+#define CORE_EXCCAUSE 28
+#define CORE_EXCVADDR 32
+#define CORE_REQUEST 36
+#define CORE_POLL_SCRATCH 40
+#define CORE_RECORDING 48
+#define CORE_EXTENSION 52
+#define CORE_SNAPSHOT (CORE_EXTENSION + 96)
+
+#define EXTENSION_PC 0x08
+#define EXTENSION_PS 0x0C
+#define EXTENSION_SAR 0x10
+#define EXTENSION_LBEG 0x14
+#define EXTENSION_LEND 0x18
+#define EXTENSION_LCOUNT 0x1C
+#define EXTENSION_THREADPTR 0x20
+#define EXTENSION_VECBASE 0x24
+#define EXTENSION_INTENABLE 0x28
+
+#endif

@@ -1,0 +1,118 @@
+/* Every setting, with its default. Override them with -D, or in a header named by
+ * DSPEXC_CONFIG_FILE. The assembler reads this file too. */
+#ifndef DSPEXC_CONFIG_H
+#define DSPEXC_CONFIG_H
+
+#ifdef DSPEXC_CONFIG_FILE
+#include DSPEXC_CONFIG_FILE
+#endif
+
+/* Cores that record, 1 to 8. A core's number is the low three bits of its PRID. */
+#ifndef DSPEXC_CORES
+#define DSPEXC_CORES 4
+#endif
+
+/* The core that owns IPC with the host. */
+#ifndef DSPEXC_MASTER_CORE
+#define DSPEXC_MASTER_CORE 0
+#endif
+
+/* Physical address registers, 32 or 64: XCHAL_NUM_AREGS. */
+#ifndef DSPEXC_AR_COUNT
+#define DSPEXC_AR_COUNT 64
+#endif
+
+/* Whether the core has LBEG, LEND and LCOUNT: XCHAL_HAVE_LOOPS. */
+#ifndef DSPEXC_HAVE_LOOPS
+#define DSPEXC_HAVE_LOOPS 1
+#endif
+
+/* Ticks a second of dspexc_port_timestamp(). */
+#ifndef DSPEXC_CLOCK_HZ
+#define DSPEXC_CLOCK_HZ 38400000
+#endif
+
+/* Bytes in each core's log FIFO, its two pointers included: a multiple of 4, at least 512. */
+#ifndef DSPEXC_FIFO_SIZE
+#define DSPEXC_FIFO_SIZE 4096
+#endif
+
+/* Log calls above this level are compiled out: 0 none, 1 error, 2 warning, 3 info, 4 debug. */
+#ifndef DSPEXC_LOG_LEVEL
+#define DSPEXC_LOG_LEVEL 4
+#endif
+
+/* Bytes in each core's recorder stack. The port's calls run on it too. */
+#ifndef DSPEXC_STACK_SIZE
+#define DSPEXC_STACK_SIZE 1024
+#endif
+
+/* The most bytes sent of any one stack, so that wrong bounds cannot make a dump endless. */
+#ifndef DSPEXC_MAX_STACK_BYTES
+#define DSPEXC_MAX_STACK_BYTES 0x100000
+#endif
+
+/* Bytes sent from SP upwards when the stack's bounds are unknown or SP is outside them. */
+#ifndef DSPEXC_UNKNOWN_STACK_BYTES
+#define DSPEXC_UNKNOWN_STACK_BYTES 4096
+#endif
+
+/* Where the struct dspexc_context lies, in bytes from THREADPTR. Not 0 when THREADPTR already
+ * points at thread-local storage. */
+#ifndef DSPEXC_CONTEXT_OFFSET
+#define DSPEXC_CONTEXT_OFFSET 0
+#endif
+
+/* The level of the interrupt in which a running core takes the host's requests, 2 to 5. With 0
+ * there is none, and hung or running cores cannot be recorded. */
+#ifndef DSPEXC_REQUEST_LEVEL
+#define DSPEXC_REQUEST_LEVEL 0
+#endif
+
+/* Microseconds between those interrupts; 0 when they come only with a request. */
+#ifndef DSPEXC_REQUEST_PERIOD_US
+#define DSPEXC_REQUEST_PERIOD_US 0
+#endif
+
+/* Microseconds between a core's calls to dspexc_heartbeat(); 0 when it is not called. */
+#ifndef DSPEXC_HEARTBEAT_PERIOD_US
+#define DSPEXC_HEARTBEAT_PERIOD_US 0
+#endif
+
+/* How long a running core waits for room in its FIFO before it gives up a snapshot. */
+#ifndef DSPEXC_SNAPSHOT_PATIENCE_MS
+#define DSPEXC_SNAPSHOT_PATIENCE_MS 1000
+#endif
+
+/* Whether the port has dspexc_port_reset(). */
+#ifndef DSPEXC_HAVE_RESET
+#define DSPEXC_HAVE_RESET 0
+#endif
+
+/* Whether dumps hold every thread and lock, through dspexc_port_thread() and dspexc_port_lock(). */
+#ifndef DSPEXC_THREADS
+#define DSPEXC_THREADS 0
+#endif
+
+/* How many memory regions can be registered. */
+#ifndef DSPEXC_MAX_REGIONS
+#define DSPEXC_MAX_REGIONS 0
+#endif
+
+#if DSPEXC_CORES < 1 || DSPEXC_CORES > 8 || DSPEXC_MASTER_CORE >= DSPEXC_CORES
+#error "DSPEXC_CORES must be 1 to 8, and DSPEXC_MASTER_CORE one of them"
+#endif
+#if DSPEXC_AR_COUNT != 32 && DSPEXC_AR_COUNT != 64
+#error "DSPEXC_AR_COUNT must be 32 or 64"
+#endif
+#if DSPEXC_FIFO_SIZE < 512 || DSPEXC_FIFO_SIZE % 4
+#error "DSPEXC_FIFO_SIZE must be a multiple of 4, and at least 512 to hold a record"
+#endif
+#if DSPEXC_REQUEST_LEVEL == 1 || DSPEXC_REQUEST_LEVEL > 5
+#error "DSPEXC_REQUEST_LEVEL must be 0, or 2 to 5"
+#endif
+#if DSPEXC_STACK_SIZE % 16
+#error "DSPEXC_STACK_SIZE must be a multiple of 16"
+#endif
+
+#endif

@@ -1,0 +1,38 @@
+/* What firmware calls. dspexc/port.h has what the recorder calls in turn. */
+#ifndef DSPEXC_DSPEXC_H
+#define DSPEXC_DSPEXC_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "dspexc/context.h"
+#include "dspexc/log.h"
+#include "dspexc/panic.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Sets up the window. Call it once in a boot, as soon as the window and .bss are ready and before
+ * another core starts. Up to 20 bytes of the build id are kept. */
+void dspexc_init(const void *build_id, size_t build_id_size);
+
+/* The master core calls this when dspexc_port_signal_master() has signalled it, and before every
+ * message that it sends. It returns true while no core has crashed. After that it returns false:
+ * send nothing more, but call it again when the uplink has emptied, for Exception Caught to go. */
+bool dspexc_ipc_poll(void);
+
+/* Tells the host that this core makes progress. Call it from where a stuck thread would stop it,
+ * such as the scheduler's loop, every DSPEXC_HEARTBEAT_PERIOD_US. */
+void dspexc_heartbeat(void);
+
+#if DSPEXC_MAX_REGIONS
+/* Adds memory to every dump. The name must stay valid; 16 bytes of it are sent. Calls must not
+ * overlap. Returns false when DSPEXC_MAX_REGIONS are registered already. */
+bool dspexc_region_register(const char *name, const void *start, size_t size);
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,103 @@
+/* The recorder's private state: one for each core, touched by no other. */
+#ifndef DSPEXC_CORE_H
+#define DSPEXC_CORE_H
+
+#include "dspexc/window.h"
+
+/* `recording` has this value while a core is in the recorder. It is not just nonzero, so that a
+ * stray write is unlikely to make a first crash look like a fault inside the recorder. */
+#define DSPEXC_RECORDING 0x6D
+
+/* A core's stack and its state, as the assembler needs it. */
+#if DSPEXC_REQUEST_LEVEL
+#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + 768)
+#else
+#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + 416)
+#endif
+
+#ifndef __ASSEMBLER__
+#include "dspexc/dspexc.h"
+#include "dspexc/port.h"
+
+#define DSPEXC_WORDS_OF(object) ((uint32_t)(sizeof(object) / 4))
+#define DSPEXC_CONTEXT_MAGIC 0x54584344U
+#define DSPEXC_STACK_PAINT 0xA5A5A5A5U
+
+/* What the entry code latched; a fault inside the recorder overwrites it. */
+struct dspexc_entry {
+    uint32_t a[4];
+    uint32_t kind, pc, ps, exccause, excvaddr;
+    uint32_t request;
+    uint32_t poll_scratch[2];
+};
+
+/* Memory that is still to be sent. */
+struct dspexc_range {
+    uint32_t next, end;
+    uint32_t tag;
+    uint8_t faults;
+    bool is_guess; /* it may well be unreadable, so a fault is no news */
+};
+
+/* How far a pass has come. Each item is counted before it is tried, so after a fault the pass
+ * simply runs again and goes on with the next one. */
+struct dspexc_pass {
+    const struct dspexc_sink *sink; /* NULL when no pass is running, or it has been given up */
+    uint32_t sequence;
+    uint32_t faults;
+    uint16_t index;
+    uint8_t step;
+    uint8_t step_faults;
+    bool fault_pending, in_range, finished;
+    struct dspexc_range range;
+    const struct dspexc_context *context; /* the one last described */
+    uint32_t switches;
+    uint32_t crc;
+    uint32_t payload[31];
+};
+
+struct dspexc_core {
+    struct dspexc_entry entry;
+    uint32_t recording;
+    struct dspexc_extension extension;
+#if DSPEXC_REQUEST_LEVEL
+    struct dspexc_record snapshot; /* a running core leaves its record free for a real crash */
+#endif
+    volatile struct dspexc_record *record;
+    uint32_t number;
+    uint32_t dropped; /* log entries lost since the last one that fitted */
+    uint32_t head;    /* where the next word of a unit goes in the FIFO */
+    uint32_t panic_ps;
+    uint32_t time_low, time_high;
+    uint8_t stage;
+    uint8_t passes;
+    bool replay;
+    /* Set around a call into the port, so that one that faulted is not made again. */
+    bool in_clock, in_notify, in_wait;
+    struct dspexc_pass pass;
+};
+
+struct dspexc_core_area {
+    _Alignas(16) uint32_t stack[DSPEXC_STACK_SIZE / 4];
+    union {
+        struct dspexc_core state;
+        uint8_t size[DSPEXC_CORE_SIZE - DSPEXC_STACK_SIZE];
+    };
+};
+
+extern struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
+
+static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
+{
+    return DSPEXC_REQUEST_LEVEL && core->extension.kind == DSPEXC_KIND_SNAPSHOT;
+}
+
+/* The entry code calls this with the record that it has filled, or with NULL after a fault inside
+ * the recorder. It returns only from a snapshot. */
+void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record *record);
+
+/* One round of waiting for the host, in which a crashed core also serves it. */
+void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round);
+
+#endif
+#endif

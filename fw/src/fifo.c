@@ -1,0 +1,54 @@
+/* The FIFO as the sink of a dump: unlike the logger, it waits for the host to make room. */
+#include "fifo.h"
+#include "stream.h"
+
+/* Two units fit where they can, so that the core fills one while the host reads the other. */
+#define FITS(bytes) (2 * ((bytes) + 4 * DSPEXC_UNIT_OVERHEAD_WORDS) < DSPEXC_FIFO_BYTES)
+#define CHUNK_BYTES (FITS(1024) ? 1024 : FITS(512) ? 512 : FITS(256) ? 256 : 128)
+
+#define PATIENCE_TICKS ((uint64_t)DSPEXC_CLOCK_HZ * DSPEXC_SNAPSHOT_PATIENCE_MS / 1000)
+_Static_assert(!DSPEXC_REQUEST_LEVEL || PATIENCE_TICKS <= INT32_MAX,
+               "DSPEXC_SNAPSHOT_PATIENCE_MS is too long for this clock");
+
+uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, uint32_t word)
+{
+    fifo->data[head / 4] = word;
+    return head + 4 < DSPEXC_FIFO_BYTES ? head + 4 : 0;
+}
+
+static bool begin(struct dspexc_core *core, uint32_t words)
+{
+    volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[core->number];
+    uint32_t since = core->time_low;
+
+    for (uint32_t round = 0; !core->replay; round++) {
+        core->head = fifo->write_ptr;
+        if (!dspexc_fifo_is_pointer(core->head)) {
+            /* The crash has overwritten it, and the unread log cannot be found any more. */
+            fifo->write_ptr = fifo->read_ptr;
+        }
+        if (dspexc_fifo_room(fifo, core->head) >= words * 4) {
+            dspexc_arch_barrier();
+            return true;
+        }
+        dspexc_recorder_wait(core, round);
+        /* A healthy core must not be held up by a host that has gone away. */
+        if (dspexc_is_snapshot(core) &&
+            (core->in_clock || core->time_low - since > (uint32_t)PATIENCE_TICKS)) {
+            break;
+        }
+    }
+    return false;
+}
+
+static void put(struct dspexc_core *core, uint32_t word)
+{
+    core->head = dspexc_fifo_put(&dspexc_window.fifos[core->number], core->head, word);
+}
+
+static void commit(struct dspexc_core *core)
+{
+    dspexc_fifo_publish(&dspexc_window.fifos[core->number], core->head);
+}
+
+const struct dspexc_sink dspexc_fifo_sink = {CHUNK_BYTES, begin, put, commit};

@@ -1,0 +1,145 @@
+#include "pass.h"
+#include "words.h"
+
+/* These numbers appear in FAULT units. */
+enum step {
+    STEP_HEADER,
+    STEP_STACK,
+    STEP_INTERRUPTED,
+    STEP_THREADS,
+    STEP_LOCKS,
+    STEP_REGIONS,
+    STEP_END,
+};
+
+/* A broken list faults at every later index, so its step is soon given up. A range may hold a
+ * guard page of 4 KiB and go on after it. */
+#define MAX_STEP_FAULTS 3
+#define MAX_RANGE_FAULTS 40
+
+void dspexc_pass_start(struct dspexc_core *core, const struct dspexc_sink *sink)
+{
+    dspexc_fill_words(&core->pass, 0, DSPEXC_WORDS_OF(core->pass));
+    core->pass.sequence = (uint32_t)core->passes++ << 24;
+    core->pass.sink = sink;
+}
+
+void dspexc_pass_send_memory(struct dspexc_core *core, uint32_t tag, uintptr_t start, uintptr_t end)
+{
+    struct dspexc_range *range = &core->pass.range;
+    range->next = (uint32_t)start & ~3U;
+    range->end = (uint32_t)(end + 3) & ~3U;
+    range->tag = tag;
+    range->faults = 0;
+    range->is_guess = false;
+}
+
+/* Chunks are aligned, so an unreadable page costs no memory outside it. */
+static void send_chunk(struct dspexc_core *core)
+{
+    struct dspexc_range *range = &core->pass.range;
+    uintptr_t start = range->next;
+    uint32_t size =
+        core->pass.sink->chunk_bytes - (range->next & (core->pass.sink->chunk_bytes - 1));
+    if (size > range->end - range->next) {
+        size = range->end - range->next;
+    }
+    range->next += size;
+
+    if (dspexc_port_readable(start, size)) {
+        const volatile uint32_t *words = (const volatile uint32_t *)start;
+        /* Fault before the unit is begun: storage cannot take back what it was given. */
+        (void)words[0];
+        (void)words[size / 4 - 1];
+        dspexc_stream_unit(core, range->tag, start, words, size / 4);
+    }
+}
+
+static bool send_item(struct dspexc_core *core, uint32_t index)
+{
+    uint32_t step = core->pass.step;
+    if (step == STEP_HEADER) {
+        dspexc_stream_unit(core, DSPEXC_TAG_BEGIN, 0, &dspexc_window.descriptor,
+                           DSPEXC_WORDS_OF(dspexc_window.descriptor));
+        dspexc_stream_record(core);
+    } else if (step == STEP_STACK) {
+        return dspexc_section_stack(core, index);
+    } else if (step == STEP_INTERRUPTED) {
+        return dspexc_section_interrupted(core, index);
+#if DSPEXC_THREADS
+    } else if (step == STEP_THREADS) {
+        return dspexc_section_threads(core, index);
+    } else if (step == STEP_LOCKS) {
+        return dspexc_section_locks(core, index);
+#endif
+#if DSPEXC_MAX_REGIONS
+    } else if (step == STEP_REGIONS) {
+        return dspexc_section_regions(core, index);
+#endif
+    } else if (step == STEP_END) {
+        dspexc_stream_end(core);
+    } else if (step > STEP_END) {
+        core->pass.sink = NULL;
+    }
+    return false;
+}
+
+static void next_step(struct dspexc_pass *pass)
+{
+    pass->step++;
+    pass->index = 0;
+    pass->step_faults = 0;
+    pass->range.end = 0;
+}
+
+void dspexc_pass_advance(struct dspexc_core *core)
+{
+    struct dspexc_pass *pass = &core->pass;
+
+    pass->in_range = !pass->fault_pending && pass->range.next < pass->range.end;
+    if (pass->fault_pending) {
+        pass->fault_pending = false;
+        dspexc_stream_unit(core, DSPEXC_TAG_FAULT, 0, pass->payload, 4);
+    } else if (pass->in_range) {
+        send_chunk(core);
+    } else if (!send_item(core, pass->index++)) {
+        next_step(pass);
+    }
+}
+
+void dspexc_pass_faulted(struct dspexc_core *core)
+{
+    struct dspexc_pass *pass = &core->pass;
+
+    if (pass->in_range) {
+        if (++pass->range.faults == MAX_RANGE_FAULTS) {
+            pass->range.end = 0;
+        }
+        if (pass->range.is_guess || pass->range.faults > 1) {
+            return;
+        }
+    }
+    pass->faults++;
+    pass->fault_pending = true;
+    pass->payload[0] = pass->step;
+    pass->payload[1] = core->entry.exccause;
+    pass->payload[2] = core->entry.pc;
+    pass->payload[3] = core->entry.excvaddr;
+    if (!pass->in_range && ++pass->step_faults == MAX_STEP_FAULTS) {
+        next_step(pass);
+        /* When even the end cannot be sent, the sink itself is broken. */
+        if (pass->step > STEP_END) {
+            pass->sink = NULL;
+        }
+    }
+}
+
+void dspexc_copy_name(uint32_t to[DSPEXC_NAME_WORDS], const char *name)
+{
+    dspexc_fill_words(to, 0, DSPEXC_NAME_WORDS);
+    if (name && dspexc_port_readable((uintptr_t)name, 4 * DSPEXC_NAME_WORDS)) {
+        for (uint32_t i = 0; i < 4 * DSPEXC_NAME_WORDS && name[i]; i++) {
+            ((char *)to)[i] = name[i];
+        }
+    }
+}

@@ -1,0 +1,152 @@
+/* The course of a crash, from the saved registers to the parked core. A fault in here comes back
+ * through the vector on a fresh stack, so all progress is kept in the state, and each stage is
+ * counted before it is tried. */
+#include "pass.h"
+#include "persist.h"
+#include "record.h"
+
+enum stage {
+    STAGE_TIME,
+    STAGE_CONTEXT,
+    STAGE_CODE, /* one for each word of mem_epc */
+    STAGE_SEAL = STAGE_CODE + 4,
+    STAGE_SIGNAL,
+    STAGE_PERSIST_RECORD,
+    STAGE_PERSIST_DUMP,
+    STAGE_STREAM,
+    STAGE_PARK,
+};
+
+static void read_clock(struct dspexc_core *core)
+{
+    if (!core->in_clock) {
+        core->in_clock = true;
+        uint64_t now = dspexc_port_timestamp();
+        core->time_low = (uint32_t)now;
+        core->time_high = (uint32_t)(now >> 32);
+        core->in_clock = false;
+    }
+}
+
+/* Acknowledges a request, and returns its command. */
+static uint32_t take_request(const struct dspexc_core *core, uint32_t request)
+{
+    uint32_t command = request & 0xFF;
+    dspexc_window.controls[core->number].ack = request;
+#if DSPEXC_HAVE_RESET
+    if (command == DSPEXC_COMMAND_RESET) {
+        dspexc_port_reset();
+    }
+#endif
+    return command;
+}
+
+/* What keeps going between the units of a stream and in every wait. A crashed master offers its
+ * notification here, and so never waits for the uplink. */
+static void serve_host(struct dspexc_core *core)
+{
+    read_clock(core);
+    if (core->number == DSPEXC_MASTER_CORE && !dspexc_is_snapshot(core) && !core->in_notify) {
+        core->in_notify = true;
+        dspexc_ipc_poll();
+        core->in_notify = false;
+    }
+}
+
+void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
+{
+    serve_host(core);
+    if (!dspexc_is_snapshot(core)) {
+        uint32_t request = dspexc_window.controls[core->number].request;
+        if (request != dspexc_window.controls[core->number].ack &&
+            take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
+            core->replay = true;
+            return;
+        }
+    }
+    if (!core->in_wait) {
+        core->in_wait = true;
+        if (!dspexc_is_snapshot(core)) {
+            dspexc_persist_wait(core);
+        }
+        dspexc_port_wait(round);
+        dspexc_arch_mask_interrupts();
+        core->in_wait = false;
+    }
+}
+
+static void park(struct dspexc_core *core)
+{
+    core->stage = STAGE_PARK;
+    if (core->pass.finished) {
+        dspexc_arch_barrier();
+        core->record->rec_state = DSPEXC_STATE_COMPLETE;
+    }
+    for (uint32_t round = 0; !core->replay; round += round != UINT32_MAX) {
+        dspexc_recorder_wait(core, round);
+    }
+    core->replay = false;
+    core->stage = STAGE_STREAM;
+}
+
+static void run_stage(struct dspexc_core *core, uint32_t stage)
+{
+    if (stage == STAGE_TIME) {
+        read_clock(core);
+    } else if (stage == STAGE_CONTEXT) {
+        dspexc_record_add_context(core);
+    } else if (stage < STAGE_SEAL) {
+        dspexc_record_add_code(core, stage - STAGE_CODE);
+    } else if (stage == STAGE_SEAL) {
+        dspexc_record_seal(core);
+        if (dspexc_is_snapshot(core)) {
+            core->stage = STAGE_STREAM;
+        }
+    } else if (stage == STAGE_SIGNAL) {
+        dspexc_port_signal_master();
+    } else if (stage == STAGE_PERSIST_RECORD) {
+        dspexc_persist_record(core);
+    } else if (stage == STAGE_PERSIST_DUMP) {
+        dspexc_persist_dump(core);
+    } else if (stage == STAGE_STREAM) {
+        dspexc_pass_start(core, &dspexc_fifo_sink);
+    } else {
+        park(core);
+    }
+}
+
+static inline __attribute__((always_inline)) bool is_done(const struct dspexc_core *core)
+{
+    return dspexc_is_snapshot(core) && core->stage >= STAGE_PARK;
+}
+
+void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record *record)
+{
+    if (record) {
+        core->record = record;
+        core->number = dspexc_arch_core();
+        core->stage = STAGE_TIME;
+        core->pass.sink = NULL;
+        core->replay = core->in_clock = core->in_notify = core->in_wait = false;
+        dspexc_record_begin(core);
+        if (DSPEXC_REQUEST_LEVEL && core->entry.kind >= DSPEXC_KIND_HANG) {
+            uint32_t command = take_request(core, core->entry.request);
+            if (command != DSPEXC_COMMAND_SNAPSHOT && command != DSPEXC_COMMAND_HALT) {
+                return;
+            }
+        }
+    } else if (core->pass.sink) {
+        dspexc_pass_faulted(core);
+    }
+
+    while (core->pass.sink || !is_done(core)) {
+        if (core->pass.sink) {
+            serve_host(core);
+            dspexc_pass_advance(core);
+        } else {
+            uint32_t stage = core->stage++;
+            dspexc_arch_barrier();
+            run_stage(core, stage);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+/* Stand-ins for memcpy and memset: the window takes only whole words, and libc may be broken. */
+#ifndef DSPEXC_WORDS_H
+#define DSPEXC_WORDS_H
+
+#include <stdint.h>
+
+static inline void dspexc_copy_words(volatile void *to, const volatile void *from, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        ((volatile uint32_t *)to)[i] = ((const volatile uint32_t *)from)[i];
+    }
+}
+
+static inline void dspexc_fill_words(volatile void *to, uint32_t value, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        ((volatile uint32_t *)to)[i] = value;
+    }
+}
+
+#endif

@@ -1,0 +1,49 @@
+/* The demo: an audio thread on each core, and the IPC thread on the master. */
+#include "app.h"
+
+#define AUDIO_STACK_SIZE (96 * 1024)
+#define IPC_STACK_SIZE 4096
+
+static struct thread audio_threads[DSPEXC_CORES];
+static struct thread ipc;
+
+volatile uint32_t cores_started;
+
+static void audio_thread(void)
+{
+    struct pipeline *pipeline = &pipelines[board_core()];
+    for (;;) {
+        /* As in SOF, a period is processed with the timer's interrupt masked. */
+        uint32_t ps = board_mask();
+        scenario_before_period(pipeline);
+        pipeline_copy(pipeline);
+        scenario_after_period();
+        board_unmask(ps);
+        thread_sleep(1);
+    }
+}
+
+void app_tick(void)
+{
+    rtos_tick();
+    dma_interrupt(&pipelines[board_core()].dma);
+}
+
+void app_main(void)
+{
+    uint32_t core = board_core();
+
+    DSPEXC_LOG_INFO("core %u is up", core);
+    rtos_init();
+    if (core == DSPEXC_MASTER_CORE) {
+        meters_init();
+        dspexc_region_register("pipelines", pipelines, sizeof(pipelines));
+        thread_create(&ipc, "ipc", ipc_thread, IPC_STACK_SIZE);
+    }
+    pipeline_init(&pipelines[core]);
+    scenario_at_boot(&pipelines[core]);
+    thread_create(&audio_threads[core], "audio", audio_thread, AUDIO_STACK_SIZE);
+
+    board_atomic_add(&cores_started, 1);
+    rtos_run();
+}

@@ -1,0 +1,14 @@
+/* The recorder's settings for the emulated board. */
+#ifndef BOARD_DSPEXC_CONFIG_H
+#define BOARD_DSPEXC_CONFIG_H
+
+#define DSPEXC_AR_COUNT 32
+#define DSPEXC_CLOCK_HZ 40000000
+#define DSPEXC_REQUEST_LEVEL 3
+#define DSPEXC_REQUEST_PERIOD_US 5000
+#define DSPEXC_HEARTBEAT_PERIOD_US 5000
+#define DSPEXC_HAVE_RESET 1
+#define DSPEXC_THREADS 1
+#define DSPEXC_MAX_REGIONS 4
+
+#endif

@@ -1,0 +1,28 @@
+/* What the board's assembly files share. */
+
+/* Offsets in struct dspexc_registers. */
+    .set SAVED_PC, 0
+    .set SAVED_PS, 4
+    .set SAVED_A0, 8
+
+.macro function name
+    .align 4
+    .global \name
+    .type \name, @function
+\name:
+.endm
+
+.macro end_function name
+    .size \name, . - \name
+.endm
+
+/* Puts every caller's registers on the stack, by touching each window in turn so that it
+ * overflows. Needs PS.WOE set, PS.EXCM clear and interrupts masked. */
+.macro spill_windows
+    and a12, a12, a12
+    rotw 3
+    and a12, a12, a12
+    rotw 3
+    and a4, a4, a4
+    rotw 2
+.endm
