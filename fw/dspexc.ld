@@ -1,3 +1,6 @@
-/* INCLUDE this at the end of SECTIONS. Neither section is loaded: the host reads them from the ELF. */
-.dspexc.files 1 (INFO) : { KEEP(*(.dspexc.files)) }
-.dspexc.sites 0x10000 (INFO) : { KEEP(*(.dspexc.sites)) }
+/* Give this to the linker after your own script; the CMake target does. Neither section is loaded:
+ * the host reads them from the ELF. */
+SECTIONS {
+    .dspexc.files 1 (INFO) : { KEEP(*(.dspexc.files)) }
+    .dspexc.sites 0x10000 (INFO) : { KEEP(*(.dspexc.sites)) }
+}

@@ -21,13 +21,13 @@ target_compile_definitions(dspexc PUBLIC DSPEXC_CONFIG_FILE="dspexc_config.h" ${
 
 add_executable(demo.elf
   board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
-  board/start.c board/vectors.S
+  board/start.c board/vectors.S board/windows.S
   rtos/lock.c rtos/switch.S rtos/thread.c
   audio/dma.c audio/eq_fir.c audio/mixer.c audio/pipeline.c audio/volume.c
   app/ipc.c app/main.c app/meters.c app/scenarios.c
   ${DEMO_EXTRA_SOURCES})
 target_include_directories(demo.elf PRIVATE app audio rtos)
 target_link_libraries(demo.elf PRIVATE dspexc::dspexc)
-target_link_options(demo.elf PRIVATE -L${checkout}/fw --defsym=code_shift=${DEMO_CODE_SHIFT}
+target_link_options(demo.elf PRIVATE --defsym=code_shift=${DEMO_CODE_SHIFT}
   -T${CMAKE_CURRENT_SOURCE_DIR}/board/board.ld --build-id --gc-sections)
 set_target_properties(demo.elf PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/board/board.ld)

@@ -19,5 +19,5 @@ if [[ ! -f $build/options || $(<"$build/options") != "$*" ]]; then
     cmake -S qemu-xtensa -B "$build" -G Ninja "$@" >/dev/null
     echo "$*" >"$build/options"
 fi
-log=$(cmake --build "$build" 2>&1) || fail "the firmware did not build:"$'\n'"$log"
+log=$(cmake --build "$build" -- --quiet 2>&1) || fail "the firmware did not build:"$'\n'"$log"
 echo "$build/demo.elf"

@@ -7,6 +7,8 @@
 /* `recording` has this value while a core is in the recorder. It is not just nonzero, so that a
  * stray write is unlikely to make a first crash look like a fault inside the recorder. */
 #define DSPEXC_RECORDING 0x6D
+/* And this one while the self-test raises an exception that is to be passed over. */
+#define DSPEXC_PROBING 0x53
 
 /* A core's stack and its state, as the assembler needs it. */
 #if DSPEXC_REQUEST_LEVEL

@@ -13,7 +13,11 @@ PHDRS {
 }
 
 SECTIONS {
-    .vectors 0x20000000 : { KEEP(*(.vectors)) } :code
+    .vectors 0x20000000 : {
+        KEEP(*(.vectors.windows))
+        . = 0x180;
+        KEEP(*(.vectors.exceptions))
+    } :code
     /* l32r reaches only backwards, so literals come first. */
     .text : ALIGN(16) {
         *(.literal .literal.*)
@@ -41,6 +45,4 @@ SECTIONS {
     .noinit 0x21000000 (NOLOAD) : { *(.noinit .noinit.*) } :NONE
 
     .reset 0xFE000000 : { KEEP(*(.reset)) } :reset
-
-    INCLUDE dspexc.ld
 }

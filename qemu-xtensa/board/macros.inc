@@ -16,6 +16,11 @@
     .size \name, . - \name
 .endm
 
+.macro vector name, offset
+    .org \offset
+    function \name
+.endm
+
 /* Puts every caller's registers on the stack, by touching each window in turn so that it
  * overflows. Needs PS.WOE set, PS.EXCM clear and interrupts masked. */
 .macro spill_windows

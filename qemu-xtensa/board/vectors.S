@@ -1,7 +1,8 @@
-/* The vectors, and the handlers that run before C can. */
+/* The exception and interrupt vectors, and the handlers that run before C can. */
 #include "board.h"
 #include "macros.inc"
 
+#define FIRST_VECTOR 0x180 /* where the linker script puts this file's, after those of windows.S */
 #define CAUSE_SYSCALL 1
 #define CAUSE_INTERRUPT 4
 #define CAUSE_ALLOCA 5
@@ -11,80 +12,18 @@
 #define SAVED_SAR 72
 #define INTERRUPT_STACK 76
 
-.macro vector name, offset
-    .org \offset
-    function \name
-.endm
+    .section .vectors.exceptions, "ax", @progbits
 
-/* Moves a frame's a0 to a3 to or from the 16 bytes below its callee's SP. */
-.macro base_area op, callee_sp
-    \op a0, \callee_sp, -16
-    \op a1, \callee_sp, -12
-    \op a2, \callee_sp, -8
-    \op a3, \callee_sp, -4
-.endm
-
-/* Moves its further registers to or from the area below that of its caller's SP. */
-.macro extra_area op, caller_sp, offset, registers:vararg
-    .set .Loffset, \offset
-    .irp register, \registers
-    \op \register, \caller_sp, .Loffset
-    .set .Loffset, .Loffset + 4
-    .endr
-.endm
-
-    .section .vectors, "ax", @progbits
-    .global board_vectors
-board_vectors:
-
-vector window_overflow4, 0x000
-    base_area s32e, a5
-    rfwo
-end_function window_overflow4
-
-vector window_underflow4, 0x040
-    base_area l32e, a5
-    rfwu
-end_function window_underflow4
-
-vector window_overflow8, 0x080
-    base_area s32e, a9
-    l32e a0, a1, -12
-    extra_area s32e, a0, -32, a4, a5, a6, a7
-    rfwo
-end_function window_overflow8
-
-vector window_underflow8, 0x0C0
-    base_area l32e, a9
-    l32e a7, a1, -12
-    extra_area l32e, a7, -32, a4, a5, a6, a7
-    rfwu
-end_function window_underflow8
-
-vector window_overflow12, 0x100
-    base_area s32e, a13
-    l32e a0, a1, -12
-    extra_area s32e, a0, -48, a4, a5, a6, a7, a8, a9, a10, a11
-    rfwo
-end_function window_overflow12
-
-vector window_underflow12, 0x140
-    base_area l32e, a13
-    l32e a11, a1, -12
-    extra_area l32e, a11, -48, a4, a5, a6, a7, a8, a9, a10, a11
-    rfwu
-end_function window_underflow12
-
-vector level3_vector, 0x1C0
+vector level3_vector, 0x1C0 - FIRST_VECTOR
     wsr.excsave3 a0
     j request_timer_handler
 end_function level3_vector
 
-vector kernel_vector, 0x300
+vector kernel_vector, 0x300 - FIRST_VECTOR
     j user_vector
 end_function kernel_vector
 
-vector user_vector, 0x340
+vector user_vector, 0x340 - FIRST_VECTOR
     wsr.excsave1 a0
     rsr.exccause a0
     beqi a0, CAUSE_INTERRUPT, 1f
@@ -96,7 +35,7 @@ vector user_vector, 0x340
 3:  j syscall_handler
 end_function user_vector
 
-vector double_exception_vector, 0x3C0
+vector double_exception_vector, 0x3C0 - FIRST_VECTOR
     wsr.excsave2 a0
     j dspexc_double_exception_entry
 end_function double_exception_vector

@@ -84,6 +84,13 @@ function dspexc_exception_entry
     s32i a1, a0, CORE_KIND
     s32i a2, a0, CORE_PC
     s32i a3, a0, CORE_PS
+#if DSPEXC_SELF_TEST
+    l32i a3, a0, CORE_RECORDING
+    addi a3, a3, -DSPEXC_PROBING
+    bnez a3, 1f
+    j dspexc_probe_return
+1:
+#endif
     save exccause, a0, CORE_EXCCAUSE
     save excvaddr, a0, CORE_EXCVADDR
     movi a3, PS_FROZEN

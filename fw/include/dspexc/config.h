@@ -99,6 +99,11 @@
 #define DSPEXC_MAX_REGIONS 0
 #endif
 
+/* Whether dspexc_self_test() is there. It adds a few instructions to the exception entry. */
+#ifndef DSPEXC_SELF_TEST
+#define DSPEXC_SELF_TEST 0
+#endif
+
 #if DSPEXC_CORES < 1 || DSPEXC_CORES > 8 || DSPEXC_MASTER_CORE >= DSPEXC_CORES
 #error "DSPEXC_CORES must be 1 to 8, and DSPEXC_MASTER_CORE one of them"
 #endif

@@ -7,7 +7,7 @@
  *   dspexc_request_entry           a0 in the EXCSAVE of DSPEXC_REQUEST_LEVEL: that level's vector,
  *                                  once its source is acknowledged. It ends with the rfi.
  *
- * Linker script. Define dspexc_window (dspexc/window.h) and include dspexc.ld.
+ * Linking. Define the symbol dspexc_window (dspexc/window.h), and add the script dspexc.ld.
  *
  * Calls. Unless it says otherwise, each runs on a core that has crashed or been stopped, on the
  * recorder's small stack and with all interrupts masked. It must not block, take a lock, allocate
