@@ -105,7 +105,11 @@ internal sealed class Capture(string format)
             ?? Registers.Select(copy => copy.ReadLayout(out _, out _)).FirstOrDefault(IsKnown);
         if (layout is null)
         {
-            Lose($"{problem}, so the build and the clock rate are unknown");
+            if (Registers.Count > 0 || Array.Exists(streams, stream => stream.Passes.Count > 0))
+            {
+                Lose($"{problem}, so the build and the clock rate are unknown");
+            }
+
             return null;
         }
 

@@ -15,6 +15,7 @@ internal sealed class DumpReader
 
     private readonly Capture capture = new(Format);
     private readonly FifoAssembler?[] fifos = new FifoAssembler?[WindowLayout.MaxCores];
+    private byte[] storage = [];
     private uint frames;
     private bool damaged;
     private bool ended;
@@ -49,6 +50,7 @@ internal sealed class DumpReader
             FrameType.FwRegisters => "a copy of the FW registers",
             FrameType.ControlBlock => $"the control block of core {frame.Core}",
             FrameType.Fifo => $"log entries or dump data of core {frame.Core}",
+            FrameType.Storage => "what survived a reset",
             _ => "a note of the host's",
         };
         return frame.Health switch
@@ -104,6 +106,10 @@ internal sealed class DumpReader
                     capture.Lose($"core {frame.Core}: its stream lacks the {gap} bytes before byte {frame.Position}");
                 }
 
+                break;
+            case FrameType.Storage when frame.Position + frame.Payload.Length <= DumpFormat.MaxStorageSize:
+                Array.Resize(ref storage, Math.Max(storage.Length, (int)frame.Position + frame.Payload.Length));
+                frame.Payload.CopyTo(storage.AsMemory((int)frame.Position));
                 break;
             case >= FrameType.Trigger and <= FrameType.End when frame.IsTrusted && frame.ReadNote() is DumpNote note:
                 AddNote(frame, note);

@@ -78,19 +78,21 @@ internal static class RecordDecoder
             Panic = kind is CrashKind.Assert or CrashKind.Panic
                 ? new PanicInfo { Site = extension.Site, Code = extension.Code, Arguments = extension.Args }
                 : null,
-            Warnings = Doubt(source) is string doubt ? [doubt] : [],
+            Warnings = Doubt(source, context) is string doubt ? [doubt] : [],
         };
     }
 
-    private static string? Doubt(CoreRecord source) => source switch
+    private static string? Doubt(CoreRecord source, ThreadContext context) => source switch
     {
         { Intact: false, State: RecordState.Started } =>
             "the core stopped while it wrote its record, so values may be missing or wrong",
         { Intact: false } => "the record fails its CRC, so any of these values may be wrong",
         _ when (source.Extension.ValidFields & ContextValid) != 0 => null,
-        { Extension.Threadptr: 0 } => "THREADPTR is null, so the thread, component and stack bounds are unknown",
-        _ => $"THREADPTR (0x{source.Extension.Threadptr:x8}) is corrupt: it points to no execution context, so the "
-            + "thread, component and stack bounds are unknown",
+        { Extension.Threadptr: uint pointer } =>
+            (pointer == 0 ? "THREADPTR is null" : $"THREADPTR is corrupt (0x{pointer:x8} is no execution context)")
+            + (context.Id is null
+                ? ", so the thread, component and stack bounds are unknown"
+                : "; the thread was found by its stack pointer"),
     };
 
     // A boot clears the record, so in one that was never finished zeros mean "not written".

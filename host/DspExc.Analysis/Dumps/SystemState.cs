@@ -31,11 +31,7 @@ internal static class SystemState
 
         foreach (Recording recording in recordings)
         {
-            if (recording.Running is { Name: null, Id: uint id } running && listed.TryGetValue(id, out var known))
-            {
-                recording.Running = running with { Name = known.Thread.Name };
-            }
-
+            recording.Running = Complete(recording.Running, [.. listed.Values.Select(entry => entry.Thread)]);
             for (ThreadContext? live = recording.Running; live is not null; live = live.Interrupted)
             {
                 data.Threads.Add(live);
@@ -47,6 +43,29 @@ internal static class SystemState
             .Where(entry => !shown.Contains(entry.Thread.Id))
             .Select(entry => Explain(entry.Thread, recordings)));
         ShareRegions(data);
+    }
+
+    /// <summary>Only the RTOS's list says what a thread waits for, and which one ran when THREADPTR does not.</summary>
+    private static ThreadContext? Complete(ThreadContext? live, List<ThreadContext> listed)
+    {
+        if (live is null)
+        {
+            return null;
+        }
+
+        ThreadContext? known = live.Id is not null
+            ? listed.Find(thread => thread.Id == live.Id)
+            : listed.Find(thread => thread.Core == live.Core && thread.State == RunState.Running
+                && thread.Stack is StackBounds stack && stack.Base - live.Registers?.A(1) <= stack.Size);
+        return live with
+        {
+            Id = live.Id ?? known?.Id,
+            Name = live.Name ?? known?.Name,
+            Component = live.Id is null ? known?.Component : live.Component,
+            Stack = live.Stack ?? known?.Stack,
+            WaitsFor = known?.WaitsFor,
+            Interrupted = Complete(live.Interrupted, listed),
+        };
     }
 
     private static ThreadContext Explain(ThreadContext thread, List<Recording> recordings)

@@ -51,7 +51,7 @@ internal sealed partial class PrintfFormat
         {
             literal.Append(text, at, match.Index - at);
             at = match.Index + match.Length;
-            if (match.Value == "%%" || found.Count == MaxConversions)
+            if (match.Value is "%" or "%%" || found.Count == MaxConversions)
             {
                 literal.Append(match.Value == "%%" ? "%" : match.Value);
                 continue;
@@ -69,14 +69,12 @@ internal sealed partial class PrintfFormat
     /// The format with every conversion that would make a C program follow a pointer, or take more than one word,
     /// turned into the word in hex.
     /// </summary>
-    public static string WordsOnly(string text) => Specification().Replace(text, match => match.Value switch
+    public static string WordsOnly(string text) => Specification().Replace(text, match => match.Groups["size"] switch
     {
-        "%%" => "%%",
-        _ when "diuxXoc".Contains(match.Groups["type"].Value) && !match.Value.Contains('*') =>
-            match.Groups["size"].Value.StartsWith('h') || match.Groups["size"].Length == 0
-                ? match.Value
-                : match.Value.Remove(match.Groups["size"].Index - match.Index, match.Groups["size"].Length),
-        _ => "0x%08x",
+        _ when match.Value is "%" or "%%" => "%%",
+        _ when match.Value.Contains('*') || !"diuxXoc".Contains(match.Groups["type"].Value) => "0x%08x",
+        { Value: "" or "h" or "hh" } => match.Value,
+        Group size => match.Value.Remove(size.Index - match.Index, size.Length),
     });
 
     public string Format(ReadOnlySpan<uint> arguments)
@@ -101,7 +99,7 @@ internal sealed partial class PrintfFormat
     }
 
     [GeneratedRegex(@"%%|%(?<flags>[-+ #0]*)(?<width>\*|[0-9]+)?(\.(?<precision>\*|[0-9]*))?(?<size>hh|h|ll|l|j|z|t|L)?"
-        + "(?<type>pU[bBlL]?|pQ|[diuxXocspnaAeEfFgG])", RegexOptions.ExplicitCapture)]
+        + "(?<type>pU[bBlL]?|pQ|[diuxXocspnaAeEfFgG])|%", RegexOptions.ExplicitCapture)]
     private static partial Regex Specification();
 
     private static uint Take(ref ReadOnlySpan<uint> arguments)

@@ -5,15 +5,17 @@ using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Formats.Generated;
+using DspExc.Formats.Streams;
 using Kaitai;
 
 namespace DspExc.Analysis.Logs;
 
 /// <summary>The text that the firmware left in its ELF. Without one it gives numbers. Thread-safe.</summary>
-internal sealed class StringTable : IEntryDictionary
+internal sealed class StringTable : ILogDictionary
 {
     public const string SectionName = ".dspexc.sites";
 
+    private const uint DroppedKey = (StreamItem.DroppedFileId << 16) | (1 << 2);
     private const int ItemHeaderSize = 12;
     private const byte Assertion = 5;
     private const byte Panic = 6;
@@ -22,7 +24,7 @@ internal sealed class StringTable : IEntryDictionary
     private static readonly StringTable Empty = new(null, null);
     private static readonly ConditionalWeakTable<ISymbols, StringTable> Tables = [];
 
-    private readonly Dictionary<int, LogSite> calls = [];
+    private readonly Dictionary<uint, LogSite> calls = new() { [DroppedKey] = LogSite.Dropped };
     private readonly Dictionary<uint, (LogSite Site, int Arguments, string? Condition)> panics = [];
     private readonly Dictionary<uint, string> modules = [];
     private readonly ITargetMemory? image;
@@ -41,18 +43,26 @@ internal sealed class StringTable : IEntryDictionary
         }
     }
 
-    public bool IsEmpty => calls.Count == 0;
+    public bool HasLogCalls => calls.Count > 1;
 
-    /// <summary>Every log call, by file id and line.</summary>
-    public IEnumerable<(int FileId, LogSite Site)> Calls =>
-        calls.OrderBy(call => call.Key).Select(call => (call.Key >> 16, call.Value));
+    /// <summary>Every log call and the drop marker, by file id and line.</summary>
+    public IEnumerable<(uint FileId, uint Line, LogSite Site)> Calls =>
+        calls.OrderBy(call => call.Key).Select(call => (call.Key >> 16, (call.Key >> 2) & 0x3FFF, call.Value));
 
     /// <summary>Each ELF's table is read once.</summary>
     public static StringTable From(ISymbols? symbols) => symbols is null
         ? Empty
         : Tables.GetValue(symbols, elf => new StringTable(elf.FindSection(SectionName), elf.Image));
 
-    public LogSite? Find(int fileId, int line, int words) => calls.GetValueOrDefault(Key(fileId, line, words));
+    /// <summary>The number of words is part of it, so that an entry never gets a text that wants other words.</summary>
+    public static uint Key(int fileId, int line, int words) =>
+        (uint)((fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1));
+
+    public LogSite FindSite(uint siteKey) => calls.GetValueOrDefault(siteKey) ?? new(
+        LogLevel.Unknown, null, null, $"file {siteKey >> 16} line {(siteKey >> 2) & 0x3FFF}:"
+        + string.Concat(Enumerable.Repeat(" 0x%08x", (int)(siteKey & 3) + 1)));
+
+    public string? FindSource(ulong sourceKey) => ComponentName((uint)sourceKey);
 
     /// <summary>Such as <c>eq_fir.3</c>, or <c>module5.3</c> when it has no name; null for 0, which is none.</summary>
     public string? ComponentName(uint id) =>
@@ -61,12 +71,8 @@ internal sealed class StringTable : IEntryDictionary
     /// <summary>Without a clock rate, the line's time is in ticks.</summary>
     public LogLine Format(LogRecord record, uint? clockHz)
     {
-        LogSite? site = record.Dropped != 0 ? LogSite.Dropped
-            : Find(record.FileId, record.Line, record.Arguments.Count);
-        uint[] arguments = record.Dropped != 0 ? [record.Dropped]
-            : site is null ? [(uint)record.FileId, (uint)record.Line, .. record.Arguments]
-            : [.. record.Arguments];
-        site ??= UnknownEntry.Site(record.Arguments.Count);
+        uint[] arguments = record.Dropped != 0 ? [record.Dropped] : [.. record.Arguments];
+        LogSite site = FindSite(record.Dropped != 0 ? DroppedKey : Key(record.FileId, record.Line, arguments.Length));
         return new LogLine(
             (double)record.Timestamp / (clockHz is > 0 ? clockHz.Value : 1), record.Core, site.LevelName,
             ComponentName(record.Component), site.File, site.Line, site.Format.Format(arguments));
@@ -90,9 +96,6 @@ internal sealed class StringTable : IEntryDictionary
             Message = item.Site.Text.Length == 0 ? null : item.Site.Format.Format(arguments),
         };
     }
-
-    // The number of words is part of the key: it tells apart calls that share a line, and exposes a damaged entry.
-    private static int Key(int fileId, int line, int words) => (fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1);
 
     private bool Add(ReadOnlySpan<byte> bytes, uint address)
     {

@@ -12,6 +12,7 @@ internal static class DumpFormat
     public const int FrameTailSize = LabelSize + 4;
     public const int MaxPayloadSize = 1024;
     public const int NoteHeadSize = 12;
+    public const int MaxStorageSize = 64 << 10;
 
     public static ReadOnlySpan<byte> Magic => "DSPDUMP\x1A"u8;
 
@@ -23,6 +24,7 @@ internal enum FrameType : byte
     FwRegisters = 1,
     ControlBlock = 2,
     Fifo = 3,
+    Storage = 4,
     Trigger = 16,
     Notification = 17,
     Verdict = 18,

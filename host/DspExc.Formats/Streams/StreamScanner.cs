@@ -16,6 +16,7 @@ internal sealed class StreamScanner(int? core = null)
 
     // Entries have no check. That they lie close in time is what tells them from other words.
     private const ulong CloseTicks = 1ul << 36;
+    private const ulong PauseTicks = 1ul << 48;
     private const int RunNearLastEntry = 3;
     private const int RunElsewhere = 6;
 
@@ -78,10 +79,7 @@ internal sealed class StreamScanner(int? core = null)
         int size = EntrySize(data);
         if (size > 0)
         {
-            // A jump in time is a pause or a reboot only if something sound follows it.
-            ReadOnlySpan<byte> rest = data[size..];
-            if (AreClose(TimestampOf(data), lastTimestamp)
-                || (last && rest.IsEmpty) || EntrySize(rest) > 0 || IsTag(rest))
+            if (AreClose(TimestampOf(data), lastTimestamp) || ConfirmsJump(TimestampOf(data), data[size..], last))
             {
                 lastTimestamp = TimestampOf(data);
                 bool marker = ((Word(data, 0) >> 16) & 0x1FFF) == DroppedFileId;
@@ -99,6 +97,12 @@ internal sealed class StreamScanner(int? core = null)
 
         return last || data.Length >= MaxSize ? ClassifyDamage(data, last) : default;
     }
+
+    /// <summary>A jump in time is a pause or a reboot, and not damage, only if what follows agrees.</summary>
+    private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool last) => rest.IsEmpty
+        ? last
+        : (EntrySize(rest) > 0 || IsTag(rest)) && (AreClose(TimestampOf(rest), timestamp)
+            || (timestamp - lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
 
     private Match ClassifyDamage(ReadOnlySpan<byte> data, bool last)
     {

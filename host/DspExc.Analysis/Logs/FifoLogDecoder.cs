@@ -1,0 +1,79 @@
+using DspExc.Analysis.Dumps;
+using DspExc.Formats.DumpFiles;
+using DspExc.Formats.Streams;
+using DspExc.Formats.Window;
+
+namespace DspExc.Analysis.Logs;
+
+/// <summary>Takes the log entries out of the bytes of our FIFOs, and passes over the dumps among them.</summary>
+/// <param name="sink">Gets the entries.</param>
+/// <param name="tally">Counts the rest.</param>
+/// <param name="core">The FIFO's core; null for a stream that may mix cores, whose entries give two bits of it.</param>
+internal sealed class FifoLogDecoder(ILogSink sink, LogTally tally, int? core = null) : ILogDecoder
+{
+    private readonly StreamScanner scanner = new(core);
+
+    /// <summary>The descriptor of the latest dump that went by.</summary>
+    public WindowLayout? Layout { get; private set; }
+
+    /// <summary>Gives the entries of a dump file to the sink, and returns what is damaged or missing in it.</summary>
+    public static List<string> DecodeDump(ReadOnlyMemory<byte> file, ILogSink sink, LogTally tally)
+    {
+        var fifos = new FifoAssembler?[WindowLayout.MaxCores];
+        List<string> losses = [];
+        bool ended = false;
+        foreach (FileFrame frame in DumpFileReader.Read(file))
+        {
+            ended = frame is { Type: FrameType.End, IsTrusted: true };
+            if (losses.Count < 10 && DumpReader.DescribeDamage(frame) is string damage)
+            {
+                losses.Add(damage);
+            }
+
+            if (frame is { Type: FrameType.Fifo, Core: < WindowLayout.MaxCores })
+            {
+                (fifos[frame.Core] ??= new FifoAssembler(frame.Core, Add)).Add(frame);
+            }
+        }
+
+        Array.ForEach(fifos, fifo => fifo?.Finish());
+        return ended ? losses : [.. losses, "the dump is cut short, so later entries may be missing"];
+
+        void Add(int core, in StreamItem item, bool doubtful)
+        {
+            if (!doubtful && item.Kind is StreamItemKind.Log or StreamItemKind.Dropped)
+            {
+                AddEntry(item, core, sink, tally);
+            }
+        }
+    }
+
+    public int Decode(ReadOnlySpan<byte> bytes, bool last)
+    {
+        foreach (StreamItem item in scanner.Scan(bytes, atBoundary: last))
+        {
+            switch (item.Kind)
+            {
+                case StreamItemKind.Log or StreamItemKind.Dropped:
+                    AddEntry(item, core ?? item.Core, sink, tally);
+                    break;
+                case StreamItemKind.Unit when item is { Intact: true, Tag: UnitTag.Begin }:
+                    Layout = WindowLayout.Parse(item.Payload, out _, out _);
+                    tally.Dumps++;
+                    break;
+                case StreamItemKind.Damage:
+                    tally.AddDamage(item.Position, item.Bytes.Length);
+                    break;
+            }
+        }
+
+        return bytes.Length;
+    }
+
+    private static void AddEntry(in StreamItem item, int core, ILogSink sink, LogTally tally)
+    {
+        tally.Entries++;
+        tally.Dropped += item.Kind == StreamItemKind.Dropped ? item.DroppedCount : 0;
+        sink.Write(LogEvent.From(item, core));
+    }
+}

@@ -1,0 +1,176 @@
+using DspExc.Analysis.Dumps;
+using DspExc.Analysis.Logs;
+using DspExc.Analysis.Logs.Cavs;
+using DspExc.Analysis.Logs.Sof;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols;
+using DspExc.Driver;
+using DspExc.Driver.Links;
+using DspExc.Driver.Monitoring;
+using DspExc.Formats.Window;
+
+namespace DspExc.Cli.Logs;
+
+/// <summary>Finds the ELF for a build id, or falls back on a default one.</summary>
+internal delegate ISymbols? FindElf(string? buildId, string? defaultElf);
+
+/// <summary>One run of <c>dspexc log</c>: chooses the decoder, prints the lines, and says what it left out.</summary>
+internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clockHz, FindElf findElf)
+{
+    private const ulong SofClockHz = 19_200_000;
+
+    private static readonly TimeSpan LivePeriod = TimeSpan.FromMilliseconds(100);
+
+    private readonly LineBuffer lines = new(terminal.Output);
+    private readonly LogTally tally = new();
+    private readonly Lock gate = new();
+    private LogMerger? merger;
+
+    public async Task ReadAsync(string path, string[] dictionaries, CancellationToken cancellationToken)
+    {
+        ILogDictionary? dictionary = dictionaries.Length > 0 ? LogFiles.ReadDictionaries(dictionaries) : null;
+        await using LogInput input = LogFiles.OpenInput(path, terminal);
+        byte[] head = await input.PeekAsync(cancellationToken);
+        if (DumpReader.Recognises(head))
+        {
+            ReadDump(dictionary is null
+                ? await input.ReadDumpAsync(cancellationToken)
+                : throw new UsageException("a dump's log takes its text from the ELF; give --elf, not --dictionary"));
+            return;
+        }
+
+        bool isOurs = dictionary is null && !MtraceDecoder.Recognises(head);
+        ISymbols? elf = isOurs ? findElf(null, null) : null;
+        ILogDecoder decoder = dictionary switch
+        {
+            LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), tally),
+            CsvDictionary csv => new CavsLogDecoder(csv, Start(csv, null), tally),
+            _ when isOurs => new FifoLogDecoder(Start(StringTable.From(input.IsLive ? Pin(elf) : elf), null), tally),
+            _ when filter.Cores.Length > 0 => throw new UsageException("mtrace does not name cores; leave out --core"),
+            _ => new MtraceDecoder(lines, filter, tally),
+        };
+        await RunAsync(input.DecodeAsync(decoder, gate, cancellationToken), input.IsLive);
+        if (tally is { Entries: 0, Dumps: 0, DamagedBytes: > 0 })
+        {
+            throw LogFiles.NoEntries(input);
+        }
+
+        if (decoder is FifoLogDecoder fifo && tally.Entries > 0)
+        {
+            CheckElf(elf, fifo.Layout?.BuildId);
+        }
+
+        TellTally();
+    }
+
+    public async Task FollowAsync(string device, CancellationToken cancellationToken)
+    {
+        using var interruption = new Interruption(cancellationToken);
+        FifoLogDecoder[] decoders = [];
+        try
+        {
+            await using IDspLink link = await DspLink.OpenAsync(device, interruption.Token);
+            await RunAsync(LogFollower.RunAsync(link, Attach, Drain, TellCrash, interruption.Token), live: true);
+        }
+        catch (OperationCanceledException) when (interruption.Token.IsCancellationRequested)
+        {
+            // That is how following ends.
+        }
+
+        TellTally();
+
+        void Attach(WindowLayout layout)
+        {
+            string? booted = device.Split(':', 2) is ["qemu", string rest] ? EmulatorOptions.Parse(rest).Elf : null;
+            ISymbols? elf = Pin(findElf(layout.BuildId, booted));
+            CheckElf(elf, layout.BuildId);
+            lock (gate)
+            {
+                merger?.Flush();
+                LogMerger sink = Start(StringTable.From(elf), layout.ClockHz);
+                decoders = [.. Enumerable.Range(0, layout.Cores).Select(core => new FifoLogDecoder(sink, tally, core))];
+            }
+        }
+
+        void Drain(int core, ReadOnlySpan<byte> bytes)
+        {
+            lock (gate)
+            {
+                decoders[core].Decode(bytes, last: false);
+            }
+        }
+
+        void TellCrash(int core) => terminal.Tell($"core {core} has crashed; 'dspexc capture' saves its dump");
+    }
+
+    /// <summary>A copy in memory, because the firmware may be built again while its log is followed.</summary>
+    private static ElfSymbols? Pin(ISymbols? elf) => elf is null ? null : ElfSymbols.Load(elf.Path);
+
+    private void ReadDump(byte[] file)
+    {
+        CrashData data = DumpReader.Read(file);
+        ISymbols? elf = findElf(data.BuildId, null);
+        LogMerger sink = Start(StringTable.From(elf), data.ClockHz);
+        List<string> losses = FifoLogDecoder.DecodeDump(file, sink, tally);
+        sink.Flush();
+        losses.ForEach(terminal.Tell);
+        CheckElf(elf, data.BuildId);
+
+        // The control blocks also count drops from before the tail, and those whose marker never found room.
+        tally.Dropped = Math.Max(tally.Dropped, data.Cores.Sum(core => (long)core.DroppedLogEntries));
+        TellTally();
+    }
+
+    private LogMerger Start(ILogDictionary dictionary, ulong? inputClockHz) =>
+        merger = new(new LogPrinter(lines, filter, dictionary, clockHz ?? (inputClockHz > 0 ? inputClockHz : null)));
+
+    /// <summary>Waits for the work. A live log's lines are shown as they come, and all that is held at the end.</summary>
+    private async Task RunAsync(Task work, bool live)
+    {
+        try
+        {
+            while (live && await Task.WhenAny(work, Task.Delay(LivePeriod)) != work)
+            {
+                lock (gate)
+                {
+                    merger?.Tick();
+                    lines.Flush();
+                }
+            }
+
+            await work;
+        }
+        finally
+        {
+            lock (gate)
+            {
+                merger?.Flush();
+                lines.Flush();
+            }
+        }
+    }
+
+    private void CheckElf(ISymbols? elf, string? buildId)
+    {
+        string wanted = buildId is null ? "the firmware's ELF" : $"the ELF of build {buildId}";
+        string? doubt = elf switch
+        {
+            null => "entries are shown as numbers",
+            _ when elf.Matches(buildId) == false => $"{elf.Path} is of another build, so the text may be wrong",
+            _ when !StringTable.From(elf).HasLogCalls => $"{elf.Path} has no log text in {StringTable.SectionName}",
+            _ => null,
+        };
+        if (doubt is not null)
+        {
+            terminal.Tell($"{doubt}; give {wanted} with --elf");
+        }
+    }
+
+    private void TellTally()
+    {
+        foreach (string line in tally.Describe())
+        {
+            terminal.Tell(line);
+        }
+    }
+}
