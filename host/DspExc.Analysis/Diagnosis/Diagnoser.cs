@@ -22,7 +22,7 @@ internal static class Diagnoser
         string? causeName =
             crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
         string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
-        string place = finding.NamesPlace ? "" : Place(evidence, component, threadIsNamed: stack is not null);
+        string place = finding.NamesPlace ? "" : Place(evidence, component, panic?.File is not null, stack is not null);
         return new CrashReport
         {
             Crash = crash,
@@ -45,16 +45,14 @@ internal static class Diagnoser
     private static Finding Software(CrashKind kind, PanicInfo? panic)
     {
         string site = panic?.File is null ? "" : $" at {panic.File}{(panic.Line is null ? "" : $":{panic.Line}")}";
-        string code = panic?.Code is uint value and not 0 ? $" with code 0x{value:x}" : "";
-        string what = kind == CrashKind.Assert ? "assertion failed" : "panic";
-        string? detail = (panic?.Condition, panic?.Message) switch
+        string detail = string.Join("; ", new[] { panic?.Condition, panic?.Message }.Where(part => part?.Length > 0));
+        if (panic?.Code is uint code and not 0)
         {
-            ({ Length: > 0 } condition, { Length: > 0 } message) => $"{condition} ({message})",
-            ({ Length: > 0 } condition, _) => condition,
-            (_, { Length: > 0 } message) => message,
-            _ => null,
-        };
-        return new(kind == CrashKind.Assert ? "assert" : "panic", what + code + site, what + site) { Detail = detail };
+            detail = detail.Length > 0 ? $"{detail} (code 0x{code:x})" : $"code 0x{code:x}";
+        }
+
+        (string cause, string text) = kind == CrashKind.Assert ? ("assert", "assertion failed") : ("panic", "panic");
+        return new(cause, text + site) { Detail = detail.Length > 0 ? detail : null };
     }
 
     private static Finding Hang(Evidence evidence, LockGraph locks)
@@ -67,11 +65,14 @@ internal static class Diagnoser
         }
 
         int level = new ProcessorState(context.Registers?.Ps ?? 0).IntLevel;
-        string masked = level == 0 ? "" : $" with interrupts masked up to level {level}";
         string where = evidence.Backtrace.Frames is [{ Function: string function }, ..] ? $" in {function}"
             : evidence.Pc is uint pc ? $" at 0x{pc:x8}"
             : "";
-        return new("hang", $"stuck{where}{masked}") { NamesPlace = context.Component is null or 0 };
+        return new("hang", $"stuck{where}")
+        {
+            Detail = level == 0 ? null : $"interrupts up to level {level} are masked",
+            NamesPlace = context.Component is null or 0,
+        };
     }
 
     /// <summary>EXCCAUSE describes the second exception; that of the first is lost.</summary>
@@ -86,13 +87,12 @@ internal static class Diagnoser
         };
     }
 
-    private static string Place(Evidence evidence, string? component, bool threadIsNamed)
+    private static string Place(Evidence evidence, string? component, bool isLocated, bool threadIsNamed)
     {
         ThreadContext context = evidence.Crash.Context;
         string? function = evidence.Backtrace.Frames is [{ Trust: FrameTrust.Context } top, ..] ? top.Function : null;
-        bool located = evidence.Crash.Kind is CrashKind.Assert or CrashKind.Panic && evidence.Crash.Panic is not null;
         string place = component is not null ? $" in component {component}"
-            : located || threadIsNamed ? ""
+            : isLocated || threadIsNamed ? ""
             : function is not null ? $" in {function}"
             : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
             : "";

@@ -18,7 +18,10 @@ internal sealed class Evidence
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
         Cause = IsFault ? crash.ExcCause : null;
         FaultAddress = Cause is uint cause && ExceptionCause.SetsAddress(cause) ? crash.ExcVaddr : null;
-        if (Pc is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic))
+
+        // There is no code at the end of a wild call; the instruction at fault is the call.
+        uint? site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
+        if (site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic))
         {
             Span<byte> bytes = stackalloc byte[3];
             bytes = bytes[..(elfIsTrusted ? target.Read(pc, bytes) : crash.Context.Memory.Read(pc, bytes))];

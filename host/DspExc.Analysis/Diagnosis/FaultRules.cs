@@ -12,7 +12,7 @@ internal static class FaultRules
 
     public static Finding Diagnose(Evidence evidence) => ChangedCode(evidence) ?? evidence.Cause switch
     {
-        null => new("unknown", "exception whose cause the input does not give"),
+        null => new("unknown", "the input does not say why"),
         uint cause when ExceptionCause.IsFetch(cause) || evidence.Unwound.Arrival != Arrival.Normal =>
             BadJump(evidence),
         uint cause when ExceptionCause.IsLoadOrStore(cause) => BadAccess(evidence, cause),
@@ -70,6 +70,11 @@ internal static class FaultRules
         {
             Detail = arrival == Arrival.Return ? "a saved return address was overwritten" : null,
             NamesPlace = evidence.Crash.Context.Component is null or 0,
+
+            // A call overwrites the register that receives its return address.
+            BadRegister = evidence.Instruction?.TargetRegister is int held && evidence.A(held) == target
+                ? evidence.Register(held)
+                : null,
         };
     }
 
@@ -88,9 +93,9 @@ internal static class FaultRules
             _ => "access",
         };
         string at = address is null ? "" : $" at 0x{address:x8}";
-        string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" in {symbol}" : "";
+        string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" <{symbol}>" : "";
         string unaligned = access is null ? $"unaligned {verb}" : $"unaligned {access.Value.Size}-byte {verb}";
-        string bad = cause is 3 or 13 ? $"bus error on {verb}" : $"invalid {verb}";
+        string bad = cause is not (3 or 13) ? $"invalid {verb}" : access is null ? "bus error" : $"bus error on {verb}";
         Finding finding = (cause, address) switch
         {
             (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),

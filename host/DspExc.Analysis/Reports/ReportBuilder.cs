@@ -38,6 +38,9 @@ internal sealed class ReportBuilder
     {
         List<CrashReport> crashes = [.. data.Crashes.Select(Explain)];
         HashSet<ThreadContext> crashed = new(backtraces.Keys, ReferenceEqualityComparer.Instance);
+        IEnumerable<ThreadContext> threads = data.Threads
+            .OrderBy(thread => !crashed.Contains(thread))
+            .ThenBy(thread => crashed.Contains(thread) ? null : thread.Core);
         return new Report
         {
             Format = data.Format,
@@ -55,7 +58,7 @@ internal sealed class ReportBuilder
             Crashes = crashes,
             OneIncident = data.OneIncident,
             Threads = settings.Threads
-                ? [.. data.Threads.Select(thread => Describe(thread, crashed.Contains(thread)))]
+                ? [.. threads.Select(thread => Describe(thread, crashed.Contains(thread)))]
                 : [],
             Cores = [.. data.Cores.Select(Describe)],
             Locks = locks.Report(),

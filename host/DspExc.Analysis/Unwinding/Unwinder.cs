@@ -85,6 +85,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             bool halfSpilled = WindowHandlerOffset(crash) is (> 0x83 and < 0xC0) or (> 0x103 and < 0x140);
             end = new WindowWalk(target, RegistersOfCode(crash)!, frames)
             {
+                SavedA0 = WindowHandlerOffset(crash) is null ? registers.Find("excsave1") : null,
                 HalfSpilledWindow = halfSpilled ? registers.WindowBase : null,
             }.Run(first, FrameTrust.Interrupt, arrival);
         }

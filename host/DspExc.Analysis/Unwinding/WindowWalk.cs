@@ -27,6 +27,9 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     /// </summary>
     public uint? HalfSpilledWindow { get; init; }
 
+    /// <summary>Where an exception vector usually puts a0 before it uses the register itself.</summary>
+    public uint? SavedA0 { get; init; }
+
     /// <summary>Adds the frame at <paramref name="pc"/> and its callers, and returns why there are no more.</summary>
     public string Run(uint? pc, FrameTrust trust, Arrival arrival)
     {
@@ -37,6 +40,11 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
         }
 
         codeRegion = CodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
+        if (SavedA0 is uint saved && MayBeLink(saved) && !(a[0] is uint own && MayBeLink(own)))
+        {
+            a[0] = saved;
+        }
+
         bool hasWindows = registers is { WindowBase: not null, WindowStart: not null, Ar.Count: 32 or 64 };
         var window = new Window(a, FrameTrust.Window, hasWindows ? 0 : null, Linked: true);
         if (pc is uint known && (arrival == Arrival.Call || InstructionDecoder.Decode(target, known)?.IsEntry == true))
@@ -91,7 +99,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             }
 
             firstBreak ??= end;
-            if (Scan() is not Window found)
+            if ((Skip(window) ?? Scan()) is not Window found)
             {
                 return firstBreak;
             }
@@ -137,8 +145,34 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
         }
 
         frames.Add(new PhysicalFrame(returnAddress, window.Source, caller.A) { IsCaller = true });
+        MoveOn(window);
         window = caller;
         return null;
+    }
+
+    private void MoveOn(Window window)
+    {
+        if (window.A[1] is uint sp)
+        {
+            visited.Add(sp);
+        }
+    }
+
+    /// <summary>
+    /// When only a0 is lost, so is the caller's PC, but its registers are where they always are and lead on.
+    /// </summary>
+    private Window? Skip(Window window)
+    {
+        if (!window.Linked || window.A[0] is null)
+        {
+            return null;
+        }
+
+        window = window with { Source = FrameTrust.Scan };
+        Window caller = LiveCaller(window, 1) ?? LiveCaller(window, 2) ?? LiveCaller(window, 3)
+            ?? SpilledCaller(window, 1);
+        MoveOn(window);
+        return caller is { Linked: true, A: [uint link, ..] } && MayBeLink(link) ? caller : null;
     }
 
     private Window? LiveCaller(Window callee, int size)
@@ -167,7 +201,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             a[0] = target.ReadWord(sp - 16);
         }
 
-        return new Window(a, FrameTrust.Window, depth, Linked: true);
+        return new Window(a, callee.Source, depth, Linked: true);
     }
 
     private Window SpilledCaller(Window callee, int size)
@@ -179,7 +213,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             return new Window(a, source, null, false, "SP was not captured");
         }
 
-        if (!visited.Add(sp))
+        if (visited.Contains(sp))
         {
             return new Window(a, source, null, false, $"the chain of frames loops at 0x{sp:x8}");
         }
@@ -216,6 +250,8 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
         a[1] = target.ReadWord(slot + 4) is uint sp && IsAbove(sp, slot + 16) ? sp : null;
         return new Window(a, FrameTrust.Scan, null, Linked: a[1] is not null);
     }
+
+    private bool MayBeLink(uint word) => target.Symbols is null ? word >> 30 != 0 : IsReturnAddress(word);
 
     private bool IsReturnAddress(uint word) =>
         word >> 30 != 0 && target.CallBefore(ReturnAddress(word), (int)(word >> 30)) is not null;

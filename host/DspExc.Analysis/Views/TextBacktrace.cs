@@ -7,7 +7,7 @@ namespace DspExc.Analysis.Views;
 /// <summary>A backtrace as a table that fits a screen, or as one line.</summary>
 internal static class TextBacktrace
 {
-    private const int ChainLength = 4;
+    private const int ChainWidth = 56;
     private const int MaxPeriod = 16;
     private const int MinFolded = 4;
     private const int HeadRows = 24;
@@ -40,9 +40,27 @@ internal static class TextBacktrace
     }
 
     /// <summary>The innermost functions, as <c>lock_take &lt; mixer_copy &lt; ...</c>.</summary>
-    public static string Chain(Backtrace backtrace) =>
-        string.Join(" < ", backtrace.Frames.Take(ChainLength).Select(NameOf))
-            + (backtrace.Frames.Count > ChainLength ? " < ..." : "");
+    public static string Chain(Backtrace backtrace)
+    {
+        string chain = "";
+        string? last = null;
+        foreach (string name in backtrace.Frames.Select(NameOf))
+        {
+            if (name == last)
+            {
+                continue;
+            }
+
+            if (last is not null && chain.Length + name.Length > ChainWidth)
+            {
+                return chain + " < ...";
+            }
+
+            (chain, last) = (last is null ? name : $"{chain} < {name}", name);
+        }
+
+        return chain;
+    }
 
     private static string NameOf(Frame frame) => frame.Function ?? $"0x{frame.Pc:x8}";
 

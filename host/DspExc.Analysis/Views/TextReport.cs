@@ -1,3 +1,4 @@
+using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 
 namespace DspExc.Analysis.Views;
@@ -5,6 +6,11 @@ namespace DspExc.Analysis.Views;
 /// <summary>The report for a terminal: the answer, then its evidence, then the rest of the system.</summary>
 internal sealed class TextReport(Report report, TextPage page, bool everything)
 {
+    private readonly int distinctCrashes = report.Crashes.Count(crash => crash.Crash.RepeatOf is null);
+
+    /// <summary>Separate crashes of a log each have their registers; those of one incident come last.</summary>
+    private bool RegistersComeLast => report.OneIncident || distinctCrashes == 1;
+
     /// <param name="report">What to write.</param>
     /// <param name="output">Where.</param>
     /// <param name="colour">Whether to use a terminal's colours.</param>
@@ -25,11 +31,11 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         page.Gap();
         WriteRemarks(report.Warnings, report.Notes);
         new TextSystem(report, page, everything).Write();
-        if (report.OneIncident)
+        if (RegistersComeLast)
         {
-            foreach (CrashReport crash in report.Crashes.Take(everything ? int.MaxValue : 1))
+            foreach (CrashReport crash in report.Crashes.Take(everything ? distinctCrashes : 1))
             {
-                string whose = report.Crashes.Count > 1 ? $" of core {crash.Crash.Core}" : "";
+                string whose = distinctCrashes > 1 ? $" of core {crash.Crash.Core}" : "";
                 TextMachineState.Write(crash, whose, page, everything);
             }
         }
@@ -41,12 +47,20 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
     /// <summary>What must not be missed by someone who reads only the top.</summary>
     private void WriteCaveats()
     {
-        if (report.Crashes.Count > 1)
+        if (distinctCrashes > 1)
         {
             int[] cores = [.. report.Crashes.Skip(1).Select(crash => crash.Crash.Core).OfType<int>().Order()];
+            int hangs = report.Crashes.Count(crash => crash.Crash.Kind == CrashKind.Hang);
+            string verb = hangs == 0 ? "crashed" : hangs == report.Crashes.Count ? "hung" : "stopped";
             page.Line(report.OneIncident && cores.Length > 0
-                ? $"{Headlines.Cores(cores)} stopped too; see below"
-                : $"this is the first of {report.Crashes.Count} crashes in the input");
+                ? $"{Headlines.Cores(cores)} {verb} too; see below"
+                : $"this is the first of {distinctCrashes} crashes in the input");
+        }
+
+        int[] silent = [.. report.Cores.Where(core => core.Status == CoreStatus.NoAnswer).Select(core => core.Core)];
+        if (silent.Length > 0 && report.Crashes.Count > 0)
+        {
+            page.Line($"{Headlines.Cores(silent)} did not answer the host");
         }
 
         if (!report.Complete)
@@ -92,7 +106,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         WriteCode(crash);
         page.Gap();
         WriteRemarks(crash.Crash.Warnings, crash.Notes);
-        if (!report.OneIncident)
+        if (!RegistersComeLast)
         {
             TextMachineState.Write(crash, "", page, everything);
         }
@@ -133,8 +147,8 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
     private string Footer()
     {
-        string state = $"{report.Format} {(report.Complete ? "complete" : "incomplete")}";
-        string trigger = report.Trigger is null ? "" : $" ({report.Trigger})";
+        string input = report.Format == "dspdump" ? "dump" : $"{report.Format} input";
+        string trigger = report.Trigger is null ? "" : $"; trigger: {report.Trigger}";
         string? elf = Path.GetFileName(report.ElfPath);
         string symbols = (elf, report.ElfMatches, report.BuildId) switch
         {
@@ -145,6 +159,6 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
             (_, false, _) => $", build {report.BuildId} does not match {elf}",
             _ => $"; no build id to check {elf} against",
         };
-        return state + trigger + symbols;
+        return $"{input} {(report.Complete ? "complete" : "incomplete")}{symbols}{trigger}";
     }
 }

@@ -7,13 +7,14 @@ namespace DspExc.Analysis.Views;
 internal sealed class TextSystem(Report report, TextPage page, bool everything)
 {
     private const int LogLines = 8;
+    private const int OwnLogLines = 2;
     private const int MaxRegionBytes = 4096;
 
     public void Write()
     {
         page.Section(
             "last log lines",
-            (everything ? report.Log : report.Log.TakeLast(LogLines)).Select(Row),
+            (everything ? report.Log : LastLogLines()).Select(Row),
             Style.Dim, Style.Plain, Style.Plain, Style.Cyan, Style.Plain);
         page.Section("cores", report.Cores.Select(Row), Style.Plain, Style.Plain, Style.Plain, Style.Cyan, Style.Dim);
         WriteThreads();
@@ -27,6 +28,16 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
             string cut = region.Size > MaxRegionBytes ? $", first {MaxRegionBytes} bytes" : "";
             page.Section($"region {region.Name}{cut}", HexRows(region), Style.Dim, Style.Plain);
         }
+    }
+
+    /// <summary>The other cores go on logging while one hangs, and must not push out its last words.</summary>
+    private IEnumerable<LogLine> LastLogLines()
+    {
+        int? failed = report.Crashes is [var first, ..] ? first.Crash.Core : null;
+        return report.Log.Index().Where(entry => entry.Item.Core == failed).TakeLast(OwnLogLines)
+            .Union(report.Log.Index().TakeLast(LogLines))
+            .OrderBy(entry => entry.Index)
+            .Select(entry => entry.Item);
     }
 
     private void WriteThreads()
@@ -83,6 +94,8 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
 
     private string? StateOf(ThreadReport thread) =>
         thread.WaitsFor is not null ? $"waits for {thread.WaitsFor}"
+        : report.Crashes.Any(crash => crash.Backtrace.Frames.Any(frame => frame.Interrupted == thread.Name))
+            ? "interrupted"
         : !thread.Crashed ? thread.State.Word()
         : report.Crashes.Any(crash => crash.Crash.Kind == CrashKind.Hang && crash.Crash.Core == thread.Core) ? "hung"
         : "crashed";

@@ -60,7 +60,8 @@ public sealed class DiagnosisTests
     {
         var core = WindowedCore.Nested(2);
         core.Call(target, 2);
-        Assert.AreEqual(summary, core.Explain(core.Fault(cause, target)).Summary);
+        CrashReport report = core.Explain(core.Fault(cause, target));
+        Assert.AreEqual((summary, "callx8 a2", "a2"), (report.Summary, report.Instruction, report.BadRegister!.Name));
     }
 
     [TestMethod]

@@ -94,6 +94,18 @@ public sealed class UnwinderTests
     }
 
     [TestMethod]
+    [DataRow(1)]
+    [DataRow(3)]
+    public void A_lost_a0_costs_one_frame_though_the_next_are_still_in_registers(int size)
+    {
+        var core = WindowedCore.Nested(9, size: size);
+        core[0] = 0x1234;
+        CrashReport report = core.Explain();
+        Assert.AreEqual("f9 f7 f6 f5 f4 f3 f2 f1 f0", Functions(report));
+        Assert.AreEqual(FrameTrust.Scan, report.Backtrace.Frames[1].Trust);
+    }
+
+    [TestMethod]
     public void A_cut_stack_gives_the_frames_that_arrived_and_names_what_is_missing()
     {
         var core = WindowedCore.Nested(10);

@@ -1,0 +1,117 @@
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace DspExc.Tests.Explaining;
+
+/// <summary>What <c>dspexc demo</c> says about each real fault. In the expectations, * stands for any text.</summary>
+[TestClass]
+public sealed class ScenarioReportTests
+{
+    private const string FromPipeline = "component_copy pipeline_copy audio_thread thread_start thread_entry";
+    private const string FromVolume = $"volume_copy {FromPipeline}";
+
+    [TestMethod]
+    [DataRow("null-deref", "null pointer read at offset 0x18 (LoadProhibited) in component eq_fir.3",
+        $"fir_apply eq_fir_copy {FromPipeline}")]
+    [DataRow("unaligned", "unaligned 4-byte read at 0x* <gain_table+0x*> (LoadStoreAlignment) in component volume.3",
+        $"volume_gain volume_scale {FromVolume}")]
+    [DataRow("div-zero", "division by zero (IntegerDivideByZero) in component mixer.3",
+        $"mixer_average mixer_mix mixer_copy {FromPipeline}")]
+    [DataRow("illegal", "illegal instruction (IllegalInstruction) in component volume.3", $"volume_ramp {FromVolume}")]
+    [DataRow("big-stack", "null pointer write (StoreProhibited) in component eq_fir.3",
+        $"fir_design fir_design * fir_design eq_fir_copy {FromPipeline}")]
+    [DataRow("stack-overflow", "stack overflow in thread audio.2, whose stack is 98304 bytes, in component mixer.3",
+        $"mixer_latency * mixer_latency mixer_copy {FromPipeline}")]
+    [DataRow("bad-sp", "bad stack pointer 0x0badf000 in thread audio.2, in component volume.3",
+        $"meter_with_wild_stack {FromVolume}")]
+    [DataRow("double-exception", "double exception: invalid read at 0x0bad0100 (LoadProhibited) in component volume.3",
+        $"syscall_handler meter_through_syscall {FromVolume}")]
+    [DataRow("wild-jump", "call to bad address 0xdeadbee0 from volume_copy (InstrPIFAddrError) in component volume.3",
+        $"? {FromVolume}")]
+    [DataRow("in-isr", "null pointer write * in component dma.3, in an interrupt handler that interrupted audio.2",
+        $"dma_complete dma_interrupt * interrupt_handler *meter_draining_dma {FromVolume}")]
+    [DataRow("in-logger", "null pointer read * in component volume.3",
+        $"read_gated_clock dspexc_port_timestamp * meter_logging {FromVolume}")]
+    [DataRow("early-boot", "null pointer read * in component eq_fir.3",
+        "load_boot_coefficients scenario_at_boot app_main board_start _start")]
+    [DataRow("null-threadptr", "null pointer write * in component volume.3",
+        $"meter_clearing_threadptr {FromVolume}")]
+    [DataRow("bad-threadptr", "null pointer write * in component volume.3",
+        $"meter_smashing_threadptr {FromVolume}")]
+    [DataRow("in-recorder", "null pointer write * in component volume.3", $"meter_smashing_thread_list {FromVolume}")]
+    [DataRow("assert",
+        "assertion failed at audio/mixer.c:* in component mixer.3: frames <= mixer->room; 48 frames do not fit in 16 *",
+        $"mixer_copy {FromPipeline}")]
+    [DataRow("panic", "panic at audio/dma.c:* in component dma.3: DMA channel 3 gave up after 4 errors (code 0x*)",
+        "dma_start pipeline_copy audio_thread thread_start thread_entry")]
+    [DataRow("bad-code", "code in memory differs from the ELF at * in component volume.3: it should be *",
+        $"meter_smooth meter_overwriting_code {FromVolume}")]
+    [DataRow("hang", "stuck in volume_ramp in component volume.3: interrupts up to level 1 are masked",
+        $"volume_ramp {FromVolume}")]
+    public async Task The_first_line_names_the_bug_and_the_frames_lead_to_it(
+        string scenario, string summary, string functions)
+    {
+        (JsonElement report, string text) = await RunAsync(scenario);
+        AssertLike($"core 2 {(scenario == "hang" ? "hung" : "crashed")}: {summary}", text.Split('\n')[0]);
+        JsonElement crash = report.GetProperty("crashes").EnumerateArray().Single();
+        AssertLike(summary, crash.GetProperty("summary").GetString()!);
+        AssertLike(functions, Functions(crash));
+        Assert.AreEqual("reached the outermost frame", crash.GetProperty("frames_end").GetString());
+        Assert.DoesNotContain("found by scanning", text);
+    }
+
+    [TestMethod]
+    [DataRow("two-cores", 2, "meter_for_pair")]
+    [DataRow("all-cores", 4, "meter_for_all")]
+    public async Task Every_core_that_crashed_gets_its_own_diagnosis(string scenario, int cores, string function)
+    {
+        (JsonElement report, string text) = await RunAsync(scenario);
+        AssertLike("core* crashed too; see below", text.Split('\n')[1]);
+        Assert.HasCount(cores, text.Split('\n').Where(line => line.Contains(" crashed: null pointer write")));
+        CollectionAssert.AreEqual(
+            Enumerable.Repeat($"{function} {FromVolume}", cores).ToList(),
+            report.GetProperty("crashes").EnumerateArray().Select(Functions).ToList());
+    }
+
+    [TestMethod]
+    public async Task A_dead_master_is_named_under_the_first_line_and_its_thread_has_no_frames()
+    {
+        (JsonElement report, string text) = await RunAsync("master-dead");
+        AssertLike("core 2 crashed: null pointer write *\ncore 0 did not answer the host\n*", text);
+        Assert.AreEqual($"meter_after_master {FromVolume}", Functions(report.GetProperty("crashes")[0]));
+        Assert.AreEqual("", Functions(Thread(report, "audio.0")));
+    }
+
+    [TestMethod]
+    public async Task A_deadlock_is_the_first_line_and_its_cycle_is_drawn()
+    {
+        (JsonElement report, string text) = await RunAsync("deadlock");
+        AssertLike("core * hung: deadlock: *audio.2 holds buffer_lock and waits for clock_lock*", text.Split('\n')[0]);
+        AssertLike("*\n  +-> audio.*\n  +---  waits for *_lock, held by audio.*", text);
+        Assert.AreEqual(2, report.GetProperty("deadlock").GetArrayLength());
+        AssertLike($"*lock_take meter_locking_in_order {FromVolume}", Functions(Thread(report, "audio.2")));
+        AssertLike($"*lock_take meter_locking_in_reverse {FromVolume}", Functions(Thread(report, "audio.3")));
+    }
+
+    /// <summary>The JSON of the demo, and the text that <c>show</c> gives for its dump.</summary>
+    private static async Task<(JsonElement Report, string Text)> RunAsync(string scenario)
+    {
+        string elf = await Firmware.DemoAsync();
+        using var directory = new TempDirectory();
+        RunResult demo = await Dspexc.RunAsync(
+            "demo", scenario, "--core", "2", "--elf", elf, "--out", directory.Path, "--json");
+        JsonElement report = ReportSchema.Check(demo.Succeeded());
+        string dump = Directory.GetFiles(directory.Path, "*.dspdump").Single();
+        return (report, (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded());
+    }
+
+    private static JsonElement Thread(JsonElement report, string name) =>
+        report.GetProperty("threads").EnumerateArray().Single(thread => thread.GetProperty("name").ValueEquals(name));
+
+    private static string Functions(JsonElement owner) => string.Join(' ', owner.GetProperty("frames").EnumerateArray()
+        .Select(frame => frame.TryGetProperty("function", out JsonElement name) ? name.GetString() : "?"));
+
+    private static void AssertLike(string pattern, string actual) => Assert.IsTrue(
+        Regex.IsMatch(actual, $"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$", RegexOptions.Singleline),
+        $"expected: {pattern}\nactual: {actual}");
+}
