@@ -200,6 +200,6 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             || (boot.Clock.Now - start >= options.Timeout && Array.TrueForAll(boot.Cores, HasHadItsTime));
 
         bool HasHadItsTime(CoreMonitor core) => !core.Health.HasStarted
-            || core.Health.HasRun(options.Timeout, polls[core.Number]) || core.Health.Silence >= options.AnswerTimeout;
+            || core.Health.HasRun(options.Timeout, polls[core.Number]) || core.Health.IsUnresponsive;
     }
 }

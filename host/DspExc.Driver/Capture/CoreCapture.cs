@@ -62,8 +62,8 @@ internal sealed class CoreCapture
     private TimeSpan Quiet => _boot.Clock.Now - (Core.LastProgress > _start ? Core.LastProgress : _start);
 
     /// <summary>A core that never started is not worth the whole wait.</summary>
-    private bool IsSilent => Elapsed >= _options.Moment && Core.Health.Silence >=
-        (Core.Health.HasStarted || !Core.Health.IsObservable ? _options.AnswerTimeout : _options.Moment);
+    private bool IsSilent => Elapsed >= _options.Moment
+        && (Core.Health.IsUnresponsive || (Core.Health.IsObservable && !Core.Health.HasStarted));
 
     /// <summary>Acts on the last poll, and says whether there is nothing more to wait for.</summary>
     public ValueTask<bool> StepAsync(Demand demand) =>

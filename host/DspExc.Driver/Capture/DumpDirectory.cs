@@ -101,11 +101,22 @@ internal sealed partial class DumpDirectory(DspDriverOptions options)
         Dump? firstOfSeries = dumps.FindLast(dump => dump.Number == 1);
         foreach (Dump dump in dumps.OrderBy(dump => dump.Number == 1).TakeWhile(_ => total > cap))
         {
-            if (dump != firstOfSeries && dump.File.Name != newest)
-            {
-                total -= dump.File.Length;
-                dump.File.Delete();
-            }
+            long length = dump.File.Length;
+            total -= dump != firstOfSeries && dump.File.Name != newest && TryDelete(dump.File) ? length : 0;
+        }
+    }
+
+    /// <summary>An old dump that cannot be deleted must not make the new one count as unsaved.</summary>
+    private static bool TryDelete(FileInfo file)
+    {
+        try
+        {
+            file.Delete();
+            return true;
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            return false;
         }
     }
 

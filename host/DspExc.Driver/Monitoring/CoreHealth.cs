@@ -12,7 +12,7 @@ internal sealed class CoreHealth(
     private bool _seen;
     private uint _heartbeat, _polls;
     private long _pollsAtHeartbeat;
-    private TimeSpan _lastSignOfLife = clock.Now;
+    private TimeSpan _lastSignOfLife = clock.Now, _dspTimeAtSignOfLife;
     private TimeSpan? _firstPollAlone;
 
     /// <summary>How often the core has been seen to make progress.</summary>
@@ -29,6 +29,10 @@ internal sealed class CoreHealth(
     public bool HasHeartbeat => _heartbeat != 0;
 
     public TimeSpan Silence => clock.Now - _lastSignOfLife;
+
+    /// <summary>Silent for too long to wait for: sooner when other cores show that the DSP had time to run.</summary>
+    public bool IsUnresponsive => Silence >= options.AnswerTimeout
+        || (Silence >= options.Moment && clock.DspTime - _dspTimeAtSignOfLife >= options.Moment);
 
     public bool IsHung
     {
@@ -53,6 +57,7 @@ internal sealed class CoreHealth(
         if (_seen && polls != _polls)
         {
             Polls += polls - _polls;
+            clock.DspTime = new(Math.Max(clock.DspTime.Ticks, Polls * pollPeriod.Ticks));
             _firstPollAlone ??= clock.Now;
             NoteSignOfLife();
         }
@@ -67,5 +72,5 @@ internal sealed class CoreHealth(
         (_heartbeat, _polls, _seen) = (heartbeat, polls, true);
     }
 
-    public void NoteSignOfLife() => _lastSignOfLife = clock.Now;
+    public void NoteSignOfLife() => (_lastSignOfLife, _dspTimeAtSignOfLife) = (clock.Now, clock.DspTime);
 }

@@ -95,7 +95,7 @@ internal sealed class CoreMonitor(
             else
             {
                 LastProgress = clock.Now;
-                clock.Hurry();
+                clock.FollowStream();
             }
         }
     }
@@ -104,7 +104,7 @@ internal sealed class CoreMonitor(
     {
         _request = (((_control[AckWord] >> 8) + 1) << 8) | (uint)command;
         LastProgress = clock.Now;
-        clock.Hurry();
+        clock.FollowStream();
         return window.TryWriteAsync(window.Layout.ControlOffset(Number), _request.Value);
     }
 

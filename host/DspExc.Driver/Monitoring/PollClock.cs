@@ -8,13 +8,19 @@ namespace DspExc.Driver.Monitoring;
 internal sealed class PollClock(TimeProvider time)
 {
     private static readonly TimeSpan MaxStep = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan SpinTime = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan ShortSpin = TimeSpan.FromMicroseconds(200);
+
+    /// <summary>Outlasts the nap of a core that found its FIFO full, or the two would take turns to sleep.</summary>
+    private static readonly TimeSpan LongSpin = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan MinPause = TimeSpan.FromMilliseconds(1), MaxPause = TimeSpan.FromMilliseconds(20);
 
     private long _lastTick = time.GetTimestamp();
-    private TimeSpan _lastHurry;
+    private TimeSpan _spinUntil;
 
     public TimeSpan Now { get; private set; }
+
+    /// <summary>The most time that any core has had, by its own count of polls.</summary>
+    public TimeSpan DspTime { get; set; }
 
     public void Tick()
     {
@@ -24,16 +30,19 @@ internal sealed class PollClock(TimeProvider time)
         _lastTick = tick;
     }
 
-    /// <summary>Says that the DSP is about to act, so that the next pauses are none.</summary>
-    public void Hurry() => _lastHurry = Now;
+    /// <summary>Says that the DSP is about to act, so that the next pauses are short.</summary>
+    public void Hurry() => SpinFor(ShortSpin);
+
+    /// <summary>Says that a dump is flowing, so that there are no pauses for a while.</summary>
+    public void FollowStream() => SpinFor(LongSpin);
 
     /// <summary>
     /// Waits between two polls: not at all while data flows, since the shortest sleep outlasts a FIFO's refill.
     /// </summary>
     public Task PauseAsync(CancellationToken cancellationToken)
     {
-        TimeSpan quiet = Now - _lastHurry;
-        if (quiet < SpinTime)
+        TimeSpan quiet = Now - _spinUntil;
+        if (quiet < TimeSpan.Zero)
         {
             cancellationToken.ThrowIfCancellationRequested();
             Thread.Yield();
@@ -43,4 +52,6 @@ internal sealed class PollClock(TimeProvider time)
         return Task.Delay(
             new TimeSpan(Math.Clamp(quiet.Ticks / 16, MinPause.Ticks, MaxPause.Ticks)), time, cancellationToken);
     }
+
+    private void SpinFor(TimeSpan span) => _spinUntil = Now + span > _spinUntil ? Now + span : _spinUntil;
 }

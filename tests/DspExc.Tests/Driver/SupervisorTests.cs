@@ -1,0 +1,161 @@
+using DspExc.Driver;
+using DspExc.Driver.Monitoring;
+
+namespace DspExc.Tests.Driver;
+
+/// <summary>When the driver captures and restarts, in time that the tests control.</summary>
+[TestClass]
+public sealed class SupervisorTests
+{
+    private readonly List<DspDump> _failures = [];
+
+    [TestMethod]
+    public async Task A_core_is_hung_only_once_it_has_polled_for_the_whole_timeout()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+        int needed = (int)(dsp.Options.Timeout / dsp.Layout.PollPeriod!.Value);
+
+        // A crawling emulator: one poll a second.
+        for (int poll = 1; poll < needed; poll++)
+        {
+            dsp.Tick(hung: 1);
+            await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(1));
+        }
+
+        Assert.IsEmpty(Dump.Finished(dsp.Options.DumpDirectory));
+        dsp.Tick(hung: 1);
+        await supervisor.WatchOnceAsync(default);
+        Assert.AreEqual("the heartbeat of core 1 stopped", _failures.Single().Trigger);
+        Assert.AreEqual(DspCoreStatus.Hung, _failures[0].Cores[1]);
+        Assert.AreEqual(CoreCommand.Halt, (CoreCommand)(dsp.Control(1, CoreMonitor.RequestWord) & 0xFF));
+    }
+
+    [TestMethod]
+    public async Task A_DSP_that_stands_still_is_never_hung_and_in_the_end_gives_no_answer()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(9.9));
+        Assert.IsEmpty(_failures);
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(0.2));
+
+        Assert.IsTrue(_failures.Single().Cores.All(status => status == DspCoreStatus.NoAnswer));
+    }
+
+    [TestMethod]
+    public async Task Time_in_which_the_host_did_not_look_is_not_held_against_the_DSP()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        dsp.Time.Advance(TimeSpan.FromHours(1));
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(1));
+
+        Assert.IsEmpty(Dump.Finished(dsp.Options.DumpDirectory));
+    }
+
+    [TestMethod]
+    public async Task A_slow_link_takes_few_accesses_and_stretches_the_limits()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        dsp.RoundTrip = TimeSpan.FromSeconds(1);
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        int before = dsp.Accesses;
+        await supervisor.WatchOnceAsync(default);
+        Assert.AreEqual(4 + dsp.Layout.Cores, dsp.Accesses - before);
+        await WatchAsync(dsp, supervisor, TimeSpan.FromMinutes(5));
+        Assert.IsEmpty(_failures);
+    }
+
+    [TestMethod]
+    public async Task A_window_that_loses_power_while_idle_gives_a_dump_with_the_log()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        Array.Fill(dsp.Words, uint.MaxValue);
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(30));
+
+        Assert.IsTrue(_failures.Single().Cores.All(status => status == DspCoreStatus.NoAnswer));
+        Assert.IsNotEmpty(Dump.Read(_failures[0].Path).Log);
+    }
+
+    [TestMethod]
+    public async Task A_read_pointer_that_lands_in_the_next_boot_costs_no_log_entry()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        int entries = 0;
+        Supervisor supervisor = await AttachAsync(dsp, dsp.Options with { LogReceived = _ => entries++ });
+        int inOneBoot = entries;
+
+        dsp.Reboot(2);
+        dsp.ReadPointer(0) = 12;
+        await supervisor.WatchOnceAsync(default);
+
+        Assert.IsGreaterThan(0, inOneBoot);
+        Assert.AreEqual(2 * inOneBoot, entries);
+    }
+
+    [TestMethod]
+    public async Task Restarts_back_off_and_stop_at_the_limit_unless_the_DSP_stays_healthy_for_a_minute()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        uint boot = 1;
+        dsp.Reset = () => dsp.Reboot(++boot);
+        dsp.Act = () => dsp.Tick();
+        Supervisor supervisor = await AttachAsync(dsp, dsp.Options with { MaxRestarts = 4 });
+        Assert.IsFalse(await supervisor.RecoverAsync(default));
+
+        double[] pauses = [await CrashAndRecoverAsync(), await CrashAndRecoverAsync(), await CrashAndRecoverAsync()];
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(61));
+        for (int restart = 0; restart < 4; restart++)
+        {
+            pauses = [.. pauses, await CrashAndRecoverAsync()];
+        }
+
+        CollectionAssert.AreEqual(new[] { 0, 0.25, 0.5, 0, 0.25, 0.5, 1 }, pauses);
+        Assert.Contains(
+            "after 4 restarts in a row", (await Assert.ThrowsAsync<DspExcException>(CrashAndRecoverAsync)).Message);
+        Assert.AreEqual((8u, 8), (boot, _failures.Count));
+
+        async Task<double> CrashAndRecoverAsync()
+        {
+            dsp.State(1) = 3;
+            await supervisor.WatchOnceAsync(default);
+            TimeSpan start = dsp.Elapsed;
+            Assert.IsTrue(await supervisor.RecoverAsync(default));
+            return Math.Round((dsp.Elapsed - start).TotalSeconds, 2);
+        }
+    }
+
+    [TestMethod]
+    public async Task A_reset_that_no_core_takes_is_reported()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        var failure = await Assert.ThrowsAsync<DspExcException>(() => supervisor.RecoverAsync(default));
+
+        Assert.AreEqual("the DSP did not boot again after a reset; cycle its power", failure.Message);
+        Assert.AreEqual(CoreCommand.Reset, (CoreCommand)(dsp.Control(3, CoreMonitor.RequestWord) & 0xFF));
+    }
+
+    private static async Task WatchAsync(FrozenDsp dsp, Supervisor supervisor, TimeSpan time)
+    {
+        for (TimeSpan end = dsp.Elapsed + time; dsp.Elapsed < end;)
+        {
+            dsp.Time.Advance(await supervisor.WatchOnceAsync(default));
+        }
+    }
+
+    private async Task<Supervisor> AttachAsync(FrozenDsp dsp, DspDriverOptions? options = null)
+    {
+        var supervisor = new Supervisor(dsp, options ?? dsp.Options, _failures.Add);
+        await supervisor.AttachAsync(default);
+        await supervisor.WatchOnceAsync(default);
+        return supervisor;
+    }
+}
