@@ -120,12 +120,12 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
         {
             ReadOnlySpan<byte> stored = sections[index].Stored.Span;
             long skip = (long)address + count - sections[index].Address;
-            int length = (int)Math.Min(stored.Length - skip, buffer.Length - count);
-            if (length <= 0)
+            if (skip >= stored.Length)
             {
                 break;
             }
 
+            int length = Math.Min(stored.Length - (int)skip, buffer.Length - count);
             stored.Slice((int)skip, length).CopyTo(buffer[count..]);
             count += length;
         }

@@ -41,6 +41,17 @@ public sealed class MutatedElfTests : IDisposable
     public void Damaged_symbol_never_throws(string symbol) => Mutation.Run(
         Encoding.ASCII.GetBytes(symbol), [2..], 1000, bytes => Demangler.Readable(Encoding.Latin1.GetString(bytes)));
 
+    [TestMethod]
+    public async Task Section_that_claims_the_whole_address_space_gives_only_what_the_file_holds()
+    {
+        byte[] bytes = File.ReadAllBytes(await programs.BuildInliningAsync("-O2"));
+        var file = new ElfFile(bytes, "huge");
+        int text = Array.FindIndex(file.ReadSections(), section => section.IsCode);
+        BitConverter.TryWriteBytes(bytes.AsSpan((int)file.Header.SectionsOffset + (40 * text) + 20), uint.MaxValue);
+
+        Assert.IsNull(new ElfSymbols(bytes, "huge").Image.ReadWord(0xFFFF_FFF0));
+    }
+
     private static void Mutate(string path)
     {
         byte[] original = File.ReadAllBytes(path);
