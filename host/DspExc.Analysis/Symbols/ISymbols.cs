@@ -44,7 +44,9 @@ internal readonly record struct SectionData(uint Address, ReadOnlyMemory<byte> B
 /// <param name="File">The path as the compiler was given it, which is what a report shows.</param>
 /// <param name="Line">The line; for an outer entry, that of the inlined call.</param>
 /// <param name="FullPath"><paramref name="File"/> joined to the directory of compilation.</param>
-internal readonly record struct SourceLocation(string? Function, string? File, int? Line, string? FullPath);
+/// <param name="FunctionLine">The line on which the function's definition starts.</param>
+internal readonly record struct SourceLocation(
+    string? Function, string? File, int? Line, string? FullPath, int? FunctionLine = null);
 
 /// <summary>One physical frame.</summary>
 /// <param name="LookupPc">The PC; in a caller, the return address - 1.</param>

@@ -74,6 +74,7 @@ public sealed class DwarfTests : IDisposable
 
         Assert.AreEqual(("process", "inlining.c"), (place.Function, place.File));
         Assert.AreEqual(Path.Combine(Programs.Sources, "inlining.c"), place.FullPath);
+        Assert.Contains(" process(", File.ReadAllLines(place.FullPath!)[place.FunctionLine!.Value - 1]);
         Assert.AreEqual((1, 2), (elf.Dwarf.UnitsRead, elf.Dwarf.UnitCount));
     }
 

@@ -50,6 +50,7 @@ internal enum At
     Artificial = 0x34,
     Count = 0x37,
     MemberLocation = 0x38,
+    DeclarationLine = 0x3B,
     Declaration = 0x3C,
     Encoding = 0x3E,
     FrameBase = 0x40,

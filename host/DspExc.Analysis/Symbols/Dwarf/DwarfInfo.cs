@@ -161,6 +161,8 @@ internal sealed record CodePlace(DwarfUnit Unit, LineTable.Row? Row, List<Entry>
     /// <summary><paramref name="symbol"/> names the outermost function when DWARF does not.</summary>
     public List<SourceLocation> Describe(Func<string?> symbol)
     {
+        static int? AsLine(long? line) => line is > 0 and <= int.MaxValue ? (int)line : null;
+
         List<SourceLocation> locations = [];
         (long? file, long? line) = (Row?.File, Row?.Line);
         for (int index = 0; index == 0 || index < Functions.Count; index++)
@@ -168,7 +170,8 @@ internal sealed record CodePlace(DwarfUnit Unit, LineTable.Row? Row, List<Entry>
             Entry? function = index < Functions.Count ? Functions[index] : null;
             string? name = function?.QualifiedName() ?? (index >= Functions.Count - 1 ? symbol() : null);
             (string? path, string? fullPath) = Unit.Lines.Files.PathOf(file);
-            locations.Add(new SourceLocation(name, path, line is > 0 and <= int.MaxValue ? (int)line : null, fullPath));
+            long? functionLine = function?.Owner(At.DeclarationLine)?.Constant(At.DeclarationLine);
+            locations.Add(new SourceLocation(name, path, AsLine(line), fullPath, AsLine(functionLine)));
             (file, line) = (function?.Constant(At.CallFile), function?.Constant(At.CallLine));
         }
 
