@@ -1,0 +1,62 @@
+namespace DspExc.Tests.Recorder;
+
+/// <summary>Builds qemu-xtensa/minimal with a copy of fw/template, as docs/porting.md describes.</summary>
+[TestClass]
+public sealed class TemplatePortTests
+{
+    private const string Works = "the port works, at attempt 1";
+
+    [TestMethod]
+    public async Task The_template_gives_a_first_dump_through_add_subdirectory()
+    {
+        using var directory = new TempDirectory();
+        Assert.Contains(Works, await FirstLineAsync(directory));
+    }
+
+    [TestMethod]
+    public async Task The_template_gives_a_first_dump_through_FetchContent()
+    {
+        using var directory = new TempDirectory();
+        string[] git = ["--git-dir", directory.PathOf("recorder.git"), "--work-tree", Repo.Root];
+        (await Tool.RunAsync("git", "init", "--quiet", "--bare", directory.PathOf("recorder.git"))).Succeeded();
+        (await Tool.RunAsync("git", [.. git, "add", "fw"])).Succeeded();
+        (await Tool.RunAsync(
+            "git", [.. git, "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "fw"])).Succeeded();
+
+        Assert.Contains(Works, await FirstLineAsync(directory, "-DDSPEXC_REPOSITORY=" + directory.PathOf("recorder.git")));
+    }
+
+    [TestMethod]
+    [DataRow("dspexc_config.h", "DSPEXC_AR_COUNT 32", "DSPEXC_AR_COUNT 64", "DSPEXC_AR_COUNT is not")]
+    [DataRow("port.c", "return ccount;", "return ccount & 0;", "dspexc_port_timestamp() stands still")]
+    [DataRow("vectors.S", "wsr.excsave2 a0", "wsr.excsave1 a0", "the double exception vector must")]
+    [DataRow("vectors.S", "wsr.excsave1 a0", "wsr.excsave1 a3", "the exception vector must")]
+    [DataRow("dspexc_config.h", "DSPEXC_SELF_TEST 1",
+        "DSPEXC_SELF_TEST 1\n#define DSPEXC_REQUEST_LEVEL 3\n#define DSPEXC_REQUEST_PERIOD_US 1000", "no interrupt of")]
+    public async Task The_self_test_names_a_mistake(string file, string right, string wrong, string complaint)
+    {
+        using var directory = new TempDirectory();
+        foreach (string source in Directory.GetFiles(Repo.PathOf("fw", "template")))
+        {
+            string text = await File.ReadAllTextAsync(source);
+            await File.WriteAllTextAsync(
+                directory.PathOf(Path.GetFileName(source)),
+                Path.GetFileName(source) == file ? text.Replace(right, wrong) : text);
+        }
+
+        Assert.Contains("self-test: " + complaint, await FirstLineAsync(directory, "-DPORT=" + directory.Path));
+    }
+
+    private static async Task<string> FirstLineAsync(TempDirectory directory, params string[] options)
+    {
+        string build = directory.PathOf("build");
+        string elf = Path.Combine(build, "minimal.elf");
+        (await Tool.RunAsync("cmake", ["-S", "qemu-xtensa/minimal", "-B", build, "-G", "Ninja", .. options])).Succeeded();
+        (await Tool.RunAsync("cmake", "--build", build)).Succeeded();
+
+        RunResult watch = await Dspexc.RunAsync(
+            "watch", "--device", $"qemu:{elf}?cores=1", "--out", directory.PathOf("dumps"), "--max-restarts", "0");
+        string dump = Assert.ContainsSingle(Directory.GetFiles(directory.PathOf("dumps"), "*.dspdump"), watch.Error);
+        return (await Dspexc.RunAsync("show", dump, "--elf", elf, "--strict")).Succeeded().Split('\n')[0];
+    }
+}
