@@ -4,7 +4,7 @@ source scripts/lib/common.sh
 need_dotnet
 need_firmware_tools
 need_packages qemu-system-misc gcc g++ git pkg-config llvm-22 clang-22 libusb-1.0-0 umockdev libumockdev-dev \
-    chromium chromium-driver zlib1g-dev
+    chromium chromium-driver zlib1g-dev xxd bsdextrautils
 
 dotnet msbuild tests/DspExc.Tests -restore -v:quiet -nologo
 
