@@ -62,7 +62,7 @@ internal static class TextBacktrace
         return chain;
     }
 
-    private static string NameOf(Frame frame) => frame.Function ?? $"0x{frame.Pc:x8}";
+    public static string NameOf(Frame frame) => frame.Function ?? $"0x{frame.Pc:x8}";
 
     private static IEnumerable<string?[]> Rows(Frame frame, int index)
     {
@@ -95,7 +95,7 @@ internal static class TextBacktrace
     private static string ValueOf(Variable variable) => variable.Value ?? $"<{variable.Missing}>";
 
     /// <summary>Keeps the first round of each recursion, and puts a remark in place of the others.</summary>
-    private static List<(int Index, string? Remark)> Fold(IReadOnlyList<Frame> frames)
+    public static List<(int Index, string? Remark)> Fold(IReadOnlyList<Frame> frames)
     {
         List<(int, string?)> items = [];
         for (int index = 0; index < frames.Count;)

@@ -41,7 +41,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         }
 
         page.Gap();
-        page.Line(Footer(), Style.Dim);
+        page.Line(Footer(report), Style.Dim);
     }
 
     /// <summary>What must not be missed by someone who reads only the top.</summary>
@@ -103,7 +103,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
         TextBacktrace.Write(crash.Backtrace, page, everything);
         page.Gap();
-        WriteCode(crash);
+        WriteCode(crash, page);
         page.Gap();
         WriteRemarks(crash.Crash.Warnings, crash.Notes);
         if (!RegistersComeLast)
@@ -112,7 +112,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         }
     }
 
-    private void WriteCode(CrashReport crash)
+    public static void WriteCode(CrashReport crash, TextPage page)
     {
         // After a call to nowhere, the line of interest is the call's.
         Frame? frame = crash.Backtrace.Frames.Take(2).FirstOrDefault(frame => frame.File is not null);
@@ -145,7 +145,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         }
     }
 
-    private string Footer()
+    public static string Footer(Report report)
     {
         string input = report.Format == "dspdump" ? "dump" : $"{report.Format} input";
         string trigger = report.Trigger is null ? "" : $"; trigger: {report.Trigger}";

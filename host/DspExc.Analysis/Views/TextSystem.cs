@@ -80,7 +80,7 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
         [
             thread.Name,
             thread.Core is int core ? $"core {core}" : null,
-            StateOf(thread),
+            StateOf(report, thread),
             thread.Stack switch
             {
                 { Peak: uint peak, Size: var size } => $"stack peak {peak}/{size}",
@@ -92,7 +92,7 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
         ];
     }
 
-    private string? StateOf(ThreadReport thread) =>
+    public static string? StateOf(Report report, ThreadReport thread) =>
         thread.WaitsFor is not null ? $"waits for {thread.WaitsFor}"
         : report.Crashes.Any(crash => crash.Backtrace.Frames.Any(frame => frame.Interrupted == thread.Name))
             ? "interrupted"
