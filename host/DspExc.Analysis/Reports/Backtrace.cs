@@ -49,6 +49,9 @@ internal sealed record Frame
     /// <summary>In a caller, the line of the call.</summary>
     public int? Line { get; init; }
 
+    /// <summary>The line on which <see cref="Function"/> starts.</summary>
+    public int? FunctionLine { get; init; }
+
     /// <summary>True when it is inlined into the next frame.</summary>
     public bool Inlined { get; init; }
 

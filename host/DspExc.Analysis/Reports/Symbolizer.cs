@@ -37,6 +37,7 @@ internal sealed class Symbolizer(ReportSettings settings)
                     Function = place.Function ?? target.Symbols?.FindSymbol(physical.LookupPc)?.Name,
                     File = place.File,
                     Line = place.Line,
+                    FunctionLine = place.FunctionLine,
                     Inlined = inline < places.Count - 1,
                     Interrupted = inline == 0 && physical.Resumes is { } outer ? LockGraph.NameOf(outer.Context) : null,
                     SourceText = withSource && frames.Count < FramesWithSource ? sources?.LineAt(place) : null,
