@@ -51,7 +51,7 @@ public sealed class CallChainTests
 
     [TestMethod]
     [DataRow(PastStack, "stack overflow in thread audio.", "scenario_extra scenario_before_period audio_thread")]
-    [DataRow(WildSp, "bad stack pointer 0x0bad0", "dive_from_wild_sp scenario_extra scenario_before_period audio_thread")]
+    [DataRow(WildSp, "bad stack pointer 0x0bad0", "dive_from_wild_sp scenario_extra scenario_before_period")]
     [DataRow(SmashedSp, "bad stack pointer 0x0bad0100", "dive_from_smashed_sp scenario_extra scenario_before_period")]
     public async Task A_fault_in_a_window_handler_is_traced_to_the_stack(uint scenario, string summary, string callers)
     {
@@ -79,7 +79,8 @@ public sealed class CallChainTests
     {
         board.Provoke(scenario, EveryCore, seed);
         await Wait.UntilAsync(
-            () => Enumerable.Range(0, Cores).All(core => board.State(core) >= RecordState.DataDump), "all have crashed");
+            () => Enumerable.Range(0, Cores).All(core => board.State(core) >= RecordState.DataDump),
+            "all have crashed");
         await using DspDriver driver = await DspDriver.OpenAsync(board.Device, new() { DumpDirectory = directory });
         return InputReader.Read((await driver.WaitForCrashAsync()).Path);
     }
@@ -101,9 +102,10 @@ public sealed class CallChainTests
         Assert.IsGreaterThan(shadow.Count, frames.Count, chain);
         foreach ((int index, (uint function, uint returnAddress)) in shadow.Index())
         {
-            Assert.AreEqual(symbols.FindSymbol(function)?.Name, frames[index].Function, $"{chain}, frame {index}");
-            Assert.AreEqual(
-                function == 0 ? 0 : returnAddress, frames[function == 0 ? index : index + 1].Pc, $"{chain}, frame {index}");
+            // A call to null is a frame at address 0, which could not record where it returns to.
+            string frame = $"{chain}, frame {index}";
+            Assert.AreEqual(symbols.FindSymbol(function)?.Name, frames[index].Function, frame);
+            Assert.AreEqual(returnAddress, frames[function == 0 ? index : index + 1].Pc, frame);
         }
 
         Assert.AreEqual(

@@ -125,7 +125,7 @@ public sealed class ShowCommandTests
     [DataRow("a --source-map b")]
     public async Task Wrong_usage_gets_one_line_and_exit_code_2(string arguments)
     {
-        RunResult result = await Dspexc.RunAsync(["show", .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        RunResult result = await Dspexc.RunAsync($"show {arguments}".Trim().Split(' '));
         Assert.AreEqual(2, result.ExitCode);
         Assert.MatchesRegex(@"^dspexc: .* See 'dspexc show --help'\.\n$", result.Error);
     }
