@@ -21,7 +21,7 @@ target_compile_definitions(dspexc PUBLIC DSPEXC_CONFIG_FILE="dspexc_config.h" ${
 
 add_executable(demo.elf
   board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
-  board/start.c board/vectors.S board/windows.S
+  board/start.c board/storage.c board/vectors.S board/windows.S
   rtos/lock.c rtos/switch.S rtos/thread.c
   audio/dma.c audio/eq_fir.c audio/mixer.c audio/pipeline.c audio/volume.c
   app/ipc.c app/main.c app/meters.c app/scenarios.c

@@ -31,6 +31,10 @@ static const struct dspexc_descriptor constant_fields = {
     .doorbell_offset = OFFSET_OF(downlink),
     .fifos_offset = OFFSET_OF(fifos),
     .fifo_size = sizeof(struct dspexc_fifo),
+#if DSPEXC_PERSIST
+    .storage_offset = OFFSET_OF(storage),
+    .storage_size = sizeof(struct dspexc_mailbox),
+#endif
     .heartbeat_period_us = DSPEXC_HEARTBEAT_PERIOD_US,
     .request_period_us = DSPEXC_REQUEST_PERIOD_US,
 };

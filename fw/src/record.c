@@ -89,12 +89,15 @@ void dspexc_record_seal(struct dspexc_core *core)
     record->rec_state = DSPEXC_STATE_DATA_DUMP;
 }
 
-uint32_t dspexc_record_sp(const struct dspexc_core *core)
+uint32_t dspexc_record_window(const struct dspexc_core *core)
 {
     const struct dspexc_extension *extension = &core->extension;
     /* A window handler runs in the window that it spills; PS.OWB has the one that matters. */
-    uint32_t window = extension->pc - extension->vecbase < WINDOW_HANDLERS_SIZE
-                          ? extension->ps >> 8
-                          : core->record->windowbase;
-    return core->record->ar[(4 * window + 1) % DSPEXC_AR_COUNT];
+    return extension->pc - extension->vecbase < WINDOW_HANDLERS_SIZE ? extension->ps >> 8
+                                                                     : core->record->windowbase;
+}
+
+uint32_t dspexc_record_sp(const struct dspexc_core *core)
+{
+    return core->record->ar[(4 * dspexc_record_window(core) + 1) % DSPEXC_AR_COUNT];
 }

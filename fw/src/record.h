@@ -13,7 +13,8 @@ void dspexc_record_add_code(struct dspexc_core *core, uint32_t word);
 /* Checks both with a CRC and steps to DATA_DUMP. Nothing but rec_state changes afterwards. */
 void dspexc_record_seal(struct dspexc_core *core);
 
-/* The stack pointer of the code that was stopped. */
+/* The register window and the stack pointer of the code that was stopped. */
+uint32_t dspexc_record_window(const struct dspexc_core *core);
 uint32_t dspexc_record_sp(const struct dspexc_core *core);
 
 /* Reads `context`, and so may fault. */

@@ -11,8 +11,11 @@ enum stage {
     STAGE_CODE, /* one for each word of mem_epc */
     STAGE_SEAL = STAGE_CODE + 4,
     STAGE_SIGNAL,
+#if DSPEXC_PERSIST
     STAGE_PERSIST_RECORD,
+    STAGE_PERSIST_HISTORY,
     STAGE_PERSIST_DUMP,
+#endif
     STAGE_STREAM,
     STAGE_PARK,
 };
@@ -66,9 +69,11 @@ void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
     }
     if (!core->in_wait) {
         core->in_wait = true;
+#if DSPEXC_PERSIST
         if (!dspexc_is_snapshot(core)) {
             dspexc_persist_wait(core);
         }
+#endif
         dspexc_port_wait(round);
         dspexc_arch_mask_interrupts();
         core->in_wait = false;
@@ -104,10 +109,14 @@ static void run_stage(struct dspexc_core *core, uint32_t stage)
         }
     } else if (stage == STAGE_SIGNAL) {
         dspexc_port_signal_master();
+#if DSPEXC_PERSIST
     } else if (stage == STAGE_PERSIST_RECORD) {
         dspexc_persist_record(core);
+    } else if (stage == STAGE_PERSIST_HISTORY) {
+        dspexc_persist_history(core);
     } else if (stage == STAGE_PERSIST_DUMP) {
         dspexc_persist_dump(core);
+#endif
     } else if (stage == STAGE_STREAM) {
         dspexc_pass_start(core, &dspexc_fifo_sink);
     } else {

@@ -43,6 +43,7 @@ void ipc_thread(void)
     while (cores_started < DSPEXC_CORES) {
         wait_a_tick();
     }
+    board_note_progress(DSPEXC_PROGRESS_APPLICATION);
     DSPEXC_LOG_INFO("FW ready on %u cores", DSPEXC_CORES);
     send(DSPEXC_IPC_FW_READY, 0);
 

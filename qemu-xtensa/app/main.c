@@ -26,8 +26,19 @@ static void audio_thread(void)
 void app_tick(void)
 {
     rtos_tick();
+#if DSPEXC_PERSIST
+    /* The board's memory is never slow, and from here a hung thread does not stop the service. */
+    dspexc_persist_poll();
+#endif
     dma_interrupt(&pipelines[board_core()].dma);
 }
+
+#if DSPEXC_RETAINED
+void dspexc_retained_callback(const struct dspexc_error_context *error)
+{
+    DSPEXC_LOG_WARNING("in an earlier boot, core %u crashed at %#x", error->core, error->pc);
+}
+#endif
 
 void app_main(void)
 {
@@ -36,6 +47,10 @@ void app_main(void)
     DSPEXC_LOG_INFO("core %u is up", core);
     rtos_init();
     if (core == DSPEXC_MASTER_CORE) {
+#if DSPEXC_RETAINED
+        dspexc_retained_announce();
+#endif
+        board_note_progress(DSPEXC_PROGRESS_CORES);
         meters_init();
         dspexc_region_register("pipelines", pipelines, sizeof(pipelines));
         thread_create(&ipc, "ipc", ipc_thread, IPC_STACK_SIZE);

@@ -10,14 +10,19 @@
 
 #ifndef __ASSEMBLER__
 #include "dspexc/dspexc.h"
+#include "dspexc/persist.h"
 #include "dspexc/port.h"
 
 /* Words that the host may write into the window before a boot. */
 struct board_boot_words {
     uint32_t magic, scenario, core;
+    uint32_t max_reboots, host_wait_ms; /* auto-reboot is on when the first is not 0 */
 };
 #define BOARD_BOOT_MAGIC 0x544F4F42U
 extern volatile struct board_boot_words board_boot_words;
+
+/* Non-volatile memory, once board_map_nvram() has found it. */
+extern volatile uint8_t board_nvram[];
 
 /* The application supplies these. Both run on every core; the second in its timer interrupt. */
 __attribute__((noreturn)) void app_main(void);
@@ -39,8 +44,14 @@ bool board_master_is_signalled(void);
 /* Takes the host's request from the doorbell, if there is one. */
 bool board_receive(struct dspexc_message *request);
 
+/* Writes to the boot history, if there is one. */
+void board_note_progress(enum dspexc_progress progress);
+
 /* Parts of the boot. */
 void board_map_devices(void);
+bool board_map_nvram(void); /* false when the machine has none */
+void board_start_storage(void);
+void board_start_request_timer(void);
 void board_prepare_stack_pages(void);
 void board_protect_memory(void);
 
@@ -77,13 +88,7 @@ static inline __attribute__((always_inline)) void board_sleep(void)
 static inline uint32_t board_compare_and_swap(volatile void *word, uint32_t expected,
                                               uint32_t value)
 {
-    uint32_t ps = dspexc_arch_mask_interrupts();
-    __asm__ volatile("wsr.scompare1 %2\n\ts32c1i %0, %1, 0"
-                     : "+r"(value)
-                     : "r"(word), "r"(expected)
-                     : "memory");
-    dspexc_arch_restore_interrupts(ps);
-    return value;
+    return dspexc_arch_compare_and_swap(word, expected, value);
 }
 
 /* Returns the sum. */

@@ -3,6 +3,7 @@ ENTRY(_start)
 
 dspexc_window = 0xF4000000;
 board_boot_words = dspexc_window + 0xFF000;
+board_nvram = 0xF7000000;
 
 PHDRS {
     code PT_LOAD FLAGS(5);

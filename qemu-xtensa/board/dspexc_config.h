@@ -11,4 +11,14 @@
 #define DSPEXC_THREADS 1
 #define DSPEXC_MAX_REGIONS 4
 
+#ifndef DSPEXC_RETAINED
+#define DSPEXC_RETAINED 1
+#endif
+#ifndef DSPEXC_HISTORY
+#define DSPEXC_HISTORY 1
+#endif
+#ifndef DSPEXC_BLACKBOX
+#define DSPEXC_BLACKBOX 1
+#endif
+
 #endif

@@ -22,6 +22,12 @@ static struct core_interrupts {
         __asm__ volatile("wsr." compare " %1\n\trsr.ccount %0" : "=r"(now) : "r"(due));            \
     }
 
+void board_start_request_timer(void)
+{
+    START_TIMER("ccompare1", DSPEXC_REQUEST_PERIOD_US)
+    __asm__ volatile("wsr.intenable %0" : : "r"(REQUEST_INTERRUPT));
+}
+
 void board_start_interrupts(void)
 {
     static const char names[8][8] = {"irq.0", "irq.1", "irq.2", "irq.3",
@@ -35,7 +41,7 @@ void board_start_interrupts(void)
     __asm__ volatile("wsr.misc0 %0" : : "r"(core));
 
     START_TIMER("ccompare0", DSPEXC_HEARTBEAT_PERIOD_US)
-    START_TIMER("ccompare1", DSPEXC_REQUEST_PERIOD_US)
+    board_start_request_timer();
     __asm__ volatile("wsr.intenable %0" : : "r"(TICK_INTERRUPT | REQUEST_INTERRUPT));
     board_unmask(BOARD_PS_THREAD);
 }

@@ -11,7 +11,7 @@ _Alignas(16) uint8_t board_boot_stacks[DSPEXC_CORES][BOARD_BOOT_STACK_SIZE]
     __attribute__((section(".noinit")));
 
 /* In .data, which every reset loads again. */
-static volatile bool master_is_booting = true;
+static volatile bool master_is_booting = true, window_is_stale = true;
 
 static struct dspexc_context boot_contexts[DSPEXC_CORES];
 
@@ -28,6 +28,10 @@ static void boot_master(void)
     board_map_devices();
     const uint8_t *build_id = build_id_note + NOTE_HEADER_BYTES;
     dspexc_init(build_id, (uintptr_t)build_id_end - (uintptr_t)build_id);
+    window_is_stale = false;
+#if DSPEXC_PERSIST
+    board_start_storage();
+#endif
     board_prepare_stack_pages();
 }
 
@@ -42,6 +46,11 @@ __attribute__((noreturn)) void board_start(void)
         master_is_booting = false;
     }
     while (master_is_booting) {
+#if DSPEXC_RETAINED
+        if (!window_is_stale && dspexc_window.storage.halted) {
+            __asm__ volatile("waiti 15");
+        }
+#endif
     }
 
     board_protect_memory();

@@ -104,6 +104,38 @@
 #define DSPEXC_SELF_TEST 0
 #endif
 
+/* Keeps the first crash in 256 bytes of section .noinit.dspexc, and can reboot after it. */
+#ifndef DSPEXC_RETAINED
+#define DSPEXC_RETAINED 0
+#endif
+
+/* Keeps a record of each boot in non-volatile memory. */
+#ifndef DSPEXC_HISTORY
+#define DSPEXC_HISTORY 0
+#endif
+
+/* Writes the dump stream to non-volatile memory. */
+#ifndef DSPEXC_BLACKBOX
+#define DSPEXC_BLACKBOX 0
+#endif
+
+/* The most devices that a specification may list. */
+#ifndef DSPEXC_STORAGE_EXTENTS
+#define DSPEXC_STORAGE_EXTENTS 4
+#endif
+
+/* How long a crashed core waits for another to finish with the devices before it takes them. */
+#ifndef DSPEXC_STORAGE_PATIENCE_MS
+#define DSPEXC_STORAGE_PATIENCE_MS 500
+#endif
+
+/* Seconds between writes of the last-alive time. */
+#ifndef DSPEXC_HISTORY_ALIVE_S
+#define DSPEXC_HISTORY_ALIVE_S 60
+#endif
+
+#define DSPEXC_PERSIST (DSPEXC_RETAINED || DSPEXC_HISTORY || DSPEXC_BLACKBOX)
+
 #if DSPEXC_CORES < 1 || DSPEXC_CORES > 8 || DSPEXC_MASTER_CORE >= DSPEXC_CORES
 #error "DSPEXC_CORES must be 1 to 8, and DSPEXC_MASTER_CORE one of them"
 #endif

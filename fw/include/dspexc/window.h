@@ -94,6 +94,15 @@ struct dspexc_fifo {
     uint32_t data[DSPEXC_FIFO_SIZE / 4 - 2];
 };
 
+#define DSPEXC_MAILBOX_BYTES 1024
+
+/* The storage service: docs/persistence.md. */
+struct dspexc_mailbox {
+    uint32_t request, args[3];
+    uint32_t ack, result, value, halted;
+    uint32_t data[DSPEXC_MAILBOX_BYTES / 4];
+};
+
 struct dspexc_window {
     union {
         struct {
@@ -109,6 +118,9 @@ struct dspexc_window {
     struct dspexc_control controls[DSPEXC_CORES];
     struct dspexc_message downlink, uplink; /* for a port that has no doorbell in hardware */
     struct dspexc_fifo fifos[DSPEXC_CORES];
+#if DSPEXC_PERSIST
+    struct dspexc_mailbox storage;
+#endif
 };
 
 /* The port's linker script defines this symbol, at an address that is not cached. */

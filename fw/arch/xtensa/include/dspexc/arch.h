@@ -49,6 +49,25 @@ DSPEXC_ARCH_INLINE void dspexc_arch_restore_interrupts(uint32_t ps)
     __asm__ volatile("wsr.ps %0\n\trsync" : : "r"(ps) : "memory");
 }
 
+/* Stores `value` if the word holds `expected`, atomically on all cores. Returns what it held. */
+DSPEXC_ARCH_INLINE uint32_t dspexc_arch_compare_and_swap(volatile void *word, uint32_t expected,
+                                                         uint32_t value)
+{
+    uint32_t ps = dspexc_arch_mask_interrupts();
+#if DSPEXC_CORES > 1
+    __asm__ volatile("wsr.scompare1 %2\n\ts32c1i %0, %1, 0"
+                     : "+r"(value)
+                     : "r"(word), "r"(expected)
+                     : "memory");
+#else
+    uint32_t held = *(volatile uint32_t *)word;
+    *(volatile uint32_t *)word = held == expected ? value : held;
+    value = held;
+#endif
+    dspexc_arch_restore_interrupts(ps);
+    return value;
+}
+
 /* Orders this core's memory accesses as other cores and the host see them. */
 DSPEXC_ARCH_INLINE void dspexc_arch_barrier(void)
 {

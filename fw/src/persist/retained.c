@@ -1,0 +1,99 @@
+#include "parts.h"
+
+#if DSPEXC_RETAINED
+
+#include <stddef.h>
+
+#define KEY 0x52435844U /* "DXCR" */
+
+_Static_assert(sizeof(struct dspexc_retained) == 256, "the record's size is part of its format");
+
+__attribute__((section(".noinit.dspexc"))) volatile struct dspexc_retained dspexc_retained;
+
+static uint32_t compute_crc(void)
+{
+    uint32_t size = offsetof(struct dspexc_retained, crc) - offsetof(struct dspexc_retained, boot);
+    return dspexc_crc32(0, &dspexc_retained.boot, size / 4);
+}
+
+bool dspexc_retained_holds_crash(void)
+{
+    return dspexc_retained.key == KEY && dspexc_retained.inverted_key == ~KEY &&
+           dspexc_retained.crc == compute_crc();
+}
+
+void dspexc_retained_store(const struct dspexc_summary *summary, const struct dspexc_image *image,
+                           uint32_t boot)
+{
+    dspexc_retained.processed = 0;
+    dspexc_retained.boot = boot;
+    DSPEXC_COPY(&dspexc_retained.image, image);
+    DSPEXC_COPY(&dspexc_retained.summary, summary);
+    dspexc_retained.crc = compute_crc();
+    dspexc_retained.inverted_key = ~KEY;
+    dspexc_retained.key = KEY;
+}
+
+/* The check is not the inverse: RAM often wakes up in stripes of zeros and ones. */
+void dspexc_retained_set_count(uint32_t count)
+{
+    dspexc_retained.count = count;
+    dspexc_retained.count_check = count ^ KEY;
+}
+
+uint32_t dspexc_retained_get_count(void)
+{
+    uint32_t count = dspexc_retained.count;
+    return dspexc_retained.count_check == (count ^ KEY) ? count : 0;
+}
+
+__attribute__((weak)) void dspexc_retained_callback(const struct dspexc_error_context *error)
+{
+    (void)error;
+}
+
+void dspexc_retained_announce(void)
+{
+    if (dspexc_retained_holds_crash() && dspexc_retained.processed == 0) {
+        /* First, so that a callback that crashes does so only once. */
+        dspexc_retained.processed = 1;
+        dspexc_retained_callback((const struct dspexc_error_context *)&dspexc_retained.summary);
+    }
+}
+
+enum dspexc_result dspexc_retained_get_error(struct dspexc_error_context *error)
+{
+    if (!dspexc_retained_holds_crash()) {
+        return DSPEXC_NOT_FOUND;
+    }
+    DSPEXC_COPY(error, &dspexc_retained.summary.error);
+    return DSPEXC_OK;
+}
+
+enum dspexc_result dspexc_retained_get_fault(struct dspexc_fault_context *fault)
+{
+    if (!dspexc_retained_holds_crash() ||
+        dspexc_retained.summary.error.kind > DSPEXC_KIND_DOUBLE_EXCEPTION) {
+        return DSPEXC_NOT_FOUND;
+    }
+    DSPEXC_COPY(fault, &dspexc_retained.summary.fault);
+    return DSPEXC_OK;
+}
+
+enum dspexc_result dspexc_retained_clear(void)
+{
+    if (!dspexc_retained_holds_crash()) {
+        return DSPEXC_NOT_FOUND;
+    }
+    dspexc_retained.key = 0;
+    return DSPEXC_OK;
+}
+
+enum dspexc_result dspexc_retained_clear_count(void)
+{
+    bool found = dspexc_retained_get_count() != 0 || dspexc_retained_holds_crash();
+    dspexc_retained_set_count(0);
+    return found ? DSPEXC_OK : DSPEXC_NOT_FOUND;
+}
+
+#endif
