@@ -1,4 +1,5 @@
 using DspExc.Analysis.Model;
+using DspExc.Analysis.Storage;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Generated;
 using DspExc.Formats.Window;
@@ -38,7 +39,7 @@ internal sealed class DumpReader
                 + "the host was stopped, or the file is cut short or damaged there");
         }
 
-        return reader.capture.Finish();
+        return StoredCrashes.Apply(reader.capture.Finish(), reader.storage);
     }
 
     /// <summary>Where a frame is damaged and what it held; null when it is not, or is only cut short.</summary>

@@ -17,6 +17,8 @@ internal static class InputReader
 
     private const int MaxGzipDepth = 2;
 
+    private const int MaxImageSize = 16 << 20;
+
     private const string Supported =
         "a .dspdump, window image or ELF core; a kernel, Zephyr, mtrace or QEMU log; a SOF exception file, telemetry "
         + "slot or debug window; a Zephyr coredump; an AVS devcoredump or fw_regs; or one of these gzipped or as a "
@@ -66,7 +68,7 @@ internal static class InputReader
                 : read(input.Peek(MaxBinarySize));
         }
 
-        return ReadListing(input, head) ?? ReadLog(input, head) ?? throw new DspExcException(
+        return ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head) ?? throw new DspExcException(
             head.IsEmpty ? $"{name} is empty; debugfs files need cat, since they state a size of 0"
             : head.Length < HeadSize && !head.Span.ContainsAnyExcept((byte)0)
                 ? $"{name} is all zeros, as an exception region is before a crash; dspexc reads {Supported}"
@@ -130,6 +132,12 @@ internal static class InputReader
 
         return null;
     }
+
+    /// <summary>What is stored can lie anywhere in an image, so the whole of a small one is searched.</summary>
+    private static CrashData? ReadStorageImage(PeekStream input, ReadOnlySpan<byte> head) =>
+        head.Count((byte)0) + head.Count((byte)0xFF) > head.Length / 64 && !input.IsLongerThan(MaxImageSize)
+            ? Storage.StorageImageReader.TryRead(input.Peek(MaxImageSize))
+            : null;
 
     private static CrashData? ReadLog(Stream input, ReadOnlyMemory<byte> head)
     {

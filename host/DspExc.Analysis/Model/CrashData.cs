@@ -4,7 +4,7 @@ namespace DspExc.Analysis.Model;
 internal sealed class CrashData
 {
     /// <summary>The name of the input format in reports, such as <c>dspdump</c>.</summary>
-    public required string Format { get; init; }
+    public required string Format { get; set; }
 
     /// <summary>Whether all arrived undamaged. When it did not, <see cref="Warnings"/> says what.</summary>
     public bool Complete { get; set; } = true;
@@ -45,6 +45,9 @@ internal sealed class CrashData
 
     /// <summary>Moments of the capture, for a timeline.</summary>
     public List<CaptureEvent> Events { get; } = [];
+
+    /// <summary>The device's boots, when the crash was found after a reset.</summary>
+    public Storage.StoredBoots? History { get; set; }
 
     public void MarkIncomplete(string warning)
     {

@@ -47,6 +47,9 @@ internal sealed record Report
     public IReadOnlyList<LogLine> Log { get; init; } = [];
 
     public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];
+
+    /// <inheritdoc cref="CrashData.History"/>
+    public Storage.BootHistory? History { get; init; }
 }
 
 internal sealed record ThreadReport

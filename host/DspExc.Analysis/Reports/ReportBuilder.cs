@@ -64,6 +64,9 @@ internal sealed class ReportBuilder
             Locks = locks.Report(),
             LockCycle = locks.Cycle,
             Regions = data.Regions,
+            History = data.History is { } boots && settings.Threads
+                ? Storage.BootHistory.Explain(boots, id => symbols?.Matches(id) == false ? null : symbols)
+                : null,
             Log = [.. data.Log.TakeLast(settings.LogLines).Select(record => strings.Format(record, data.ClockHz))],
             Timeline = data.ClockHz is uint hz and > 0
                 ? [.. data.Events.Select(moment =>

@@ -79,6 +79,10 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Number("core", moment.Core);
             Seconds(moment.Seconds);
         });
+        if (report.History is { } history)
+        {
+            Storage.BootViews.WriteJson(history, json);
+        }
     }
 
     private void WriteCrash(CrashReport report)

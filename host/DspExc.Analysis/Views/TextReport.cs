@@ -30,6 +30,11 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
         page.Gap();
         WriteRemarks(report.Warnings, report.Notes);
+        if (report.History is { } history)
+        {
+            Storage.BootViews.WriteText(history, page, details: everything);
+        }
+
         new TextSystem(report, page, everything).Write();
         if (RegistersComeLast)
         {
@@ -61,6 +66,11 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         if (silent.Length > 0 && report.Crashes.Count > 0)
         {
             page.Line($"{Headlines.Cores(silent)} did not answer the host");
+        }
+
+        if (report.History?.Halt is string halt)
+        {
+            page.Line(halt, Style.Yellow);
         }
 
         if (!report.Complete)

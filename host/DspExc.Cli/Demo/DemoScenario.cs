@@ -32,6 +32,9 @@ internal sealed record DemoScenario(
         OnRequest(21, "master-dead", "the master is stuck, so another core's crash is never announced"),
         OnRequest(22, "deadlock", "threads wait for each other's locks"),
         OnRequest(23, "bad-code", "code in memory is corrupt"),
+        new("no-host", "a fault and a watchdog reset before any host attaches", UnattendedRun.NoHostAsync),
+        new("power-cycle", "a fault with no host, and then a loss of power", UnattendedRun.PowerCycleAsync),
+        new("reboot-loop", "a fault in every boot, until the reboot limit", UnattendedRun.RebootLoopAsync),
     ];
 
     public static DemoScenario Named(string name) =>

@@ -27,24 +27,23 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
     {
         // Left to itself, the collector lets tens of megabytes gather first, which a service would hold for good.
         using var tidy = new Timer(_ => GC.Collect(), null, TidyPeriod, TidyPeriod);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        using var announcing = new SemaphoreSlim(1);
+        int dumps = 0;
+        var stored = new StoredCrashWatcher(terminal, new(options, CountAsync));
         DspDriver? driver = null;
         try
         {
-            driver = await DspDriver.OpenAsync(device, options with { Attached = AttachedAsync }, cancellationToken);
-            for (int dumps = 1; ; dumps++)
+            driver = await DspDriver.OpenAsync(
+                device, options with { Attached = AttachedAsync, Saved = stored.SavedAsync }, cancellationToken);
+            while (await CountAsync(await driver.WaitForCrashAsync(stop.Token)))
             {
-                await AnnounceAsync(await driver.WaitForCrashAsync(cancellationToken));
-                if (dumps == Count)
-                {
-                    return;
-                }
-
-                cancellationToken.ThrowIfCancellationRequested();
-                await driver.RecoverAsync(cancellationToken);
+                stop.Token.ThrowIfCancellationRequested();
+                await driver.RecoverAsync(stop.Token);
                 GC.Collect();
             }
         }
-        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             await AnnounceLastDumpsAsync(driver);
         }
@@ -52,15 +51,35 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
         {
             await (driver?.DisposeAsync() ?? ValueTask.CompletedTask);
         }
-    }
 
-    /// <summary>
-    /// Runs at each boot, before anything is judged: the place to collect what the DSP stored earlier.
-    /// </summary>
-    private Task AttachedAsync(DspWindow window, CancellationToken cancellationToken)
-    {
-        terminal.Tell($"watching boot {window.Layout.BootNumber} of build {window.Layout.BuildId ?? "unknown"}");
-        return Task.CompletedTask;
+        // Stored dumps come on the driver's thread. Returns whether more are wanted.
+        async Task<bool> CountAsync(DspDump dump)
+        {
+            await announcing.WaitAsync(CancellationToken.None);
+            try
+            {
+                await AnnounceAsync(dump);
+                return !(++dumps >= Count);
+            }
+            finally
+            {
+                announcing.Release();
+            }
+        }
+
+        async Task AttachedAsync(DspWindow window, CancellationToken token)
+        {
+            terminal.Tell($"watching boot {window.Layout.BootNumber} of build {window.Layout.BuildId ?? "unknown"}");
+            uint? haltedAfter = await stored.CollectAsync(window, null, token);
+            if (dumps >= Count)
+            {
+                await stop.CancelAsync();
+            }
+            else if (haltedAfter is uint crashes)
+            {
+                throw StoredCrashWatcher.Halted(crashes);
+            }
+        }
     }
 
     private async Task AnnounceLastDumpsAsync(DspDriver? driver)

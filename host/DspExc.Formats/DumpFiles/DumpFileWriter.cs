@@ -32,7 +32,7 @@ internal sealed class DumpFileWriter(Stream output)
         fifoPositions[core] += (uint)bytes.Length;
     }
 
-    /// <summary>Saves, once, what survived a reset: up to 64 KiB laid out as formats/stored_state.ksy.</summary>
+    /// <summary>Saves, once, what survived a reset: up to 64 KiB laid out as formats/stored_frame.ksy.</summary>
     public void WriteStorage(ReadOnlySpan<byte> state) => Write(FrameType.Storage, 0, 0, state);
 
     /// <summary>The first note: when capture began, and why, in the words that a report shows.</summary>
