@@ -66,7 +66,8 @@ public sealed class DspDriver : IAsyncDisposable
             options.Validate();
             var driver = new DspDriver(link, options);
             await driver._supervisor.AttachAsync(cancellationToken).ConfigureAwait(false);
-            driver._background = Task.Run(driver.WatchAsync, CancellationToken.None);
+            driver._background = Task.Factory.StartNew(
+                driver.Watch, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             return driver;
         }
         catch
@@ -160,7 +161,8 @@ public sealed class DspDriver : IAsyncDisposable
         }
     }
 
-    private async Task WatchAsync()
+    /// <summary>Has its own thread, because a timer and the pool cost several times more than an idle poll.</summary>
+    private void Watch()
     {
         bool failing = false;
         try
@@ -168,10 +170,10 @@ public sealed class DspDriver : IAsyncDisposable
             while (true)
             {
                 TimeSpan pause = _options.SilenceTimeout;
-                await _turn.WaitAsync(_stop.Token).ConfigureAwait(false);
+                _turn.WaitAsync(_stop.Token).GetAwaiter().GetResult();
                 try
                 {
-                    pause = await _supervisor.WatchOnceAsync(_stop.Token).ConfigureAwait(false);
+                    pause = _supervisor.WatchOnceAsync(_stop.Token).GetAwaiter().GetResult();
                     failing = false;
                 }
                 catch (DspExcException failure)
@@ -184,7 +186,14 @@ public sealed class DspDriver : IAsyncDisposable
                     _turn.Release();
                 }
 
-                await Task.Delay(pause, _options.TimeProvider, _stop.Token).ConfigureAwait(false);
+                if (_options.TimeProvider == TimeProvider.System)
+                {
+                    _stop.Token.WaitHandle.WaitOne(pause);
+                }
+                else
+                {
+                    Task.Delay(pause, _options.TimeProvider, _stop.Token).GetAwaiter().GetResult();
+                }
             }
         }
         catch (Exception failure)

@@ -1,5 +1,7 @@
 using System.Globalization;
 using DspExc.Driver.Links;
+using DspExc.Driver.Links.Gdb;
+using DspExc.Driver.Links.Usb;
 
 namespace DspExc.Driver;
 
@@ -28,6 +30,8 @@ public static class DspLink
             ["qemu", [_, ..] elf] =>
                 await Emulator.StartAsync(EmulatorOptions.Parse(elf), cancellationToken).ConfigureAwait(false),
             ["mmap", [_, ..] place] => OpenMmap(place, readOnly ? MmapAccess.ReadOnly : MmapAccess.Exclusive),
+            ["gdb", [_, ..] server] => await GdbLink.OpenAsync(server, cancellationToken).ConfigureAwait(false),
+            ["usb", [_, ..] ids] => UsbLink.Open(ids, readOnly),
             _ => throw new DspLinkException($"'{device}' is not a device; write {Forms}"),
         };
     }

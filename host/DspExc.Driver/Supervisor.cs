@@ -40,7 +40,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     }
 
     /// <summary>Looks once, and says how long to sleep.</summary>
-    public async ValueTask<TimeSpan> WatchOnceAsync(CancellationToken cancellationToken)
+    public async Task<TimeSpan> WatchOnceAsync(CancellationToken cancellationToken)
     {
         await LookAsync(cancellationToken).ConfigureAwait(false);
         return Boot.IdlePause;

@@ -80,8 +80,9 @@ internal sealed partial class DumpDirectory(DspDriverOptions options)
         failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
 
     public DspExcException SaveFailure(Exception failure) => new(
-        $"cannot save the dump in {_path}: {Cause(failure)}; the DSP still holds it, so "
-        + (failure is UnauthorizedAccessException ? "choose another directory" : "make room") + " and capture again",
+        $"cannot save the dump in {_path}: {Cause(failure)}; "
+        + (failure is UnauthorizedAccessException ? "choose another directory" : "make room")
+        + " and try again, as a DSP keeps its crash until it restarts",
         failure);
 
     private static string Cause(Exception failure) => failure switch

@@ -88,7 +88,7 @@ public sealed class CaptureCommandTests : IDisposable
         Assert.AreEqual(1, full.ExitCode);
         Assert.EndsWith(
             $"\ndspexc: cannot save the dump in {_directory.Path}: file too large; "
-            + "the DSP still holds it, so make room and capture again\n",
+            + "make room and try again, as a DSP keeps its crash until it restarts\n",
             full.Error);
         Assert.AreEqual(1u, board.BootNumber);
         Assert.IsFalse(Dump.Read(Dump.Partial(_directory.Path).Single()).Complete);

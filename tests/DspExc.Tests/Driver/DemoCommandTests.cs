@@ -38,6 +38,17 @@ public sealed class DemoCommandTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow("big-stack")]
+    [DataRow("hang")]
+    public async Task The_GDB_stub_gives_the_same_dump(string name)
+    {
+        await DemoAsync(name, "--core", "1", "--link", "gdb");
+
+        Expected expected = Expected.All.Single(scenario => scenario.Name == name);
+        expected.Check(Dump.Read(Directory.GetFiles(_directory.Path).Single()), 1, name);
+    }
+
+    [TestMethod]
     public async Task The_list_has_every_scenario()
     {
         string[] listed = [.. (await DemoAsync("--list")).Split('\n').Select(line => line.Split(' ')[0])];
