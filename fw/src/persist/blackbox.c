@@ -21,6 +21,7 @@ static struct {
     uint32_t committed;
     uint32_t commits; /* in this block */
     uint32_t crc;
+    char header[HEADER_SIZE];
 } writer;
 
 static uint32_t headers_size(void)
@@ -28,19 +29,19 @@ static uint32_t headers_size(void)
     return store->erase_size != 0 ? HEADER_SIZE : 2 * HEADER_SIZE;
 }
 
-/* Nine tenths of the characters are enough, so that a damaged header still guards its block. */
+/* Most of its first digits are enough, so that a damaged header still guards its block. */
 static bool resembles_header(uint32_t at)
 {
-    char text[HEADER_SIZE];
-    if (dspexc_store_read(store, at, text, sizeof text) != DSPEXC_OK) {
+    char *text = (char *)dspexc_store_scratch;
+    if (dspexc_store_read(store, at, text, DSPEXC_SCRATCH_SIZE) != DSPEXC_OK) {
         return true;
     }
 
     uint32_t digits = 0;
-    for (uint32_t i = 0; i < HEADER_SIZE; i++) {
+    for (uint32_t i = 0; i < DSPEXC_SCRATCH_SIZE; i++) {
         digits += (text[i] >= '0' && text[i] <= '9') || (text[i] >= 'a' && text[i] <= 'f');
     }
-    return digits >= HEADER_SIZE - 5;
+    return digits >= DSPEXC_SCRATCH_SIZE - 4;
 }
 
 uint32_t dspexc_blackbox_used(void)
@@ -49,7 +50,7 @@ uint32_t dspexc_blackbox_used(void)
     uint32_t end = store->size;
     for (; end != 0; end -= store->block_size) {
         uint32_t at = end - store->block_size;
-        if (store->erase_size != 0 ? !dspexc_store_is_blank(store, at, HEADER_SIZE + 5)
+        if (store->erase_size != 0 ? !dspexc_store_holds(store, at, HEADER_SIZE + 5, DSPEXC_BLANK)
                                    : resembles_header(at) || resembles_header(at + HEADER_SIZE)) {
             break;
         }
@@ -74,7 +75,7 @@ static bool open_block(void)
 {
     writer.commits = writer.crc = 0;
     for (; !dspexc_blackbox_is_full(); writer.block += store->block_size) {
-        if (dspexc_store_is_blank(store, writer.block, store->block_size) ||
+        if (dspexc_store_holds(store, writer.block, store->block_size, DSPEXC_BLANK) ||
             (store->erase_size == 0 && dspexc_store_erase(store, writer.block) == DSPEXC_OK)) {
             return true;
         }
@@ -103,10 +104,10 @@ static uint32_t add_to_crc(uint32_t crc, const char *text, uint32_t size)
     return ~crc;
 }
 
-static void write_header(void)
+static inline __attribute__((always_inline)) void write_header(void)
 {
     uint32_t at = writer.block + (writer.commits & 1 ? HEADER_SIZE : 0);
-    char header[HEADER_SIZE];
+    char *header = writer.header;
     char *field = put_hex(header, writer.block, 8);
     field = put_hex(field, ++writer.commits, 8);
     field = put_hex(field, VERSION, 2);
@@ -115,7 +116,7 @@ static void write_header(void)
     *field = '\n'; /* for now, so that all but the checksum is summed in one go */
     *put_hex(field, add_to_crc(writer.crc, header, CHECKED_SIZE), 8) = '\n';
     writer.committed = writer.size;
-    (void)dspexc_store_write(store, at, header, sizeof header);
+    (void)dspexc_store_write(store, at, header, HEADER_SIZE);
 }
 
 static bool is_block_full(void)
@@ -136,8 +137,9 @@ void dspexc_blackbox_commit(bool last)
     }
 }
 
-void dspexc_blackbox_put(uint32_t word)
+void dspexc_blackbox_put(struct dspexc_core *core, uint32_t word)
 {
+    (void)core;
     if (writer.size != 0 || open_block()) {
         (void)dspexc_store_write(store, writer.block + headers_size() + writer.size, &word, 4);
         writer.crc = dspexc_crc32_word(writer.crc, word);
@@ -154,7 +156,7 @@ enum dspexc_result dspexc_blackbox_erase_last(uint32_t used)
     if (used == 0 || used != dspexc_blackbox_used()) {
         return DSPEXC_CHANGED;
     }
-    return dspexc_store_erase(store, (used - 1) & ~(dspexc_store_erase_unit(store) - 1));
+    return dspexc_store_erase(store, (used - 1) & ~(store->erase_unit - 1));
 }
 
 #endif

@@ -6,8 +6,6 @@
 
 #if DSPEXC_HISTORY
 
-#include <stddef.h>
-
 #define MAGIC 0x48435844U    /* "DXCH" */
 #define REPORTED 0x44545052U /* "RPTD" */
 #define NOWHERE UINT32_MAX
@@ -54,14 +52,15 @@ static struct {
 
 static uint32_t read_word(uint32_t at)
 {
-    uint32_t word;
-    return dspexc_store_read(store, at, &word, sizeof word) == DSPEXC_OK ? word : 0;
+    uint32_t *word = dspexc_store_scratch;
+    return dspexc_store_read(store, at, word, 4) == DSPEXC_OK ? *word : 0;
 }
 
 /* 0 when the slot holds no record. */
 static uint32_t sequence_at(uint32_t at)
 {
-    return read_word(at) == MAGIC && dspexc_store_is_sealed(store, at, sizeof(struct start))
+    return read_word(at) == MAGIC &&
+                   dspexc_store_holds(store, at, sizeof(struct start), DSPEXC_SEALED)
                ? read_word(at + offsetof(struct slot, start.sequence))
                : 0;
 }
@@ -70,7 +69,8 @@ static bool holds_unreported_crash(uint32_t at)
 {
     return read_word(at + offsetof(struct slot, reported)) != REPORTED &&
            read_word(at + offsetof(struct slot, end.summary.error.kind)) <= DSPEXC_KIND_HANG &&
-           dspexc_store_is_sealed(store, at + offsetof(struct slot, end), sizeof(struct end));
+           dspexc_store_holds(store, at + offsetof(struct slot, end), sizeof(struct end),
+                              DSPEXC_SEALED);
 }
 
 /* Writes a piece of this boot's slot, with the CRC as its last word. */
@@ -86,10 +86,10 @@ static enum dspexc_result write_piece(uint32_t offset, void *piece, uint32_t siz
 /* The magics go first: half an erase could leave a record that has lost only its end. */
 static enum dspexc_result erase_unit(uint32_t at)
 {
-    uint32_t spoilt = ~store->erased;
-    for (uint32_t slot = 0; slot < dspexc_store_erase_unit(store); slot += DSPEXC_HISTORY_SLOT) {
+    for (uint32_t slot = 0; slot < store->erase_unit; slot += DSPEXC_HISTORY_SLOT) {
         if (read_word(at + slot) == MAGIC) {
-            (void)dspexc_store_write(store, at + slot, &spoilt, sizeof spoilt);
+            dspexc_store_scratch[0] = ~store->erased;
+            (void)dspexc_store_write(store, at + slot, dspexc_store_scratch, 4);
         }
     }
     return dspexc_store_erase(store, at);
@@ -110,7 +110,7 @@ static enum dspexc_result start_record(uint32_t at, uint32_t sequence)
 /* The ring steps over the oldest crash that nobody has heard of, however often a restart fails. */
 static enum dspexc_result allocate(void)
 {
-    uint32_t unit_mask = dspexc_store_erase_unit(store) - 1;
+    uint32_t unit_mask = store->erase_unit - 1;
     uint32_t newest = 0;
     uint32_t at = 0;
     uint32_t oldest_crash = UINT32_MAX;
@@ -136,7 +136,7 @@ static enum dspexc_result allocate(void)
             at += unit_mask + 1 - DSPEXC_HISTORY_SLOT;
         } else if ((at & unit_mask) == 0) {
             return erase_unit(at) == DSPEXC_OK ? start_record(at, newest + 1) : DSPEXC_IO;
-        } else if (dspexc_store_is_blank(store, at, DSPEXC_HISTORY_SLOT)) {
+        } else if (dspexc_store_holds(store, at, DSPEXC_HISTORY_SLOT, DSPEXC_BLANK)) {
             return start_record(at, newest + 1);
         }
     }
@@ -162,7 +162,7 @@ enum dspexc_result dspexc_history_open(const struct dspexc_persist_config *confi
     }
 
     /* One unit for the newest record, one for the crash that is kept, and one to erase. */
-    bool usable = store->size / 2 > dspexc_store_erase_unit(store);
+    bool usable = store->size / 2 > store->erase_unit;
 #if DSPEXC_BLACKBOX
     usable = usable && !dspexc_stores_overlap(store, &dspexc_blackbox_store);
 #endif
@@ -199,7 +199,7 @@ enum dspexc_result dspexc_history_erase_all(void)
     }
 
     boot.allocated = false;
-    for (uint32_t at = 0; at < store->size; at += dspexc_store_erase_unit(store)) {
+    for (uint32_t at = 0; at < store->size; at += store->erase_unit) {
         if (erase_unit(at) != DSPEXC_OK) {
             return DSPEXC_IO;
         }
@@ -258,7 +258,7 @@ enum dspexc_result dspexc_history_mark_reported(uint32_t sequence)
         return DSPEXC_INVALID;
     }
 
-    uint32_t mark = REPORTED;
+    static const uint32_t mark = REPORTED;
     for (uint32_t at = 0; at < store->size; at += DSPEXC_HISTORY_SLOT) {
         if (sequence_at(at) == sequence) {
             return dspexc_store_write(store, at + offsetof(struct slot, reported), &mark, 4);

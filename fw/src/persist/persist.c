@@ -271,19 +271,13 @@ static bool begin(struct dspexc_core *core, uint32_t words)
     return !dspexc_blackbox_is_full();
 }
 
-static void put(struct dspexc_core *core, uint32_t word)
-{
-    (void)core;
-    dspexc_blackbox_put(word);
-}
-
 static void commit(struct dspexc_core *core)
 {
     (void)core;
     dspexc_blackbox_commit(state.last_commit);
 }
 
-static const struct dspexc_sink blackbox_sink = {1024, begin, put, commit};
+static const struct dspexc_sink blackbox_sink = {1024, begin, dspexc_blackbox_put, commit};
 #endif
 
 void dspexc_persist_dump(struct dspexc_core *core)

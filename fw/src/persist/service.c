@@ -3,8 +3,6 @@
 
 #if DSPEXC_PERSIST
 
-#include <stddef.h>
-
 enum command {
     DESCRIBE = 1,
     READ,
@@ -23,7 +21,7 @@ enum area {
 };
 
 #define SPEC_WORDS 32U
-#define READ_STEP 32U
+#define READ_STEP DSPEXC_SCRATCH_SIZE
 
 static uint32_t taken;
 
@@ -74,7 +72,7 @@ static enum dspexc_result read_store(const struct dspexc_store *store, uint32_t 
     }
 
     for (uint32_t done = 0; done < size; done += READ_STEP) {
-        uint32_t words[READ_STEP / 4];
+        uint32_t *words = dspexc_store_scratch;
         if (dspexc_store_read(store, at + done, words, READ_STEP) != DSPEXC_OK) {
             return DSPEXC_IO;
         }

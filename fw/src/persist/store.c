@@ -2,13 +2,12 @@
 
 #if DSPEXC_HISTORY || DSPEXC_BLACKBOX
 
-#include <stddef.h>
-
-#define CHUNK 32U
 #define MAX_NAME 15
 #define MAX_STORE_SIZE 0x10000000U
 #define CRC_RESIDUE 0x2144DF1CU
 #define TOO_LARGE (UINT64_C(1) << 52)
+
+uint32_t dspexc_store_scratch[DSPEXC_SCRATCH_SIZE / 4];
 
 /* By addition, because a 64-bit product needs libgcc on some cores. Sticks at TOO_LARGE. */
 static uint64_t scale(uint64_t value, uint32_t factor, uint64_t sum)
@@ -135,7 +134,7 @@ enum dspexc_result dspexc_store_open(struct dspexc_store *store, const char *spe
         store->block_size = block;
         store->erase_size = device->erase_size;
         store->erased = device->erased ? UINT32_MAX : 0;
-        uint32_t unit = dspexc_store_erase_unit(store);
+        uint32_t unit = store->erase_unit = device->erase_size ? device->erase_size : block;
         if (device->block_size != first->block_size || device->erase_size != first->erase_size ||
             device->erased != first->erased || block < 128 || block > 0x10000 || unit < block ||
             !is_power_of_two(block) || !is_power_of_two(unit) ||
@@ -156,9 +155,8 @@ enum dspexc_result dspexc_store_open(struct dspexc_store *store, const char *spe
     return DSPEXC_INVALID;
 }
 
-/* Reads when `into` is set, writes when `from` is, and else erases. */
-static enum dspexc_result access_device(const struct dspexc_store *store, uint32_t at, void *into,
-                                        const void *from, uint32_t size)
+enum dspexc_result dspexc_store_access(const struct dspexc_store *store, uint32_t at, void *into,
+                                       const void *from, uint32_t size)
 {
     if (at >= store->size) {
         return DSPEXC_INVALID;
@@ -176,66 +174,40 @@ static enum dspexc_result access_device(const struct dspexc_store *store, uint32
     return failed ? DSPEXC_IO : DSPEXC_OK;
 }
 
-enum dspexc_result dspexc_store_read(const struct dspexc_store *store, uint32_t at, void *data,
-                                     uint32_t size)
-{
-    return access_device(store, at, data, NULL, size);
-}
-
-enum dspexc_result dspexc_store_write(const struct dspexc_store *store, uint32_t at,
-                                      const void *data, uint32_t size)
-{
-    return access_device(store, at, NULL, data, size);
-}
-
 enum dspexc_result dspexc_store_erase(const struct dspexc_store *store, uint32_t at)
 {
     if (store->erase_size != 0) {
-        return access_device(store, at, NULL, NULL, 0);
+        return dspexc_store_access(store, at, NULL, NULL, 0);
     }
 
-    uint32_t blank[CHUNK / 4];
-    dspexc_fill_words(blank, store->erased, CHUNK / 4);
-    enum dspexc_result result = DSPEXC_OK;
-    for (uint32_t done = 0; done < store->block_size && result == DSPEXC_OK; done += CHUNK) {
-        result = access_device(store, at + done, NULL, blank, CHUNK);
-    }
-    return result;
-}
-
-/* With `crc` it sums the words up; without, it stops at the first that is not blank. */
-static bool scan(const struct dspexc_store *store, uint32_t at, uint32_t size, uint32_t *crc)
-{
-    uint32_t chunk[CHUNK / 4];
-    for (uint32_t count; size != 0; at += count, size -= count) {
-        count = size < CHUNK ? size : CHUNK;
-        if (access_device(store, at, chunk, NULL, count) != DSPEXC_OK) {
-            return false;
-        }
-        if (crc) {
-            *crc = dspexc_crc32(*crc, chunk, count / 4);
-            continue;
-        }
-        for (uint32_t i = 0; i < count / 4; i++) {
-            if (chunk[i] != store->erased) {
-                return false;
-            }
+    dspexc_fill_words(dspexc_store_scratch, store->erased, DSPEXC_SCRATCH_SIZE / 4);
+    for (uint32_t end = at + store->block_size; at != end; at += DSPEXC_SCRATCH_SIZE) {
+        if (dspexc_store_write(store, at, dspexc_store_scratch, DSPEXC_SCRATCH_SIZE) != DSPEXC_OK) {
+            return DSPEXC_IO;
         }
     }
-    return true;
+    return DSPEXC_OK;
 }
 
-bool dspexc_store_is_blank(const struct dspexc_store *store, uint32_t at, uint32_t size)
-{
-    return scan(store, at, size, NULL);
-}
-
-#if DSPEXC_HISTORY
-bool dspexc_store_is_sealed(const struct dspexc_store *store, uint32_t at, uint32_t size)
+bool dspexc_store_holds(const struct dspexc_store *store, uint32_t at, uint32_t size,
+                        enum dspexc_content content)
 {
     uint32_t crc = 0;
-    return scan(store, at, size, &crc) && crc == CRC_RESIDUE;
+    for (uint32_t done = 0; done < size; done += 4) {
+        uint32_t left = size - done < DSPEXC_SCRATCH_SIZE ? size - done : DSPEXC_SCRATCH_SIZE;
+        if (done % DSPEXC_SCRATCH_SIZE == 0 &&
+            dspexc_store_read(store, at + done, dspexc_store_scratch, left) != DSPEXC_OK) {
+            return false;
+        }
+
+        uint32_t word = dspexc_store_scratch[done % DSPEXC_SCRATCH_SIZE / 4];
+        if (content == DSPEXC_SEALED) {
+            crc = dspexc_crc32_word(crc, word);
+        } else if (word != store->erased) {
+            return false;
+        }
+    }
+    return content == DSPEXC_BLANK || crc == CRC_RESIDUE;
 }
-#endif
 
 #endif

@@ -2,6 +2,8 @@
 #ifndef DSPEXC_PERSIST_STORE_H
 #define DSPEXC_PERSIST_STORE_H
 
+#include <stddef.h>
+
 #include "dspexc/persist.h"
 #include "dspexc/window.h"
 
@@ -15,7 +17,8 @@ struct dspexc_store {
     uint32_t size; /* 0 unless it is set up */
     uint32_t block_size;
     uint32_t erase_size;
-    uint32_t erased;
+    uint32_t erased;     /* a word of it */
+    uint32_t erase_unit; /* the erase block, or on RAM-like devices the block */
     const char *spec;
     struct dspexc_extent extents[DSPEXC_STORAGE_EXTENTS];
 };
@@ -25,26 +28,39 @@ enum dspexc_result dspexc_store_open(struct dspexc_store *store, const char *spe
                                      const struct dspexc_persist_config *config,
                                      uint32_t block_size);
 
-/* No access may cross a block. */
-enum dspexc_result dspexc_store_read(const struct dspexc_store *store, uint32_t at, void *data,
-                                     uint32_t size);
-enum dspexc_result dspexc_store_write(const struct dspexc_store *store, uint32_t at,
-                                      const void *data, uint32_t size);
+/* One call of a device, which must not cross a block. It reads when `into` is set, writes when
+ * `from` is, and else erases. Every frame costs 32 bytes of stack, hence the inline forms below. */
+enum dspexc_result dspexc_store_access(const struct dspexc_store *store, uint32_t at, void *into,
+                                       const void *from, uint32_t size);
 
 /* Erases or wipes the erase unit that starts here. */
 enum dspexc_result dspexc_store_erase(const struct dspexc_store *store, uint32_t at);
 
-/* What cannot be read is not blank, and so is never written over. */
-bool dspexc_store_is_blank(const struct dspexc_store *store, uint32_t at, uint32_t size);
+enum dspexc_content {
+    DSPEXC_BLANK,
+    DSPEXC_SEALED /* it ends in its own CRC */
+};
 
-/* Whether the words end in their own CRC. */
-bool dspexc_store_is_sealed(const struct dspexc_store *store, uint32_t at, uint32_t size);
+/* What cannot be read is neither, and so is never written over or believed. */
+bool dspexc_store_holds(const struct dspexc_store *store, uint32_t at, uint32_t size,
+                        enum dspexc_content content);
+
+/* For whoever has the devices to read into, instead of the recorder's stack. */
+#define DSPEXC_SCRATCH_SIZE 32U
+extern uint32_t dspexc_store_scratch[DSPEXC_SCRATCH_SIZE / 4];
 
 bool dspexc_stores_overlap(const struct dspexc_store *a, const struct dspexc_store *b);
 
-static inline uint32_t dspexc_store_erase_unit(const struct dspexc_store *store)
+static inline __attribute__((always_inline)) enum dspexc_result
+dspexc_store_read(const struct dspexc_store *store, uint32_t at, void *data, uint32_t size)
 {
-    return store->erase_size ? store->erase_size : store->block_size;
+    return dspexc_store_access(store, at, data, NULL, size);
+}
+
+static inline __attribute__((always_inline)) enum dspexc_result
+dspexc_store_write(const struct dspexc_store *store, uint32_t at, const void *data, uint32_t size)
+{
+    return dspexc_store_access(store, at, NULL, data, size);
 }
 
 #endif
