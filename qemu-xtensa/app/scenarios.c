@@ -29,6 +29,9 @@ static peak_listener *const listeners[SCENARIO_BAD_CODE + 1] = {
     [SCENARIO_BAD_CODE] = meter_overwriting_code,
 };
 
+/* A direct call could not be linked when it is left undefined. */
+static void (*volatile const extra)(uint32_t, uint32_t) = scenario_extra;
+
 static void order(uint32_t core, uint32_t scenario, uint32_t argument, peak_listener *listener)
 {
     orders[core].argument = argument;
@@ -43,7 +46,7 @@ static bool is_possible(uint32_t scenario)
         return DSPEXC_CORES > 1;
     }
     if (scenario >= SCENARIO_FIRST_EXTRA) {
-        return scenario_extra != NULL;
+        return extra != NULL;
     }
     return scenario == SCENARIO_SLOW ||
            (scenario && scenario <= SCENARIO_BAD_CODE && scenario != SCENARIO_EARLY_BOOT);
@@ -141,7 +144,7 @@ void scenario_before_period(struct pipeline *pipeline)
         pipeline->volume.on_peak = order->listener;
         break_configuration(pipeline, scenario);
         if (scenario >= SCENARIO_FIRST_EXTRA) {
-            scenario_extra(scenario, order->argument);
+            extra(scenario, order->argument);
         }
     }
 }

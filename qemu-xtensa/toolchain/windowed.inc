@@ -41,14 +41,18 @@
     opcode 0x00, 0x35, 0x00
 .endm
 
-/* The linker cannot relocate a direct call, so it goes through the register that it overwrites. */
+/* The linker relocates only calls that it can decode. So a direct call starts as call0, and a
+ * second relocation then adds the window size to its opcode. That one covers four bytes, and starts
+ * a byte early because a call can end its section. */
+    .weak windowed_zero /* the linker passes over a relocation that has no symbol */
 .macro define_calls size
     .macro callx\size s
         opcode 0xC0 + \size * 4, .Lregister_\s, 0x00
     .endm
     .macro call\size target
-        movi a\size, \target
-        callx\size a\size
+        opcode 0x05, 0x00, 0x00
+        .reloc . - 3, R_XTENSA_SLOT0_OP, \target
+        .reloc . - 4, R_XTENSA_32, windowed_zero + (\size << 10)
     .endm
 .endm
     define_calls 4

@@ -56,7 +56,7 @@ public sealed class PortabilityTests
 
         string[] objects = Directory.GetFiles(directory.Path, "*.o");
         Assert.HasCount(sources.Length, objects);
-        string undefined = (await Tool.RunAsync("llvm-nm-22", ["-u", "-j", .. objects])).Succeeded();
+        string undefined = (await Tool.RunAsync("llvm-nm-22", ["-u", "-j", "--no-weak", .. objects])).Succeeded();
         Assert.Contains("dspexc_port_timestamp", undefined);
         Assert.IsEmpty(
             undefined.Split('\n').Where(name => name is not ("" or [.., ':']) && !name.StartsWith("dspexc_", StringComparison.Ordinal)),
