@@ -5,7 +5,7 @@ meta:
   endian: le
 doc-ref: tools/logger/convert.c in thesofproject/sof
 params:
-  - {id: has_ids_word, type: bool, doc: Old dictionaries have one more word.}
+  - {id: has_ids_word, type: bool, doc: Up to SOF 1.4.}
 seq:
   - {id: level, type: u4}
   - {id: component_class, type: u4}

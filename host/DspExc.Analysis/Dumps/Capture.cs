@@ -55,6 +55,7 @@ internal sealed class Capture(string format)
                 .OrderBy(recording => !IsCrash(recording))
                 .ThenBy(recording => recording.Record?.Record.Timestamp is > 0 and ulong time ? time : ulong.MaxValue),
         ];
+        AddFaults(recordings);
         SystemState.Join(recordings, Data);
         AddCrashes(recordings);
         AddCores(recordings);
@@ -80,7 +81,7 @@ internal sealed class Capture(string format)
             5 => "the regions",
             _ => $"step {fault.Step}",
         };
-        return $"the recorder faulted while it read {step} (cause {fault.Exccause} at 0x{fault.Pc:x8}, "
+        return $"the recorder faulted while it read {step} (first with cause {fault.Exccause} at 0x{fault.Pc:x8}, "
             + $"EXCVADDR 0x{fault.Excvaddr:x8}) and went on; part of that is missing";
     }
 
@@ -145,7 +146,7 @@ internal sealed class Capture(string format)
         bool crashed = record is not null || Verdicts[core] == CoreStatus.Crashed || NotifiedCore == core;
 
         // A snapshot from a core that then gave no answer is an old one.
-        Pass? pass = crashed ? stream.CrashPass()
+        Pass? pass = crashed ? stream.CrashPass(record is { Intact: true } ? record.Record.Timestamp : 0)
             : Verdicts[core] == CoreStatus.NoAnswer ? null
             : stream.Passes.LastOrDefault();
         if (crashed)
@@ -169,8 +170,18 @@ internal sealed class Capture(string format)
             Lose($"core {core}: more than {Recording.MaxItems} threads, locks or regions; the rest is not shown");
         }
 
-        recording.Faults.ForEach(fault => Warn($"core {core}: {Describe(fault)}"));
         return recording;
+    }
+
+    /// <summary>All that the recorder sent has arrived, so the dump is still complete.</summary>
+    private void AddFaults(List<Recording> recordings)
+    {
+        var faults = recordings.SelectMany(recording => recording.Faults.Select(fault => (recording.Core, fault)));
+        foreach (var step in faults.GroupBy(found => found.fault.Step))
+        {
+            int[] cores = [.. step.Select(found => found.Core).Distinct().Order()];
+            Warn($"core{(cores.Length > 1 ? "s" : "")} {string.Join(", ", cores)}: {Describe(step.First().fault)}");
+        }
     }
 
     private void CheckCrash(int core, CoreRecord? record, Pass? pass)

@@ -54,17 +54,11 @@ internal sealed class CoreStream(int core)
     }
 
     /// <summary>The first whole pass of the crash, being nearest to it, or else what all of them give.</summary>
-    public Pass? CrashPass()
+    public Pass? CrashPass(ulong crashedAt)
     {
-        Pass? known = Passes.Find(pass => pass.Record is { Kind: not RecordKind.Snapshot });
-        int from = known is null ? Passes.Count - 1 : Passes.IndexOf(known);
-
         // A pass that lost its record may be a snapshot from before the crash. None can come after it.
-        List<Pass> passes =
-        [
-            .. Passes.Where((pass, index) => pass.Record?.Kind != RecordKind.Snapshot
-                && (index >= from || (known is not null && pass.SharesStackWith(known)))),
-        ];
+        List<Pass> passes = Passes.FindAll(pass =>
+            pass.Record is null ? pass.StartedAt >= crashedAt : pass.Record.Kind != RecordKind.Snapshot);
         Pass? best = passes.Find(pass => pass.IsWhole) ?? passes.MaxBy(pass => pass.Units.Count);
         foreach (Pass donor in passes.Where(pass => pass != best && !best!.IsWhole))
         {
@@ -97,7 +91,7 @@ internal sealed class CoreStream(int core)
                 Passes.RemoveAt(MaxPasses / 2);
             }
 
-            Passes.Add(new Pass(item.Pass));
+            Passes.Add(new Pass(item.Pass, item.Timestamp));
         }
 
         Passes[^1].Add(new Unit(item.Index, item.Tag, item.Address, item.Payload.ToArray()));

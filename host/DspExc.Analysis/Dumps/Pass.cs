@@ -14,9 +14,11 @@ internal sealed record Unit(int Index, UnitTag Tag, uint Address, byte[] Payload
 }
 
 /// <summary>The units of one pass that arrived undamaged.</summary>
-internal sealed class Pass(int number)
+internal sealed class Pass(int number, ulong startedAt)
 {
     public int Number { get; } = number;
+
+    public ulong StartedAt { get; } = startedAt;
 
     /// <summary>By ascending index.</summary>
     public List<Unit> Units { get; private set; } = [];
@@ -42,9 +44,6 @@ internal sealed class Pass(int number)
             Record ??= CoreRecord.FromUnit(unit.Payload);
         }
     }
-
-    public bool SharesStackWith(Pass other) =>
-        Units.Find(unit => unit.Tag == UnitTag.Stack) is Unit stack && other.Units.Exists(stack.SameAs);
 
     /// <summary>
     /// Fills gaps from another pass of the same crash. The other cores ran in between, so a unit is taken only where

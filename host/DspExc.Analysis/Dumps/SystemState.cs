@@ -13,25 +13,19 @@ internal static class SystemState
         data.Regions.AddRange(recordings
             .SelectMany(recording => recording.Regions)
             .GroupBy(region => (region.Address, region.Name))
-            .Select(copies => copies.MaxBy(copy => copy.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length))!));
+            .Select(copies => copies.MaxBy(copy => SizeOf(copy.Memory))!));
 
-        // A thread's own core held it still while copying it, so that copy is the best.
-        var listed = new OrderedDictionary<uint, (ThreadContext Thread, bool FromOwnCore)>();
-        foreach (Recording recording in recordings)
-        {
-            foreach (ThreadContext thread in recording.Listed)
-            {
-                bool fromOwnCore = thread.Core == recording.Core;
-                if (!listed.TryGetValue(thread.Id!.Value, out var best) || (fromOwnCore && !best.FromOwnCore))
-                {
-                    listed[thread.Id.Value] = (thread, fromOwnCore);
-                }
-            }
-        }
+        List<ThreadContext> listed =
+        [
+            .. recordings
+                .SelectMany(recording => recording.Listed.Select(thread => (thread, recording.Core)))
+                .GroupBy(copy => copy.thread.Id)
+                .Select(copies => copies.MaxBy(copy => Rank(copy.thread, copy.Core)).thread),
+        ];
 
         foreach (Recording recording in recordings)
         {
-            recording.Running = Complete(recording.Running, [.. listed.Values.Select(entry => entry.Thread)]);
+            recording.Running = Complete(recording.Running, listed);
             for (ThreadContext? live = recording.Running; live is not null; live = live.Interrupted)
             {
                 data.Threads.Add(live);
@@ -39,10 +33,22 @@ internal static class SystemState
         }
 
         HashSet<uint?> shown = [.. data.Threads.Select(thread => thread.Id)];
-        data.Threads.AddRange(listed.Values
-            .Where(entry => !shown.Contains(entry.Thread.Id))
-            .Select(entry => Explain(entry.Thread, recordings)));
+        data.Threads.AddRange(listed
+            .Where(thread => !shown.Contains(thread.Id))
+            .Select(thread => Explain(thread, recordings)));
         ShareRegions(data);
+    }
+
+    private static long SizeOf(SparseMemory memory) => memory.Pieces.Sum(piece => (long)piece.Bytes.Length);
+
+    /// <summary>A thread's own core held it still while copying it, so its copy is best if it has no gap.</summary>
+    private static int Rank(ThreadContext thread, int seenBy)
+    {
+        bool ownCore = thread.Core == seenBy;
+        bool whole = thread.Registers is null
+            ? ownCore
+            : SizeOf(thread.Memory) >= (long?)thread.Stack?.Base - thread.Registers.A(1);
+        return (whole ? 2 : 0) + (ownCore ? 1 : 0);
     }
 
     /// <summary>Only the RTOS's list says what a thread waits for, and which one ran when THREADPTR does not.</summary>

@@ -6,15 +6,36 @@ using DspExc.Formats.Window;
 namespace DspExc.Analysis.Logs;
 
 /// <summary>Takes the log entries out of the bytes of our FIFOs, and passes over the dumps among them.</summary>
+/// <param name="table">When it has log calls, an entry that is none of them counts as damage.</param>
 /// <param name="sink">Gets the entries.</param>
 /// <param name="tally">Counts the rest.</param>
 /// <param name="core">The FIFO's core; null for a stream that may mix cores, whose entries give two bits of it.</param>
-internal sealed class FifoLogDecoder(ILogSink sink, LogTally tally, int? core = null) : ILogDecoder
+internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally tally, int? core = null) : ILogDecoder
 {
-    private readonly StreamScanner scanner = new(core);
+    private readonly StreamScanner scanner = CreateScanner(table, core);
 
     /// <summary>The descriptor of the latest dump that went by.</summary>
     public WindowLayout? Layout { get; private set; }
+
+    /// <summary>
+    /// Any file has some words that pass for an entry. A stream has a unit, a call that the table knows, or more
+    /// entries than anything else.
+    /// </summary>
+    public static bool Recognises(ReadOnlySpan<byte> head, StringTable table)
+    {
+        int balance = 0;
+        foreach (StreamItem item in CreateScanner(table, null).Scan(head, atBoundary: true))
+        {
+            if (item.Intact && (item.Kind == StreamItemKind.Unit || table.HasLogCalls))
+            {
+                return true;
+            }
+
+            balance += item.Intact ? item.Bytes.Length : item.Bytes.Count((byte)0) - item.Bytes.Length;
+        }
+
+        return balance >= 0;
+    }
 
     /// <summary>Gives the entries of a dump file to the sink, and returns what is damaged or missing in it.</summary>
     public static List<string> DecodeDump(ReadOnlyMemory<byte> file, ILogSink sink, LogTally tally)
@@ -69,6 +90,9 @@ internal sealed class FifoLogDecoder(ILogSink sink, LogTally tally, int? core = 
 
         return bytes.Length;
     }
+
+    private static StreamScanner CreateScanner(StringTable? table, int? core) =>
+        new(core, table is { HasLogCalls: true } ? table.Has : null);
 
     private static void AddEntry(in StreamItem item, int core, ILogSink sink, LogTally tally)
     {

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
+using DspExc.Formats.Streams;
 
 namespace DspExc.Analysis.Logs;
 
@@ -10,13 +11,14 @@ internal sealed class LogInput : IAsyncDisposable
 
     private const int ReadSize = 256 << 10;
     private const int EnoughToTell = 32;
-    private const int HeadSize = 4096;
+    private const int HeadSize = 64 << 10;
+    private const int SmallestRead = 4096;
 
     private readonly PipeReader reader;
 
     public LogInput(Stream stream, string name)
     {
-        reader = PipeReader.Create(stream, new(bufferSize: ReadSize, minimumReadSize: HeadSize));
+        reader = PipeReader.Create(stream, new(bufferSize: ReadSize, minimumReadSize: SmallestRead));
         (Name, IsLive) = (name, !stream.CanSeek);
     }
 
@@ -33,6 +35,10 @@ internal sealed class LogInput : IAsyncDisposable
         reader.AdvanceTo(buffer.Start);
         return head;
     }
+
+    /// <summary>False when the start is no stream of ours. A live one may not have shown enough yet.</summary>
+    public bool MayBeFifoStream(byte[] head, StringTable table) =>
+        (IsLive && head.Length < 2 * StreamItem.MaxSize) || FifoLogDecoder.Recognises(head, table);
 
     public async Task<byte[]> ReadDumpAsync(CancellationToken cancellationToken)
     {

@@ -141,12 +141,17 @@ internal sealed partial class PrintfFormat
         long value = signed ? (int)word << unused >> unused : word << unused >> unused;
         int prefix = Copy(value < 0 ? "-"u8 : value == 0 && !signed ? [] : conversion.Prefix, output);
         uint magnitude = (uint)Math.Abs(value);
-        int digits = 0;
+        if (value == 0 && precision == 0 && conversion is not { Type: 'o', Prefix: [_] })
+        {
+            return prefix;
+        }
+
+        int digits;
         if (conversion.Type == 'o')
         {
             digits = Encoding.ASCII.GetBytes(System.Convert.ToString(magnitude, 8), output[prefix..]);
         }
-        else if (value != 0 || precision != 0)
+        else
         {
             Utf8Formatter.TryFormat(magnitude, output[prefix..], out digits, conversion.Radix);
         }

@@ -58,6 +58,8 @@ internal sealed class StringTable : ILogDictionary
     public static uint Key(int fileId, int line, int words) =>
         (uint)((fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1));
 
+    public bool Has(uint siteKey) => calls.ContainsKey(siteKey);
+
     public LogSite FindSite(uint siteKey) => calls.GetValueOrDefault(siteKey) ?? new(
         LogLevel.Unknown, null, null, $"file {siteKey >> 16} line {(siteKey >> 2) & 0x3FFF}:"
         + string.Concat(Enumerable.Repeat(" 0x%08x", (int)(siteKey & 3) + 1)));

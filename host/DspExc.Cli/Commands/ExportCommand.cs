@@ -83,10 +83,11 @@ internal static class ExportCommand
         string path, string target, Terminal terminal, Func<string?, ISymbols?> findElf, CancellationToken cancellation)
     {
         await using LogInput input = LogFiles.OpenInput(path, terminal);
-        bool isDump = DumpReader.Recognises(await input.PeekAsync(cancellation));
-        byte[]? dump = isDump ? await input.ReadDumpAsync(cancellation) : null;
+        byte[] head = await input.PeekAsync(cancellation);
+        byte[]? dump = DumpReader.Recognises(head) ? await input.ReadDumpAsync(cancellation) : null;
         ISymbols elf = findElf(dump is null ? null : DumpReader.Read(dump).BuildId)
             ?? throw new DspExcException("the dictionary is made from the firmware's ELF; give it with --elf");
+        StringTable table = StringTable.From(elf);
         string dictionary = target + ".csv";
         RefuseToOverwrite(elf.Path, target);
         RefuseToOverwrite(path, dictionary);
@@ -96,13 +97,13 @@ internal static class ExportCommand
         using (var entries = new CavsLogWriter(() => File.Create(target)))
         {
             var merger = new LogMerger(entries);
-            if (dump is null)
-            {
-                await input.DecodeAsync(new FifoLogDecoder(merger, tally), new Lock(), cancellation);
-            }
-            else
+            if (dump is not null)
             {
                 losses = FifoLogDecoder.DecodeDump(dump, merger, tally);
+            }
+            else if (input.MayBeFifoStream(head, table))
+            {
+                await input.DecodeAsync(new FifoLogDecoder(table, merger, tally), new Lock(), cancellation);
             }
 
             if (dump is null && tally.Entries == 0)
@@ -115,7 +116,7 @@ internal static class ExportCommand
 
         await using (StreamWriter csv = File.CreateText(dictionary))
         {
-            CsvDictionary.Write(StringTable.From(elf), csv);
+            CsvDictionary.Write(table, csv);
         }
 
         losses.AddRange(tally.Describe());

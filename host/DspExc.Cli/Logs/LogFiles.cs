@@ -36,8 +36,8 @@ internal static class LogFiles
     }
 
     public static DspExcException NoEntries(LogInput input) => new(
-        $"{input.Name} has no log entries; give a .dspdump, a raw FIFO stream or raw mtrace, "
-        + "or a SOF trace or cAVS log with that firmware's --dictionary");
+        $"{input.Name} has no log entries; give a .dspdump, raw mtrace, a raw FIFO stream with its own --elf, "
+        + "or a SOF trace or cAVS log with its own --dictionary");
 
     private static FileStream Open(string path) => File.Exists(path)
         ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0)

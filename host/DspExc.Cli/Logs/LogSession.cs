@@ -41,11 +41,17 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
 
         bool isOurs = dictionary is null && !MtraceDecoder.Recognises(head);
         ISymbols? elf = isOurs ? findElf(null, null) : null;
+        StringTable table = StringTable.From(input.IsLive ? Pin(elf) : elf);
+        if (isOurs && !input.MayBeFifoStream(head, table))
+        {
+            throw LogFiles.NoEntries(input);
+        }
+
         ILogDecoder decoder = dictionary switch
         {
             LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), tally),
             CsvDictionary csv => new CavsLogDecoder(csv, Start(csv, null), tally),
-            _ when isOurs => new FifoLogDecoder(Start(StringTable.From(input.IsLive ? Pin(elf) : elf), null), tally),
+            _ when isOurs => new FifoLogDecoder(table, Start(table, null), tally),
             _ when filter.Cores.Length > 0 => throw new UsageException("mtrace does not name cores; leave out --core"),
             _ => new MtraceDecoder(lines, filter, tally),
         };
@@ -88,7 +94,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
             {
                 merger?.Flush();
                 LogMerger sink = Start(StringTable.From(elf), layout.ClockHz);
-                decoders = [.. Enumerable.Range(0, layout.Cores).Select(core => new FifoLogDecoder(sink, tally, core))];
+                decoders = [.. Enumerable.Range(0, layout.Cores).Select(n => new FifoLogDecoder(null, sink, tally, n))];
             }
         }
 

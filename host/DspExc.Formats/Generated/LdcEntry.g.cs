@@ -60,7 +60,7 @@ namespace DspExc.Formats.Generated
         public uint TextLength { get { return _textLength; } }
 
         /// <summary>
-        /// Old dictionaries have one more word.
+        /// Up to SOF 1.4.
         /// </summary>
         public bool HasIdsWord { get { return _hasIdsWord; } }
         public LdcEntry M_Root { get { return m_root; } }

@@ -14,28 +14,35 @@ namespace DspExc.Formats.Generated
     /// </remarks>
     internal partial class LdcUuid : KaitaiStruct
     {
-        public static LdcUuid FromFile(string fileName)
-        {
-            return new LdcUuid(new KaitaiStream(fileName));
-        }
-
-        public LdcUuid(KaitaiStream p__io, KaitaiStruct p__parent = null, LdcUuid p__root = null) : base(p__io)
+        public LdcUuid(bool p_hasNameLength, KaitaiStream p__io, KaitaiStruct p__parent = null, LdcUuid p__root = null) : base(p__io)
         {
             m_parent = p__parent;
             m_root = p__root ?? this;
+            _hasNameLength = p_hasNameLength;
             _read();
         }
         private void _read()
         {
             _guid = m_io.ReadBytes(16);
+            if (HasNameLength) {
+                _nameLength = m_io.ReadU4le();
+            }
             _name = KaitaiStream.BytesTerminate(m_io.ReadBytes(32), 0, false);
         }
         private byte[] _guid;
+        private uint? _nameLength;
         private byte[] _name;
+        private bool _hasNameLength;
         private LdcUuid m_root;
         private KaitaiStruct m_parent;
         public byte[] Guid { get { return _guid; } }
+        public uint? NameLength { get { return _nameLength; } }
         public byte[] Name { get { return _name; } }
+
+        /// <summary>
+        /// In SOF 1.5 the name is only as long as it needs to be.
+        /// </summary>
+        public bool HasNameLength { get { return _hasNameLength; } }
         public LdcUuid M_Root { get { return m_root; } }
         public KaitaiStruct M_Parent { get { return m_parent; } }
     }

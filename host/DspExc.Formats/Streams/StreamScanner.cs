@@ -9,7 +9,8 @@ namespace DspExc.Formats.Streams;
 /// item. Raw words are skipped by count, so their content means nothing to it.
 /// </summary>
 /// <param name="core">The FIFO's core, when known: entries of another are then damage.</param>
-internal sealed class StreamScanner(int? core = null)
+/// <param name="isKnown">Says whether a header word, less its core, is of a log call. Others are damage.</param>
+internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown = null)
 {
     private const uint TagHeader = (TagFileId << 16) | (1 << 2) | 1;
     private const uint CoreBits = 3u << 29;
@@ -160,6 +161,11 @@ internal sealed class StreamScanner(int? core = null)
         }
 
         ulong previous = TimestampOf(data);
+        if (isKnown is not null)
+        {
+            return AreClose(previous, lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], last);
+        }
+
         bool near = lastTimestamp == 0 || (AreClose(previous, lastTimestamp) && previous >= lastTimestamp / 2);
         for (int count = 0; count < (near ? RunNearLastEntry : RunElsewhere); count++)
         {
@@ -189,9 +195,9 @@ internal sealed class StreamScanner(int? core = null)
         int size = HeaderSize + 4 + (4 * (int)(header & 3));
         bool sound = ((header >> 16) & 0x1FFF) switch
         {
-            TagFileId => false,
+            0 or TagFileId => false,
             DroppedFileId => line == 1 && size == HeaderSize + 4,
-            _ => line != 0 && (Word(data, 4) & ~7u) != TagComponent,
+            _ => line != 0 && (Word(data, 4) & ~7u) != TagComponent && (isKnown is null || isKnown(header & ~CoreBits)),
         };
         bool ours = core is int known ? header >> 29 == (known & 3) : header >> 31 == 0;
         return sound && ours && size <= data.Length ? size : 0;

@@ -49,7 +49,7 @@ internal sealed partial class CsvDictionary : ILogDictionary
             {
                 started = true;
             }
-            else if (started || StartsWithDigit().IsMatch(text))
+            else if (started || RowStart().IsMatch(text))
             {
                 throw new DspExcException($"line {number} of {name} is not a row of a cAVS dictionary; it needs "
                     + "file id, line, file, provider, level, message and four parameter columns");
@@ -84,9 +84,6 @@ internal sealed partial class CsvDictionary : ILogDictionary
             : cell is ['"', .., '"'] ? cell[1..^1]
             : cell;
     }
-
-    [GeneratedRegex("""^\s*"?\d""")]
-    private static partial Regex StartsWithDigit();
 
     [GeneratedRegex("""^"(?>[^"]+|"")*"$""")]
     private static partial Regex QuotedCell();

@@ -8,7 +8,8 @@ namespace DspExc.Analysis.Logs.Sof;
 internal sealed class LdcDictionary : ILogDictionary
 {
     private const int SectionHeaderSize = 16;
-    private const int UuidEntrySize = 48;
+    private const int GuidSize = 16;
+    private const int MaxNameSize = 32;
     private const int EntryHeaderSize = 24;
     private const int MaxFileName = 128;
     private const uint NoId = 0xFFF;
@@ -90,27 +91,40 @@ internal sealed class LdcDictionary : ILogDictionary
 
         var entry = new LdcEntry(hasIdsWord, new KaitaiStream(bytes[..size].ToArray()));
         ReadOnlySpan<byte> strings = bytes[size..];
+
+        // Up to SOF 1.4 there were two levels: errors, and the rest.
+        LogLevel level = hasIdsWord && entry.Level > 1 ? LogLevel.Info : (LogLevel)entry.Level;
         return entry is { Level: >= 1 and <= 4, ArgumentCount: <= 4 }
             and { FileLength: > 0 and <= MaxFileName, TextLength: > 0 and <= PrintfFormat.MaxText }
             && entry.FileLength + entry.TextLength <= strings.Length
             && ReadString(strings[..(int)entry.FileLength]) is string file
             && ReadString(strings.Slice((int)entry.FileLength, (int)entry.TextLength)) is string text
-            ? (new LogSite((LogLevel)entry.Level, file, (int)entry.Line, text, Look), (int)entry.ArgumentCount)
+            ? (new LogSite(level, file, (int)entry.Line, text, Look), (int)entry.ArgumentCount)
             : null;
     }
 
-    private LdcUuid? FindUuid(uint address) =>
-        uids is not null && (long)(address - uids.Address) + UuidEntrySize <= uids.Bytes.Count
-            ? new(new KaitaiStream(uids.Bytes.Slice((int)(address - uids.Address), UuidEntrySize).ToArray()))
-            : null;
+    private LdcUuid? FindUuid(uint address)
+    {
+        if (uids is null || (long)(address - uids.Address) + GuidSize + 4 > uids.Bytes.Count)
+        {
+            return null;
+        }
+
+        // The last name of SOF 1.5 may be shorter than the field that is read.
+        byte[] entry = new byte[GuidSize + 4 + MaxNameSize];
+        ReadOnlySpan<byte> rest = uids.Bytes[(int)(address - uids.Address)..];
+        rest[..Math.Min(rest.Length, entry.Length)].CopyTo(entry);
+        return new LdcUuid(BitConverter.ToUInt32(entry, GuidSize) <= MaxNameSize, new KaitaiStream(entry));
+    }
 
     private int? Look(PointerKind kind, uint address, Span<byte> output)
     {
         string? text = kind switch
         {
             PointerKind.Entry => FindEntry(address)?.Site.Text,
-            PointerKind.Uuid when FindUuid(address) is LdcUuid uuid =>
-                $"{Encoding.UTF8.GetString(uuid.Name)} <{new Guid(uuid.Guid)}>",
+
+            // SOF 1.5 wrote %s where later versions write %pU.
+            _ when FindUuid(address) is LdcUuid uuid => $"{Encoding.UTF8.GetString(uuid.Name)} <{new Guid(uuid.Guid)}>",
             _ => null,
         };
         if (text is null)

@@ -34,7 +34,7 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
         while (bytes.Length - at >= LengthSize)
         {
             ReadOnlySpan<byte> text = bytes[(at + LengthSize)..];
-            if (PieceLength(bytes[at..]) is not int length)
+            if (PieceLength(bytes[at..]) is not int length || (length > 0 && text is [0, ..]))
             {
                 tally.AddDamage(position + at++, 1);
                 continue;
