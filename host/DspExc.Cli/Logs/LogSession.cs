@@ -130,7 +130,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
     private LogMerger Start(ILogDictionary dictionary, ulong? inputClockHz) =>
         merger = new(new LogPrinter(lines, filter, dictionary, clockHz ?? (inputClockHz > 0 ? inputClockHz : null)));
 
-    /// <summary>Waits for the work. A live log's lines are shown as they come, and all that is held at the end.</summary>
+    /// <summary>Waits for the work, showing a live log's lines as they come and the rest at the end.</summary>
     private async Task RunAsync(Task work, bool live)
     {
         try

@@ -13,7 +13,7 @@ namespace DspExc.Tests.Dumps;
 [TestClass]
 public sealed class DumpReaderTests
 {
-    private const int PcOffset = 0x34, StateOffset = 0x04, HasRegistersOffset = 0x30;
+    private const int PcOffset = 0x34, StateOffset = 0x04, ValidOffset = 0x30;
 
     private static readonly CrashData Whole = DumpReader.Read(Fixture.Bytes);
     private static readonly List<Unit> Crashed = Fixture.Units(2);
@@ -104,7 +104,7 @@ public sealed class DumpReaderTests
         // The crashed core's list is made to hold saved registers for a thread that is running on core 1.
         ThreadContext live = Whole.Cores[1].Context!;
         Unit listed = Crashed.Single(unit => unit.Tag == UnitTag.Context && unit.Address == live.Id);
-        List<Unit> units = With(With(Crashed, listed, StateOffset, (uint)RunState.Running), listed, HasRegistersOffset, 1);
+        List<Unit> units = With(With(Crashed, listed, StateOffset, (uint)RunState.Running), listed, ValidOffset, 1);
 
         ThreadContext alone = Find(Read(writer => writer.WriteFifo(2, Resend(units, 2, pass: 0))));
         Assert.IsNull(alone.Registers);

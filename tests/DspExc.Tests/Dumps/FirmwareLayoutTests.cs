@@ -76,7 +76,7 @@ public sealed class FirmwareLayoutTests : IDisposable
                     entry.Words[0]));
             if (unit is not null)
             {
-                Assert.AreEqual((item.Address, (uint)item.Index), (unit.Address, unit.Sequence));
+                Assert.AreEqual((item.Address, (uint)((item.Pass << 24) | item.Index)), (unit.Address, unit.Sequence));
             }
         }
 

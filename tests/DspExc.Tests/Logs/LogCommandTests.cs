@@ -207,7 +207,7 @@ public sealed class LogCommandTests : IDisposable
     private static string[] Lines(RunResult result) =>
         result.Succeeded().Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    /// <summary>Runs until the text has been printed. Then it closes the input, or interrupts a run without one.</summary>
+    /// <summary>Runs until the text is printed; then closes the input, or interrupts a run without one.</summary>
     private static async Task WatchAsync(string[] arguments, Pipe? input, string text)
     {
         var output = new Pipe();
