@@ -22,6 +22,9 @@ types:
       - {id: length, type: u2, if: kind != 0x4d}
       - {id: start, type: u4, if: kind == 0x4d}
       - {id: end, type: u4, if: kind == 0x4d, doc: Exclusive.}
+  words:
+    seq:
+      - {id: values, type: u4, repeat: eos}
   xtensa_block:
     doc: The body of block A. What a cut has taken is absent.
     params:
@@ -37,9 +40,8 @@ types:
       - {id: ps, type: u4, if: _io.size - _io.pos >= 4}
       - {id: scompare1, type: u4, if: (num_words == 22 or num_words == 25) and _io.size - _io.pos >= 4}
       - id: rest
-        type: u4
-        repeat: expr
-        repeat-expr: (_io.size - _io.pos) / 4
+        type: words
+        size: (_io.size - _io.pos) / 4 * 4
         doc: a0 to a15, then LBEG, LEND and LCOUNT on a processor with loops.
     instances:
       num_words:

@@ -15,6 +15,7 @@ internal sealed partial class HexListing
     private readonly List<byte> bytes = [];
     private int groupDigits;
     private int rowBytes;
+    private int textColumn;
     private bool hasColon;
 
     public string? Problem { get; private set; }
@@ -43,15 +44,15 @@ internal sealed partial class HexListing
         return null;
     }
 
-    /// <summary>A listing does not say whether its groups are bytes or little-endian numbers. The likelier is first.</summary>
+    /// <summary>Groups may be bytes in order or little-endian numbers. The likelier reading is first.</summary>
     public IEnumerable<byte[]> Readings()
     {
         int size = Math.Max(1, groupDigits / 2);
-        byte[] swapped = [.. bytes.Chunk(size).Where(group => group.Length == size).SelectMany(Enumerable.Reverse)];
+        byte[] swapped = [.. bytes.Chunk(size).SelectMany(Enumerable.Reverse)];
         return size == 1 ? [swapped] : hasColon && size == 2 ? [[.. bytes], swapped] : [swapped, [.. bytes]];
     }
 
-    private static string Unquote(TextLine line) => line.Text.TrimStart(' ', '>');
+    private static string Unquote(TextLine line) => line.Unquoted.ToString();
 
     private static IEnumerable<string> LinesFrom(TextLine first, LogScanner scanner)
     {
@@ -61,11 +62,11 @@ internal sealed partial class HexListing
         }
     }
 
-    /// <summary>An offset and groups of one width. In xxd's form two spaces end them, since its text has no bars.</summary>
+    /// <summary>An offset and its groups. In xxd's form two spaces end them, since its text has no bars.</summary>
     [GeneratedRegex("""
         ^ (?<offset> [0-9a-fA-F]{6,16} )
         (?: (?<colon> : ) (?: \ (?<group> (?: [0-9a-fA-F]{2} ){1,8} ) (?= \ | $ ) )*
-          | (?: \ {1,2} (?<group> (?: [0-9a-fA-F]{2} ){1,8} ) (?= \ | $ ) )* (?= \ | $ ) )
+          | (?: \ {1,4} (?<group> (?: [0-9a-fA-F]{2} ){1,8} ) (?= \ | $ ) )* (?= \ | $ ) )
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Row();
 
@@ -94,7 +95,7 @@ internal sealed partial class HexListing
         {
             if (Row().Match(line) is { Success: true } row)
             {
-                rows.Add((row.Groups["offset"].Value, ReadGroups(row, isFirst: rows.Count == 0), repeats));
+                rows.Add((row.Groups["offset"].Value, ReadGroups(line, row, isFirst: rows.Count == 0), repeats));
                 repeats = false;
             }
 
@@ -103,7 +104,8 @@ internal sealed partial class HexListing
 
         // Only od counts in octal, which shows in the step between two adjacent rows.
         int adjacent = rows.FindIndex(1, row => !row.AfterRepeat && row.Bytes.Length > 0);
-        bool isOctal = adjacent > 0 && !hasColon && rows.All(row => !row.Offset.AsSpan().ContainsAnyExceptInRange('0', '7'))
+        bool isOctal = adjacent > 0 && !hasColon
+            && rows.All(row => !row.Offset.AsSpan().ContainsAnyExceptInRange('0', '7'))
             && Convert.ToInt64(rows[adjacent].Offset, 8) - Convert.ToInt64(rows[adjacent - 1].Offset, 8) == rowBytes;
         ulong OffsetOf(string digits) =>
             isOctal ? Convert.ToUInt64(digits, 8) : ulong.Parse(digits, NumberStyles.AllowHexSpecifier, null);
@@ -112,7 +114,7 @@ internal sealed partial class HexListing
         foreach ((string digits, byte[] row, bool afterRepeat) in rows)
         {
             ulong offset = OffsetOf(digits) - OffsetOf(rows[0].Offset);
-            while (afterRepeat && previous.Length == rowBytes && offset <= MaxTextLength && (ulong)bytes.Count < offset)
+            while (afterRepeat && previous.Length > 0 && offset <= MaxTextLength && (ulong)bytes.Count < offset)
             {
                 bytes.AddRange(previous);
             }
@@ -128,18 +130,20 @@ internal sealed partial class HexListing
         }
     }
 
-    private byte[] ReadGroups(Match row, bool isFirst)
+    private byte[] ReadGroups(string line, Match row, bool isFirst)
     {
         string[] groups = [.. row.Groups["group"].Captures.Select(capture => capture.Value)];
         if (isFirst)
         {
-            (groupDigits, hasColon) = (groups[0].Length, row.Groups["colon"].Success);
+            (groupDigits, hasColon, textColumn) = (groups[0].Length, row.Groups["colon"].Success, row.Length);
         }
 
-        // Only xxd ends in a part of a group; elsewhere that is a cut, and the digits that are left are the high ones.
-        int whole = groups.TakeWhile(group => group.Length == groupDigits).Count();
-        bool endsInByte = hasColon && groupDigits == 4 && groups.Length > whole && groups[whole].Length == 2;
-        byte[] read = Convert.FromHexString(string.Concat(groups.Take(endsInByte ? whole + 1 : whole)));
+        // Only xxd ends in part of a group, and its text then shows that the row is not cut.
+        int start = row.Groups["offset"].Length + 1;
+        string digits = hasColon && start < textColumn && textColumn < line.Length
+            ? line[start..textColumn].Replace(" ", "")
+            : string.Concat(groups.TakeWhile(group => group.Length == groupDigits));
+        byte[] read = digits.Length % 2 == 0 && Plain().IsMatch(digits) ? Convert.FromHexString(digits) : [];
         rowBytes = isFirst ? read.Length : rowBytes;
         return read[..Math.Min(read.Length, rowBytes)];
     }

@@ -34,7 +34,8 @@ internal static class InputReader
         {
             file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
         }
-        catch (Exception failure) when (failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
+        catch (Exception failure)
+            when (failure is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
             throw new DspExcException($"{path}: no such file; check the path", failure);
         }
@@ -142,7 +143,9 @@ internal static class InputReader
     private static CrashData? ReadLog(Stream input, ReadOnlyMemory<byte> head)
     {
         bool isMtrace = MtraceStream.Recognises(head.Span);
-        using StreamReader text = isMtrace ? TextInput.Open(new MtraceStream(input), []) : TextInput.Open(input, head.Span);
+        using StreamReader text = isMtrace
+            ? TextInput.Open(new MtraceStream(input), [])
+            : TextInput.Open(input, head.Span);
         return LogReader.Read(text) ?? (TextInput.LooksLikeLog(head)
             ? new CrashData { Format = "log", Notes = { "this log holds no DSP crash", TimeoutParser.WhereToLook } }
             : null);

@@ -18,7 +18,7 @@ internal sealed class PeekStream(Stream source) : ForwardStream
         {
             if (length == head.Length)
             {
-                long size = statedLength >= length && statedLength > 0 ? statedLength + 1 : Math.Max(1 << 16, 2L * length);
+                long size = statedLength >= Math.Max(1, length) ? statedLength + 1 : Math.Max(1 << 16, 2L * length);
                 Array.Resize(ref head, (int)Math.Min(count, size));
             }
 

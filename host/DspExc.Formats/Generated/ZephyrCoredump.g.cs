@@ -92,6 +92,37 @@ namespace DspExc.Formats.Generated
             public ZephyrCoredump M_Root { get { return m_root; } }
             public KaitaiStruct M_Parent { get { return m_parent; } }
         }
+        public partial class Words : KaitaiStruct
+        {
+            public static Words FromFile(string fileName)
+            {
+                return new Words(new KaitaiStream(fileName));
+            }
+
+            public Words(KaitaiStream p__io, ZephyrCoredump.XtensaBlock p__parent = null, ZephyrCoredump p__root = null) : base(p__io)
+            {
+                m_parent = p__parent;
+                m_root = p__root;
+                _read();
+            }
+            private void _read()
+            {
+                _values = new List<uint>();
+                {
+                    var i = 0;
+                    while (!m_io.IsEof) {
+                        _values.Add(m_io.ReadU4le());
+                        i++;
+                    }
+                }
+            }
+            private List<uint> _values;
+            private ZephyrCoredump m_root;
+            private ZephyrCoredump.XtensaBlock m_parent;
+            public List<uint> Values { get { return _values; } }
+            public ZephyrCoredump M_Root { get { return m_root; } }
+            public ZephyrCoredump.XtensaBlock M_Parent { get { return m_parent; } }
+        }
 
         /// <summary>
         /// The body of block A. What a cut has taken is absent.
@@ -131,11 +162,9 @@ namespace DspExc.Formats.Generated
                 if ( (( ((NumWords == 22) || (NumWords == 25)) ) && (M_Io.Size - M_Io.Pos >= 4)) ) {
                     _scompare1 = m_io.ReadU4le();
                 }
-                _rest = new List<uint>();
-                for (var i = 0; i < (M_Io.Size - M_Io.Pos) / 4; i++)
-                {
-                    _rest.Add(m_io.ReadU4le());
-                }
+                __raw_rest = m_io.ReadBytes(((M_Io.Size - M_Io.Pos) / 4) * 4);
+                var io___raw_rest = new KaitaiStream(__raw_rest);
+                _rest = new Words(io___raw_rest, this, m_root);
             }
             private bool f_numWords;
             private int _numWords;
@@ -159,10 +188,11 @@ namespace DspExc.Formats.Generated
             private uint? _sar;
             private uint? _ps;
             private uint? _scompare1;
-            private List<uint> _rest;
+            private Words _rest;
             private uint _length;
             private ZephyrCoredump m_root;
             private KaitaiStruct m_parent;
+            private byte[] __raw_rest;
             public byte Soc { get { return _soc; } }
             public ushort Version { get { return _version; } }
             public byte? Toolchain { get { return _toolchain; } }
@@ -176,7 +206,7 @@ namespace DspExc.Formats.Generated
             /// <summary>
             /// a0 to a15, then LBEG, LEND and LCOUNT on a processor with loops.
             /// </summary>
-            public List<uint> Rest { get { return _rest; } }
+            public Words Rest { get { return _rest; } }
 
             /// <summary>
             /// As declared. It tells which registers the processor has.
@@ -184,6 +214,7 @@ namespace DspExc.Formats.Generated
             public uint Length { get { return _length; } }
             public ZephyrCoredump M_Root { get { return m_root; } }
             public KaitaiStruct M_Parent { get { return m_parent; } }
+            public byte[] M_RawRest { get { return __raw_rest; } }
         }
         private byte[] _magic;
         private ushort _version;

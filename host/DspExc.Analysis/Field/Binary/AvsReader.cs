@@ -7,7 +7,7 @@ using Kaitai;
 
 namespace DspExc.Analysis.Field.Binary;
 
-/// <summary>Reads the devcoredump and <c>fw_regs</c> of Linux's AVS driver, and the vendor Skylake driver's dump.</summary>
+/// <summary>Reads the dumps of Linux's AVS driver and of the vendor Skylake driver.</summary>
 internal static class AvsReader
 {
     private const int RegistersSize = WindowLayout.FwRegistersSize;

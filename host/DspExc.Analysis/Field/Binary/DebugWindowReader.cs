@@ -35,14 +35,14 @@ internal static class DebugWindowReader
     public static bool RecognisesWindow(ReadOnlySpan<byte> head) =>
         head.Length > SlotSize && KindsOf(head) is var kinds
         && kinds.Any(kind => (kind & ~0xFFu) is Log or Telemetry)
-        && kinds.Count(kind => (kind & ~0xFFu) is not (Log or CriticalLog or Telemetry) && !OtherKinds.Contains(kind)) < 4;
+        && kinds.Except(OtherKinds).Count(kind => (kind & ~0xFFu) is not (Log or CriticalLog or Telemetry)) < 4;
 
     public static CrashData ReadWindow(ReadOnlyMemory<byte> window)
     {
         CrashData? dumped = null;
         var text = new StringBuilder();
-        uint[] kinds = KindsOf(window.Span);
-        for (int index = 0; index < kinds.Length && (index + 1) * SlotSize < window.Length; index++)
+        List<uint> kinds = KindsOf(window.Span);
+        for (int index = 0; index < kinds.Count && (index + 1) * SlotSize < window.Length; index++)
         {
             // A stack may run on past its slot, but the next slot may as well have been written since.
             ReadOnlyMemory<byte> slot = window[((index + 1) * SlotSize)..];
@@ -67,8 +67,9 @@ internal static class DebugWindowReader
     private static CrashData ReadSlot(ReadOnlyMemory<byte> slot, string format) =>
         ZephyrDump.ReadFile(slot[DumpSeparator.Length..], format, isSlot: true);
 
-    private static uint[] KindsOf(ReadOnlySpan<byte> window) =>
-        [.. new AdspDebugWindow(new KaitaiStream(window[..DescriptorsSize].ToArray())).Descriptors.Select(slot => slot.Kind)];
+    private static List<uint> KindsOf(ReadOnlySpan<byte> window) =>
+        new AdspDebugWindow(new KaitaiStream(window[..DescriptorsSize].ToArray())).Descriptors
+            .ConvertAll(slot => slot.Kind);
 
     /// <summary>The whole ring, oldest byte first: what the host has read is still there.</summary>
     private static string TextOf(ReadOnlyMemory<byte> slot)
@@ -99,7 +100,11 @@ internal static class DebugWindowReader
                 Panic = printed[same].Panic ?? slot.Panic,
                 RecordedFrames = printed[same].RecordedFrames,
                 Warnings = [.. slot.Warnings.Union(printed[same].Warnings)],
-                Context = printed[same].Context with { Registers = slot.Context.Registers, Memory = slot.Context.Memory },
+                Context = printed[same].Context with
+                {
+                    Registers = slot.Context.Registers,
+                    Memory = slot.Context.Memory,
+                },
             };
             data.Threads[0] = data.Crashes[0].Context;
             printed.RemoveAt(same);

@@ -73,7 +73,7 @@ internal static class Ipc3OopsReader
         data.Threads.Add(crash.Context);
         data.Crashes.Add(crash with
         {
-            Warnings = [.. Traps.OfCause(crash), "the address registers are those of the dump routine", Traps.Ipc3Registers],
+            Warnings = [.. Traps.OfCause(crash), "a0 to a15 are the dump routine's", Traps.Ipc3Registers],
         });
         return data;
     }

@@ -67,7 +67,8 @@ internal sealed class ZephyrDump
             }
         }
 
-        if (!isForeign && (!mayEndInJunk || received.Count == MaxBlocks) && rest.Span.ContainsAnyExcept((byte)0, (byte)0xFF))
+        bool restCounts = !isForeign && (!mayEndInJunk || received.Count == MaxBlocks);
+        if (restCounts && rest.Span.ContainsAnyExcept((byte)0, (byte)0xFF))
         {
             Damage.Add($"the last {rest.Length} bytes are not a block, or come after {MaxBlocks}, and are left out");
         }
@@ -129,7 +130,8 @@ internal sealed class ZephyrDump
         int[] stack =
         [
             .. from part in received
-               where read?.A(1) is uint sp && CacheAlias.Near(part.Block.Address, sp) - part.Block.Address < part.Block.Size
+               where read?.A(1) is uint sp
+                   && CacheAlias.Near(part.Block.Address, sp) - part.Block.Address < part.Block.Size
                select part.Bytes / 4,
         ];
         string? message = ZephyrReason.Describe(reason);
@@ -158,10 +160,10 @@ internal sealed class ZephyrDump
         {
             warnings.Add(isKnown
                 ? "the coredump does not name a known chip, so its layout is not confirmed and goes by its length"
-                : "the layout of the register block is not confirmed for its length and version: a0 to a15 are left out");
+                : "the register block's layout is not confirmed for its length and version: a0 to a15 are left out");
         }
 
-        uint? Rest(int index) => isKnown && index < registers.Rest.Count ? registers.Rest[index] : null;
+        uint? Rest(int index) => isKnown && index < registers.Rest.Values.Count ? registers.Rest.Values[index] : null;
         (string Name, uint? Value)[] special =
         [
             ("sar", registers.Sar), ("lbeg", Rest(16)), ("lend", Rest(17)), ("lcount", Rest(18)),
@@ -172,7 +174,7 @@ internal sealed class ZephyrDump
             Pc = registers.Pc,
             Ps = registers.Ps,
             Ar = Traps.WithoutCopiedQuad([.. Enumerable.Range(0, 16).Select(Rest)], warnings),
-            Special = [.. special.Where(r => r.Value is not null).Select(r => KeyValuePair.Create(r.Name, r.Value ?? 0))],
+            Special = [.. from r in special where r.Value is not null select KeyValuePair.Create(r.Name, r.Value ?? 0)],
         };
     }
 

@@ -144,7 +144,7 @@ internal sealed class CoredumpLines
         }
 
         List<byte> run = [];
-        for (int index = 0; index <= body.Count; index++)
+        for (int index = 0, firstLine = 0; index <= body.Count; index++)
         {
             long size = Math.Min(LineBytes, block.Size - ((long)index * LineBytes));
             bool isLast = isCut && index == body.Count - 1;
@@ -154,9 +154,9 @@ internal sealed class CoredumpLines
                 continue;
             }
 
-            int firstLine = index - ((run.Count + LineBytes - 1) / LineBytes);
             dump.Add(block, (uint)(firstLine * LineBytes), run.ToArray());
             run.Clear();
+            firstLine = index + 1;
             if (index < body.Count && !dump.Damage.Contains($"{block} has damaged lines, which are left out"))
             {
                 dump.Damage.Add($"{block} has damaged lines, which are left out");

@@ -47,7 +47,7 @@ internal sealed class EspCoreParser : ILogParser
         CrashData? data = count == 0 ? null : ElfCoreReader.Read(Encoding.UTF8.GetBytes(text.ToString()));
         if (count > 1)
         {
-            data!.MarkIncomplete($"the log holds {count} core dumps, and only the first was read; cut it to read another");
+            data!.MarkIncomplete($"only the first of {count} core dumps was read; cut the log to read another");
         }
 
         return data;

@@ -41,7 +41,14 @@ internal sealed class Excerpt(LogScanner scanner)
         int count = -1;
         for (long other = row - Reach; other <= row + Reach; other++)
         {
-            int otherLength = this[other]?.Text.Length ?? 0;
+            // A tab may have counted as one column.
+            string? text = this[other]?.Text;
+            int otherLength = text?.Length ?? 0;
+            if (otherLength > length && text!.StartsWith(TextLine.Tab, StringComparison.Ordinal))
+            {
+                continue;
+            }
+
             if (otherLength > length)
             {
                 return null;
@@ -62,17 +69,28 @@ internal sealed class Excerpt(LogScanner scanner)
         }
 
         // The rest of a wrapped line is short, and does not begin the way that the line did.
+        const int LongestWord = 24;
         int length = this[row]!.Text.Length;
         int rests = 0;
+        int starts = 0;
         for (long other = row - Reach; other <= row + Reach; other++)
         {
-            if (this[other]?.Text is string full && full.Length == length && this[other + 1]?.Text is string next
-                && next.Length < length && Cursor.AlikeLength(full, next) < Math.Min(3, length))
+            if (this[other] is TextLine line && this[other + 1] is TextLine next)
             {
-                rests++;
+                bool isAlike = BeginAlike(line.Unquoted, next.Unquoted);
+                starts += isAlike && line.Text.Length == length ? 1 : 0;
+                rests += !isAlike && line.Text.Length > length - LongestWord && next.Text.Length < length ? 1 : 0;
             }
         }
 
-        return rests < 2;
+        return rests < 2 || starts > rests + 1;
     }
+
+    /// <summary>With the same prefix, or, as in SOF's debug stream, each with a register's name.</summary>
+    private static bool BeginAlike(ReadOnlySpan<char> one, ReadOnlySpan<char> other) =>
+        (Cursor.AlikeLength(one, other) is >= 2 and int length && !one[..length].TrimStart("0123456789 ").IsEmpty)
+        || (BeginsWithName(one) && BeginsWithName(other));
+
+    private static bool BeginsWithName(ReadOnlySpan<char> text) =>
+        text is [(>= 'A' and <= 'Z') or '(', (>= 'A' and <= 'Z') or (>= '0' and <= '9'), ..];
 }

@@ -16,6 +16,7 @@ internal sealed class KernelOops(long inputLine)
         "EPS2", "EPS3", "EPS4", "EPS5", "EPS6", "EPS7", "INTENABL", "INTERRU",
     ];
 
+    private const int FirstPlaceholder = 5;
     private const int PrintedStackWords = 32;
     private const int PrintedArWords = 16;
     private const uint MaxStackLabel = 4096;
@@ -36,9 +37,9 @@ internal sealed class KernelOops(long inputLine)
 
     public Dictionary<string, uint> Registers { get; } = [];
 
-    private int StackWords => stackRows.Sum(row => row.Words.Count);
+    public int? ArWords => ar?.Count(word => word is not null);
 
-    private int? ArWords => ar?.Count(word => word is not null);
+    private int StackWords => stackRows.Sum(row => row.Words.Count);
 
     public void StartStack(uint? address)
     {
@@ -48,7 +49,7 @@ internal sealed class KernelOops(long inputLine)
     }
 
     public bool IsNextStackRow(uint label) => stackRows.Count == 0
-        ? stackPointer is null || label - stackPointer < MaxStackLabel
+        ? stackPointer is null || label - stackPointer < (stackPointer == 0 ? 1 : MaxStackLabel)
         : label > stackRows[^1].Label && label - stackRows[0].Label < MaxStackLabel;
 
     public void AddStackRow(uint label, List<uint> words, bool prefixed)
@@ -75,6 +76,11 @@ internal sealed class KernelOops(long inputLine)
 
     public void AddTo(Findings findings)
     {
+        // With its first and last lines cut off, an IPC4 oops still shows in its zeros.
+        uint[] placeholders = [.. RegisterNames[FirstPlaceholder..].Select(Find).OfType<uint>()];
+        bool mayBeIpc4 = Reason is null && Location is null && stackRows.Count == 0
+            && placeholders.All(value => value == 0);
+        IsIpc4 |= mayBeIpc4 && placeholders.Length > 6;
         uint? cause = Find("EXCCAUSE") ?? NamedCause;
         bool hasRecord = cause is not null || Registers.Count > 0 || hasStack || ar is not null;
         CrashKind kind = SofPanic.Kind(Reason, cause, hasRecord && Location is null);
@@ -87,7 +93,11 @@ internal sealed class KernelOops(long inputLine)
             ExcVaddr = Find("EXCVADDR"),
             PcIsStale = pcIsStale,
             Panic = SofPanic.Describe(Reason, Location?.File, Location?.Line),
-            Context = new ThreadContext { Registers = ReadRegisters(warnings), Memory = ReadStack(warnings) },
+            Context = new ThreadContext
+            {
+                Registers = ReadRegisters(IsIpc4 || mayBeIpc4 ? FirstPlaceholder : RegisterNames.Length, warnings),
+                Memory = ReadStack(warnings),
+            },
             StackWords = hasStack ? StackWords : null,
             ArWords = ArWords,
             InputLine = inputLine,
@@ -112,7 +122,7 @@ internal sealed class KernelOops(long inputLine)
     {
         List<string> missing = Registers.Count == 0
             ? ["the registers"]
-            : [.. RegisterNames.Take(IsIpc4 ? 5 : RegisterNames.Length).Where(name => !Registers.ContainsKey(name))];
+            : [.. RegisterNames[..(IsIpc4 ? FirstPlaceholder : ^0)].Except(Registers.Keys)];
         if (IsIpc4 ? ArWords is not >= PrintedArWords : StackWords < PrintedStackWords)
         {
             string part = IsIpc4 ? "a0 to a15" : "the stack";
@@ -122,7 +132,7 @@ internal sealed class KernelOops(long inputLine)
         return missing.Count == 0 ? [] : [Traps.Missing(missing)];
     }
 
-    private Registers? ReadRegisters(List<string> warnings)
+    private Registers? ReadRegisters(int realCount, List<string> warnings)
     {
         if (Registers.Count == 0 && ArWords is not > 0)
         {
@@ -150,7 +160,7 @@ internal sealed class KernelOops(long inputLine)
             Ar = IsIpc4 && ar is not null ? Traps.WithoutCopiedQuad(ar[..PrintedArWords], warnings) : [],
             Special =
             [
-                .. RegisterNames[3..(IsIpc4 ? 4 : ^0)].Where(Registers.ContainsKey).Select(name => KeyValuePair.Create(
+                .. RegisterNames[3..realCount].Where(Registers.ContainsKey).Select(name => KeyValuePair.Create(
                     name switch { "INTENABL" => "intenable", "INTERRU" => "interrupt", _ => name.ToLowerInvariant() },
                     Registers[name])),
             ],

@@ -92,13 +92,18 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
     private bool ReadMessage(ref Cursor at)
     {
         Cursor start = at;
-        if (at.Take("DSP panic!") || (at.Take("DSP panic") && at.AtInputEnd && IsFromDriver(start)))
+        if (at.Take("DSP panic"))
         {
+            // People write these words too, in the text around a log.
+            bool isPrinted = at.Take("!")
+                ? IsFromDriver(start) || at.AtLineEndOrPadding
+                : IsFromDriver(start) && at.AtInputEnd;
+            if (!isPrinted)
+            {
+                return false;
+            }
+
             Enter(Part.Announcement, start);
-        }
-        else if (at.Offset != start.Offset)
-        {
-            return false;
         }
         else if (at.TakeAny("reason:", "error:") >= 0)
         {
@@ -216,7 +221,7 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
         return false;
     }
 
-    /// <summary>Reads a row from any of its registers on. PS, SAR and DEPC, which Zephyr prints too, start none.</summary>
+    /// <summary>Reads a row from any register on, except PS, SAR and DEPC, which Zephyr prints too.</summary>
     private bool ReadRegisters(ref Cursor cursor)
     {
         string[] names = KernelOops.RegisterNames;
@@ -281,6 +286,11 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
         {
             if (at.Take($"{row * 16:x}:"))
             {
+                if (at.Row != start.Row && row * RowLength != oops.ArWords)
+                {
+                    return false;
+                }
+
                 oops.AddArRow(row * RowLength, at.TakeRow());
                 return true;
             }

@@ -58,7 +58,8 @@ internal static class LogReader
         for (int column = 0; !findings.IsFull && excerpt[row] is TextLine line; row++, column = 0)
         {
             excerpt.ForgetBefore(row);
-            for (; column < line.Text.Length; column++)
+            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(Crashes);
+            for (; isWanted && column < line.Text.Length; column++)
             {
                 if (!MayStartPhrase(line.Text, column))
                 {

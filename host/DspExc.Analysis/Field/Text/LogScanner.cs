@@ -6,7 +6,7 @@ namespace DspExc.Analysis.Field.Text;
 internal sealed class LogScanner(TextReader reader)
 {
     /// <summary>A longer line comes in pieces.</summary>
-    public const int MaxLineLength = 16 * 1024;
+    public const int MaxLineLength = 8 * 1024;
 
     /// <summary>How far before a marker reading starts: the first lines of a crash may hold no intact one.</summary>
     private const int LeadIn = 2048;

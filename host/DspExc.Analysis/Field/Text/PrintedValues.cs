@@ -54,6 +54,12 @@ internal static class PrintedValues
                 return null;
             }
 
+            // After a gap, a capital is the start of a name such as EPC1 unless the value is in capitals.
+            if (split && char.IsAsciiLetterUpper(at.Current) && !digits.ContainsAnyInRange('A', 'F'))
+            {
+                return null;
+            }
+
             digits[index] = at.Current;
             at.Advance();
         }
@@ -241,7 +247,7 @@ internal static class PrintedValues
         {
             '"' or '`' => true,
             ' ' => !at.HasStrayRest(hex),
-            '\n' when at.AtInputEnd => at.Line.Ended && at.Excerpt.LinesAsLongAs(at.Row) is not > 0,
+            '\n' when at.AtInputEnd => at.Line.Ended && at.Excerpt.LinesAsLongAs(at.Row) is not >= 2,
             '\n' => at.Line.Ended && !at.Excerpt.MayBeChopped(at.Row) && !at.HasStrayRest(hex),
             _ => false,
         };
@@ -254,11 +260,17 @@ internal static class PrintedValues
         for (long row = at.Row + 1; row <= at.Row + 1 + MaxForeignLines && at.Excerpt[row]?.Text is string text; row++)
         {
             ReadOnlySpan<char> rest = text.AsSpan(at.ContinuationStart(text));
+            if (row == at.Row + 1 && rest is ['{'] or ['{', 's', ..])
+            {
+                // A slot mark that was itself wrapped.
+                return true;
+            }
+
             rest = hex && rest is ['x', ..] ? rest[1..] : rest;
-            if (rest.Length <= WordDigits && !rest.ContainsAnyExcept(hex ? LowerHex : Decimals))
+            if (rest.Length is > 0 and <= WordDigits && !rest.ContainsAnyExcept(hex ? LowerHex : Decimals))
             {
                 // Unless they are the rest of the wrapped line just above them.
-                return row == at.Row + 1 || at.Excerpt.LinesAsLongAs(row - 1) is not > 0;
+                return row == at.Row + 1 || at.Excerpt.LinesAsLongAs(row - 1) is not >= 2;
             }
 
             // From the next row of registers on, digits are that row's.

@@ -18,7 +18,10 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
 
     /// <summary>MEPC and MEPS are read only so that, when wrapped, their ends are not taken for PC and PS.</summary>
     private static readonly string[] Names =
-        ["PC", "PS", "EXCCAUSE", "EXCVADDR", "WINDOWBASE", "WINDOWSTART", "MEPC", "MEPS", .. Shown, .. Window, .. Physical];
+    [
+        "PC", "PS", "EXCCAUSE", "EXCVADDR", "WINDOWBASE", "WINDOWSTART", "MEPC", "MEPS",
+        .. Shown, .. Window, .. Physical,
+    ];
 
     private readonly Dictionary<string, uint> values = [];
     private int? core;
@@ -110,7 +113,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
         // A listing is a snapshot. A level-1 interrupt (4) and an alloca (5) are routine, and a cause of 0 is also the
         // reset value, which the window handlers leave alone while they write EPC1.
         bool inVector = (Find("PS") & ExceptionMode) > 0;
-        bool faulted = Find("EPC1") > 0 && Find("EXCCAUSE") is not (null or 4 or 5) && (inVector || Find("EXCCAUSE") > 0);
+        bool faulted = Find("EXCCAUSE") is 0 ? inVector && Find("EPC1") > 0 : Find("EXCCAUSE") is not (null or 4 or 5);
         bool isDouble = faulted && inVector && Find("DEPC") > 0;
         uint? faultPc = !faulted ? null : Find(isDouble ? "DEPC" : "EPC1");
         int count = Find("AR32") is null ? 32 : 64;
@@ -131,7 +134,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
                 Core = core,
                 Registers = new Registers
                 {
-                    Pc = faulted && inVector ? faultPc : Find("PC"),
+                    Pc = (inVector ? faultPc : null) ?? Find("PC"),
                     Ps = Find("PS"),
                     Ar = [.. (hasAll ? Physical[..count] : Window).Select(Find)],
                     WindowBase = hasAll ? Find("WINDOWBASE") : null,

@@ -4,7 +4,7 @@ namespace DspExc.Analysis.Field.Text;
 
 /// <summary>A line of a log, without what terminals, mailers and log readers add.</summary>
 /// <param name="Text">Never blank, and without trailing spaces.</param>
-/// <param name="Ended">False when the input stops in this line, so that its last word may be cut.</param>
+/// <param name="Ended">False when the line is known to stop early, so that its last word may be cut.</param>
 /// <param name="Number">Counted from 1.</param>
 /// <param name="Offset">In characters from the start of the log.</param>
 internal sealed partial record TextLine(string Text, bool Ended, long Number, long Offset)
@@ -14,6 +14,9 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
 
     private const int QuotedPrintableWidth = 76;
 
+    /// <summary>Without the quote marks of a mail, and without indentation.</summary>
+    public ReadOnlySpan<char> Unquoted => Text.AsSpan().TrimStart(" >");
+
     public static TextLine? From(ReadOnlySpan<char> raw, bool ended, long number, long offset)
     {
         if (raw.Length is >= QuotedPrintableWidth - 2 and <= QuotedPrintableWidth && raw is [.., not '=', '='])
@@ -21,7 +24,9 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
             raw = raw[..^1];
         }
 
-        string text = Blanks().Replace(Noise().Replace(raw.ToString(), ""), " ").Replace("\t", Tab).TrimEnd(' ');
+        // A slot mark ends in a space; without it the line was chopped, perhaps inside a value.
+        ended &= !(raw is [.., '}'] && raw.Contains("{slot ", StringComparison.Ordinal));
+        string text = Noise().Replace(Blanks().Replace(raw.ToString(), " "), "").Replace("\t", Tab).TrimEnd(' ');
         return text.AsSpan().ContainsAnyExcept(' ', '>') ? new TextLine(text, ended, number, offset) : null;
     }
 
@@ -33,7 +38,7 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
         (?: \x1b | \^\[ | \#033 | \\033 | \\x1[bB] | \\u001[bB] | \\e | \u241b | <0x1b> | ESC ) \[ [0-9;?]* [A-Za-z]
         | [\ufffd\u2190]? \[ [0-9]{1,2} (?: ;[0-9]{1,3} )* m (?! [a-z]* \] )
         | \x1b \( B
-        | \{slot\ [0-9]+,\ seq=[0-9]+\}\ ?
+        | \{slot\ +[0-9]+,\ +seq=[0-9]+\}\ ?
         | [\x00\x0f\u00ad\u200b-\u200f\u2060\ufeff]
         | (?: \^M | \#015 | =20 | =0D )+ $
         """, RegexOptions.IgnorePatternWhitespace)]

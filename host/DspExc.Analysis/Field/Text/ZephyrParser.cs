@@ -1,6 +1,6 @@
 namespace DspExc.Analysis.Field.Text;
 
-/// <summary>Reads Zephyr's assertion, fatal exception, backtrace and coredump prints, and SOF's debug-stream form.</summary>
+/// <summary>Reads what Zephyr prints after a crash, also in SOF's debug-stream form.</summary>
 internal sealed class ZephyrParser(Findings findings) : ILogParser
 {
     private const int MaxFrames = 256;
@@ -9,7 +9,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
     /// <summary>How close a location must be before the fatal error that it belongs to, in characters.</summary>
     private const int Near = 512;
 
-    /// <summary>In the order of printing, each with what follows it in its row and whether it can end the row.</summary>
+    /// <summary>In the order of printing, each with the names that can follow it in its row.</summary>
     private static readonly (string Name, bool MayEndRow, string[] Next)[] Registers =
     [
         ("PC", false, ["VADDR"]), ("VADDR", true, ["Invalid SP"]), ("Invalid SP", true, []), ("DEPC", true, []),
@@ -97,7 +97,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
             case 2:
                 ReadFatalError(ref at, start);
                 return true;
-            case 3 when print is not null && at.TakeAny(":", "ID =") >= 0:
+            case 3 when print is not null && ((print.HasEnded && at.Take(":")) || at.Take("ID =")):
                 ReadThread(ref at, print);
                 return true;
             case 4:
@@ -120,7 +120,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
 
     private bool ReadCause(ref Cursor at, in Cursor start)
     {
-        if (at.TakeDecimal(mayEndRow: print is not null, "(", "PS") is not uint cause)
+        if (at.TakeDecimal(mayEndRow: false, "(", "PS") is not uint cause)
         {
             return false;
         }
@@ -174,7 +174,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
             }
 
             // Any message may mention a PC: the pair must stand in a row, or where a row starts.
-            if (expected is not null || at.Precedes(next) || FollowsStars(cursor) || (print is not null && StartsRow(cursor, name)))
+            if (expected is not null || at.Precedes(next) || FollowsStars(cursor) || StartsRow(cursor, name, at))
             {
                 // In 2018 PS came first, so it has no rank.
                 Set(name == "A1" ? "SP" : name, name == "PS" ? 0 : ZephyrPrint.CoreRank + 2 + index, value, cursor);
@@ -187,9 +187,9 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
     }
 
     /// <summary>Only the debug stream leaves the stars out, but a wrap can leave them on the line before.</summary>
-    private bool StartsRow(in Cursor at, string name) =>
-        at.Before.TrimEnd(' ') is [] or [.., '>'] or [.., ')'] && (name == "PS" || !at.Before.EndsWith(") "))
-        || (!print!.HasStars && at.Before.TrimEnd(' ') is [.., ':' or ']']);
+    private bool StartsRow(in Cursor at, string name, in Cursor end) => print is not null
+        && (!at.Before.ContainsAnyExcept(' ', '>')
+            || (!print.HasStars && (name is "PS" or "DEPC" or "SAR" or "THREADPTR" || end.AtInputEnd)));
 
     private static void ReadAssertion(ref Cursor at, ZephyrPrint open)
     {
@@ -229,7 +229,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         if (at.AtLineEnd && at.Excerpt[at.Row + 1] is { Ended: true } next
             && next.Text.TrimStart('>').StartsWith(TextLine.Tab, StringComparison.Ordinal))
         {
-            open.Message = next.Text.TrimStart(' ', '>');
+            open.Message = next.Unquoted.ToString();
         }
     }
 
@@ -248,9 +248,8 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
     private void ReadFatalError(ref Cursor at, in Cursor start)
     {
         uint? reason = at.TakeDecimal(mayEndRow: false, ":");
-        uint? core = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error")) && at.Take("on CPU")
-            ? at.TakeDecimal(mayEndRow: true)
-            : null;
+        bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
+        uint? core = isNamed && at.Take("on CPU") ? at.TakeDecimal(mayEndRow: true) : null;
         ZephyrPrint open = Open(start, anew: print?.AcceptsEnd(core) == false);
         open.End(reason, core);
         if (caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
@@ -263,7 +262,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
 
     private static void ReadThread(ref Cursor at, ZephyrPrint open)
     {
-        open.ThreadId ??= at.TakePointer(mayEndRow: true, "(");
+        open.ThreadId ??= at.TakePointer(mayEndRow: false, "(");
         if (open.ThreadId is not null && at.Take("(") && at.Rest.IndexOf(')') is > 0 and int length)
         {
             open.ThreadName ??= at.Rest[..length] is "unknown" ? null : at.Rest[..length].ToString();
@@ -297,7 +296,8 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
             1 => "the firmware stopped its backtrace before the outermost frame",
             _ => null,
         };
-        open.IsBacktraceCut = open.BacktraceEnd is null && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
+        open.IsBacktraceCut = open.BacktraceEnd is null
+            && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
         return true;
     }
 
@@ -306,13 +306,15 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         for (int foreign = 0; foreign <= PrintedValues.MaxForeignLines; foreign++)
         {
             // A line that is passed over must not have held a frame itself.
-            if (foreign > 0 && (!cursor.AtLineEnd || cursor.Excerpt[cursor.Row + foreign]?.Text.Contains(":0x") != false))
+            if (foreign > 0
+                && (!cursor.AtLineEnd || cursor.Excerpt[cursor.Row + foreign]?.Text.Contains(":0x") != false))
             {
                 break;
             }
 
             Cursor at = cursor.Passing(foreign);
-            if (at.Take("0x") && at.TakeDigits(out _) is uint pc && (at.Precedes(":0x") || (foreign == 0 && at.AtInputEnd)))
+            if (at.Take("0x") && at.TakeDigits(out _) is uint pc
+                && (at.Precedes(":0x") || (foreign == 0 && at.AtInputEnd)))
             {
                 cursor = at.Passing(0);
                 return pc;

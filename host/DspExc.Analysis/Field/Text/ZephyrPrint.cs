@@ -59,7 +59,9 @@ internal sealed class ZephyrPrint(long inputLine)
 
     public bool IsOnlyBacktrace => Frames.Count > 0 && !IsAssertion && HasNoException;
 
-    public bool IsUnfinished => hasHeading && ends == 0 && Frames.Count == 0 && !values.ContainsKey("SAR");
+    public bool IsUnfinished => hasHeading && ends == 0;
+
+    public bool HasEnded => ends > 0;
 
     private bool HasNoException => !hasHeading && values.Count == 0 && ends == 0 && Coredump is null;
 
@@ -88,14 +90,18 @@ internal sealed class ZephyrPrint(long inputLine)
         {
             Frames.AddRange(frames);
         }
+
+        IsInterleaved |= rivalNames is not null && Find("PC") is uint pc
+            && (((Frames[0].Pc + CallLength) ^ pc) & ~RegionBits) != 0;
     }
 
     public bool AcceptsEnd(uint? core) =>
-        IsInterleaved ? ends < 2 : ends == 0 && !IsHarmless && (core is null || (Find("CPU") ?? core) == core);
+        IsInterleaved ? ends < 2 : ends == 0 && !IsHarmless && (rivalNames is not null || !IsOther(core));
 
     public void End(uint? reason, uint? core)
     {
         ends++;
+        IsInterleaved |= IsOther(core);
         (this.reason, endCore) = (reason, core);
     }
 
@@ -164,6 +170,8 @@ internal sealed class ZephyrPrint(long inputLine)
 
     private uint? Find(string name) => values.TryGetValue(name, out uint value) ? value : null;
 
+    private bool IsOther(uint? core) => core is not null && (Find("CPU") ?? core) != core;
+
     private void LeaveOutDisputed(List<string> damage)
     {
         damage.Add("two cores printed at the same time, and the rows that could be either's are left out");
@@ -222,9 +230,13 @@ internal sealed class ZephyrPrint(long inputLine)
                 Memory = dumped?.Context.Memory ?? new SparseMemory(),
             },
             RecordedFrames = [.. Frames.Select((frame, index) => Restore(frame.Pc, frame.Sp, index, cause))],
-            Panic = (message ?? Condition ?? Location?.File) is null
-                ? null
-                : new PanicInfo { File = Location?.File, Line = Location?.Line, Condition = Condition, Message = message },
+            Panic = (message ?? Condition ?? Location?.File) is null ? null : new PanicInfo
+            {
+                File = Location?.File,
+                Line = Location?.Line,
+                Condition = Condition,
+                Message = message,
+            },
             StackWords = dumped?.StackWords,
             InputLine = inputLine,
         };
@@ -232,7 +244,7 @@ internal sealed class ZephyrPrint(long inputLine)
         [
             .. Traps.OfCause(crash),
             .. values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
-            Find("Invalid SP") is uint sp ? $"SP was outside the stack (0x{sp:x8}), so Zephyr printed no registers" : null,
+            Find("Invalid SP") is uint sp ? $"SP (0x{sp:x8}) was outside the stack, so there are no registers" : null,
             Frames.Count > 0 ? "Zephyr subtracts 3 from each backtrace address; the frames have it added back" : null,
             BacktraceEnd,
         ];

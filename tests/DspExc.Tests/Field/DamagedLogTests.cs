@@ -1,0 +1,191 @@
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace DspExc.Tests.Field;
+
+/// <summary>Whatever happens to a log, a value is right or absent; and harmless changes lose nothing.</summary>
+[TestClass]
+public sealed partial class DamagedLogTests
+{
+    private static readonly string[] ForeignLines =
+    [
+        "[  101.000001] usb 1-4: new high-speed USB device number 12 using xhci_hcd",
+        "[   12.500400] <inf> ipc: rx : 0x13000002|0x1",
+        "12 May 10:11:12 box sshd[77]: PC 0x4444 is not allowed",
+        "dead beef in the cafe at 0x1234",
+        "0x00000010: 11111111 22222222 33333333 44444444",
+        "20240309 A2 ready",
+    ];
+
+    private delegate void Check(List<HashSet<string>> truth, byte[] log, string what);
+
+    public static IEnumerable<string> Samples => Logs.All.Keys;
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Cut_at_any_byte_from_either_end_nothing_is_misread(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        byte[] bytes = Bytes(text);
+        for (int cut = 0; cut < bytes.Length; cut++)
+        {
+            Facts.AssertNoneWrong(truth, bytes[..cut], $"tail cut at {cut}");
+
+            // What is left of DEPC= is exactly how a listing starts.
+            if (!bytes.AsSpan(cut).StartsWith("PC="u8))
+            {
+                Facts.AssertNoneWrong(truth, bytes[cut..], $"head cut at {cut}");
+            }
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Wrapped_at_any_width_nothing_is_misread_and_from_40_columns_nothing_is_lost(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        for (int width = 1; width < 130; width++)
+        {
+            Check check = width < 40 ? Facts.AssertNoneWrong : Facts.AssertSame;
+            check(truth, Bytes(Fold(text, width)), $"folded at {width}");
+            check(truth, Bytes(Logs.EachLine(Fold(text, width), (line, _) => "> > " + line)), $"quoted at {width}");
+            check(truth, Bytes(WrapWords(text, width)), $"word-wrapped at {width}");
+            string stamped = Logs.EachLine(Fold(text, width), (line, n) => $"[10:{n / 60 % 60:00}:{n % 60:00}] {line}");
+            Facts.AssertNoneWrong(truth, Bytes(stamped), $"stamped after folding at {width}");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Chopped_at_any_width_nothing_is_misread(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+
+        // Only other long lines can show that there is a margin.
+        string busy = Logs.EachLine(text, (line, n) =>
+            n % 3 == 0 ? $"{line}\n{line[..Math.Min(6, line.Length)]}{new string('~', 200)}" : line);
+        for (int width = 1; width < 130; width++)
+        {
+            string chopped = Logs.EachLine(busy, (line, _) => line[..Math.Min(width, line.Length)]);
+            string paged = Logs.EachLine(text, (line, _) => line.Length > width ? line[..width] + ">" : line);
+            Facts.AssertNoneWrong(truth, Bytes(chopped), $"chopped at {width}");
+            Facts.AssertNoneWrong(truth, Bytes(paged), $"in a pager of {width}");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Padding_or_a_slot_mark_at_any_place_loses_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        for (int place = 0; place < text.Length; place++)
+        {
+            // Digits that are set apart at the start of a line could be the rest of the value before them.
+            bool inYear = text.AsSpan(0, place).TrimEnd("0123456789") is [.., '\n'];
+            Check check = inYear ? Facts.AssertNoneWrong : Facts.AssertSame;
+            check(truth, Bytes(text.Insert(place, new string(' ', 23))), $"padded at {place}");
+            if (place % 7 == 0)
+            {
+                Facts.AssertSame(truth, Bytes(text.Insert(place, "{slot 3, seq=44} ")), $"marked at {place}");
+            }
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void A_line_break_or_another_message_at_any_place_misreads_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        var random = new Random(7);
+        for (int place = 0; place < text.Length; place++)
+        {
+            string foreign = ForeignLines[random.Next(2)];
+            string inserted = random.Next(3) switch { 0 => "\n", 1 => foreign + "\n", _ => $"\n{foreign}\n" };
+            Facts.AssertNoneWrong(truth, Bytes(text.Insert(place, inserted)), $"broken at {place}");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Other_lines_in_between_lose_nothing_and_with_wraps_and_cuts_misread_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        for (int seed = 0; seed < 80; seed++)
+        {
+            var random = new Random(seed);
+            string mixed = Logs.EachLine(text, (line, _) => string.Join(
+                '\n', [.. random.GetItems(ForeignLines, random.Next(3)), line]));
+            Facts.AssertSame(truth, Bytes(mixed), $"seed {seed}");
+
+            string wrapped = seed % 2 == 0 ? Fold(mixed, random.Next(20, 130)) : WrapWords(mixed, random.Next(20, 130));
+            string cut = wrapped[random.Next(wrapped.Length / 4)..^random.Next(wrapped.Length / 2)];
+            Facts.AssertNoneWrong(truth, Bytes(cut), $"seed {seed}, wrapped and cut");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Any_lost_line_misreads_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        string[] lines = text.Split('\n');
+        for (int lost = 0; lost < lines.Length; lost++)
+        {
+            Facts.AssertNoneWrong(truth, Bytes(string.Join('\n', lines.Where((_, n) => n != lost))), $"without {lost}");
+        }
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void Prefixes_colours_line_ends_and_encodings_change_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        Func<string, int, string>[] decorations =
+        [
+            (line, n) => $" 3月 09 10:11:{n:00} box kernel: {line}",
+            (line, n) => $"déc. 09 10:11:{n:00} box kernel: {line}",
+            (line, n) => $"dmesg.txt:{n + 100}:{line}",
+            (line, _) => $"\u001b[1;31m{line}\u001b[0m",
+            (line, _) => $"^[[1;31m{line}^[[0m^M",
+            (line, _) => $"[1;31m{line}[0m",
+            (line, _) => $"#033[31m{line}#033[0m#015",
+            (line, _) => $"{{\"MESSAGE\":\"{line}\"}}",
+            (line, _) => line.PadRight(200),
+            (line, _) => line.Replace(' ', '\u00a0'),
+            (line, _) => Spaces().Replace(line, " "),
+            (line, _) => line + "\r",
+            (line, _) => line + "\r\r\n",
+        ];
+        foreach (Func<string, int, string> decorate in decorations)
+        {
+            Facts.AssertSame(truth, Bytes(Logs.EachLine(text, decorate)), decorate("text", 0));
+        }
+
+        Facts.AssertSame(truth, Bytes(text.Replace('\n', '\r')), "CR");
+        Facts.AssertSame(truth, Bytes(text.Replace('\n', ' ') + "\n"), "run into one line");
+        Encoding[] encodings = [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.Latin1];
+        foreach (Encoding encoding in encodings)
+        {
+            Facts.AssertSame(truth, [.. encoding.Preamble, .. encoding.GetBytes(text)], $"marked {encoding.WebName}");
+            Facts.AssertSame(truth, encoding.GetBytes(text), encoding.WebName);
+        }
+    }
+
+    private static (string Text, List<HashSet<string>> Truth) Load(string sample)
+    {
+        List<HashSet<string>> truth = [.. Facts.Read(Logs.All[sample]).Crashes.Select(Facts.Of)];
+        Assert.IsGreaterThan(10, truth[0].Count);
+        return (Logs.All[sample], truth);
+    }
+
+    private static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
+
+    private static string Fold(string text, int width) =>
+        Logs.EachLine(text, (line, _) => string.Join('\n', line.Chunk(width).Select(piece => new string(piece))));
+
+    private static string WrapWords(string text, int width) =>
+        Regex.Replace(text, $@"(?=.{{{width + 1}}})(.{{0,{width - 1}}}\S) +", "$1\n");
+
+    [GeneratedRegex(" +")]
+    private static partial Regex Spaces();
+}
