@@ -10,6 +10,8 @@ namespace DspExc.Analysis.Unwinding;
 /// </summary>
 internal static class StackScanner
 {
+    private const int Reach = 256 << 10;
+
     /// <summary>The first save area at or above <paramref name="from"/> whose a0 is a return address.</summary>
     public static uint? Next(Target target, uint? from, Func<uint, bool> isReturnAddress)
     {
@@ -23,7 +25,8 @@ internal static class StackScanner
         foreach (SparseMemory.Piece piece in target.Context.Memory.Pieces)
         {
             long low = CacheAlias.Near(piece.Address, start);
-            long high = stack is { } bounds ? CacheAlias.Near(piece.Address, bounds.Base) : long.MaxValue;
+            long high = Math.Min(
+                low + Reach, stack is { } bounds ? CacheAlias.Near(piece.Address, bounds.Base) : long.MaxValue);
 
             // Without bounds, memory beyond a gap may be another thread's stack.
             if (piece.End <= low || (stack is null && piece.Address > Math.Max(low, reached)))

@@ -11,6 +11,13 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private const uint WindowHandlersSize = 0x180;
     private const uint VectorsSize = 0x400;
     private const int MaxNesting = 16;
+    private const int MinFrames = 16;
+    private const int MaxFrames = 20_000;
+
+    /// <summary>Of all backtraces together, since any number of threads can claim one deep stack.</summary>
+    private int framesLeft = 100_000;
+
+    private int FrameLimit => Math.Clamp(framesLeft, MinFrames, MaxFrames);
 
     public Target TargetOf(ThreadContext context) => new(context, regions, symbols);
 
@@ -32,12 +39,15 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     {
         List<PhysicalFrame> frames = [];
         string end = Walk(TargetOf(context), FrameTrust.Context, frames);
-        return new Unwound(frames, ContinueInInterrupted(context, frames, end));
+        end = ContinueInInterrupted(context, frames, end);
+        framesLeft -= frames.Count;
+        return new Unwound(frames, end);
     }
 
     public Unwound Unwind(Crash crash)
     {
         Unwound own = FromRegisters(crash);
+        framesLeft -= own.Frames.Count;
         if (crash.RecordedFrames.Count <= own.Frames.Count)
         {
             return own;
@@ -83,7 +93,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         {
             frames.Add(PhysicalFrame.Bare(handlerPc, FrameTrust.Context));
             bool halfSpilled = WindowHandlerOffset(crash) is (> 0x83 and < 0xC0) or (> 0x103 and < 0x140);
-            end = new WindowWalk(target, RegistersOfCode(crash)!, frames)
+            end = new WindowWalk(target, RegistersOfCode(crash)!, frames, FrameLimit)
             {
                 SavedA0 = WindowHandlerOffset(crash) is null ? registers.Find("excsave1") : null,
                 HalfSpilledWindow = halfSpilled ? registers.WindowBase : null,
@@ -92,17 +102,17 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         else
         {
             arrival = pc is null ? arrival : HowItArrived(target, registers, pc.Value, crash.ExcCause);
-            end = new WindowWalk(target, registers, frames).Run(pc, FrameTrust.Context, arrival);
+            end = new WindowWalk(target, registers, frames, FrameLimit).Run(pc, FrameTrust.Context, arrival);
         }
 
         return new Unwound(frames, ContinueInInterrupted(crash.Context, frames, end), arrival);
     }
 
     /// <summary>The handler's frame holds the faulting PC, or that plus 3, as its return address.</summary>
-    private static Unwound ThroughDumpRoutine(Target target, Registers registers, uint faultPc)
+    private Unwound ThroughDumpRoutine(Target target, Registers registers, uint faultPc)
     {
         List<PhysicalFrame> frames = [];
-        string end = new WindowWalk(target, registers with { Special = [new("epc1", faultPc)] }, frames)
+        string end = new WindowWalk(target, registers with { Special = [new("epc1", faultPc)] }, frames, FrameLimit)
             .Run(null, FrameTrust.Context, Arrival.Normal);
         int index = frames.FindIndex(frame => ((frame.Pc - faultPc) << 2) is 0 or 3 << 2);
         if (index < 0 && target.Symbols?.FindSymbol(faultPc) is Symbol function)
@@ -172,8 +182,8 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         return end;
     }
 
-    private static string Walk(Target target, FrameTrust trust, List<PhysicalFrame> frames) =>
+    private string Walk(Target target, FrameTrust trust, List<PhysicalFrame> frames) =>
         target.Context.Registers is { } registers
-            ? new WindowWalk(target, registers, frames).Run(registers.Pc, trust, Arrival.Normal)
+            ? new WindowWalk(target, registers, frames, FrameLimit).Run(registers.Pc, trust, Arrival.Normal)
             : trust == FrameTrust.Interrupt ? "the interrupted code's registers were not captured" : Backtrace.None.End;
 }

@@ -8,9 +8,8 @@ namespace DspExc.Analysis.Unwinding;
 /// Follows one context's calls by the rules of the windowed ABI: through the live register windows, then through the
 /// save areas on the stack, and past a break in the chain by scanning.
 /// </summary>
-internal sealed class WindowWalk(Target target, Registers registers, List<PhysicalFrame> frames)
+internal sealed class WindowWalk(Target target, Registers registers, List<PhysicalFrame> frames, int maxFrames)
 {
-    public const int MaxFrames = 20_000;
     public const string Outermost = "reached the outermost frame";
 
     private const uint AddressBits = 0x3FFFFFFF;
@@ -86,7 +85,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     private string Follow(Window window)
     {
         string? firstBreak = null;
-        while (frames.Count < MaxFrames)
+        while (frames.Count < maxFrames)
         {
             if (Step(ref window) is not string end)
             {
@@ -107,7 +106,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             window = found;
         }
 
-        return $"stopped at the limit of {MaxFrames} frames";
+        return $"stopped at the limit of {maxFrames} frames";
     }
 
     /// <summary>Adds the caller of <paramref name="window"/> and moves to it, or returns why it cannot.</summary>

@@ -200,6 +200,20 @@ public sealed class UnwinderTests
     }
 
     [TestMethod]
+    public void Many_threads_that_claim_one_deep_stack_share_a_limit()
+    {
+        var core = WindowedCore.Nested(0);
+        Enumerable.Range(0, 1000).ToList().ForEach(_ => core.Enter(1));
+        ThreadContext deep = core.Capture();
+        var data = new CrashData { Format = "test" };
+        data.Threads.AddRange(Enumerable.Range(0, 1000).Select(_ => deep with { }));
+        IReadOnlyList<ThreadReport> threads = ReportBuilder.Build(data, null, ReportSettings.Default).Threads;
+        Assert.AreEqual(Outermost, threads[0].Backtrace.End);
+        Assert.AreEqual("stopped at the limit of 16 frames", threads[^1].Backtrace.End);
+        Assert.IsLessThan(120_000, threads.Sum(thread => thread.Backtrace.Frames.Count));
+    }
+
+    [TestMethod]
     public void A_stale_pc_makes_no_frame()
     {
         var core = WindowedCore.Nested(2);
