@@ -8,6 +8,7 @@ namespace DspExc.Analysis.Views;
 internal static class TextBacktrace
 {
     private const int ChainWidth = 56;
+    private const int PathWidth = 42;
     private const int MaxPeriod = 16;
     private const int MinFolded = 4;
     private const int HeadRows = 24;
@@ -28,7 +29,7 @@ internal static class TextBacktrace
         List<string?[]> rows = [];
         foreach ((int index, string? remark) in items)
         {
-            rows.AddRange(remark is null ? Rows(frames[index], index) : [[remark]]);
+            rows.AddRange(remark is null ? Rows(frames[index], index, everything) : [[remark]]);
         }
 
         if (backtrace.End != WindowWalk.Outermost)
@@ -64,7 +65,7 @@ internal static class TextBacktrace
 
     public static string NameOf(Frame frame) => frame.Function ?? $"0x{frame.Pc:x8}";
 
-    private static IEnumerable<string?[]> Rows(Frame frame, int index)
+    private static IEnumerable<string?[]> Rows(Frame frame, int index, bool wholePath)
     {
         if (frame.Interrupted is not null)
         {
@@ -75,7 +76,8 @@ internal static class TextBacktrace
             yield return ["--- first exception ---"];
         }
 
-        string? place = frame.File is not null ? $"{frame.File}{(frame.Line is null ? "" : $":{frame.Line}")}"
+        string? file = wholePath || frame.File is null ? frame.File : Shorten(frame.File);
+        string? place = file is not null ? $"{file}{(frame.Line is null ? "" : $":{frame.Line}")}"
             : frame.Function is not null ? $"0x{frame.Pc:x8}"
             : null;
         string?[] remarks =
@@ -90,6 +92,13 @@ internal static class TextBacktrace
         {
             yield return [$"      {local.Name} = {ValueOf(local)}"];
         }
+    }
+
+    /// <summary>Leaves out leading directories, such as those of a build server, until the path fits.</summary>
+    private static string Shorten(string path)
+    {
+        int cut = path.Length > PathWidth ? path.AsSpan(path.Length - PathWidth + 3).IndexOfAny('/', '\\') : -1;
+        return cut < 0 ? path : $"...{path.AsSpan(path.Length - PathWidth + 3 + cut)}";
     }
 
     private static string ValueOf(Variable variable) => variable.Value ?? $"<{variable.Missing}>";

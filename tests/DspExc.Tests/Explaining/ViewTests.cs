@@ -58,6 +58,17 @@ public sealed class ViewTests
     }
 
     [TestMethod]
+    public void A_long_path_loses_its_leading_directories_unless_everything_is_asked_for()
+    {
+        Report report = ReportBuilder.Build(Crash(), Program, ReportSettings.Default);
+        const string File = "/builds/nightly/4711/firmware/src/audio/eq_fir/eq_fir.c";
+        var backtrace = new Backtrace([report.Crashes[0].Backtrace.Frames[0] with { File = File }], "cut");
+        report = report with { Crashes = [report.Crashes[0] with { Backtrace = backtrace }] };
+        Assert.Contains("  .../firmware/src/audio/eq_fir/eq_fir.c:13  ", Text(report));
+        Assert.Contains($"  {File}:13  ", Text(report, everything: true));
+    }
+
+    [TestMethod]
     public void Text_from_a_dump_cannot_act_on_a_terminal()
     {
         const string Evil = "a\e[2J\nb\u202e";
