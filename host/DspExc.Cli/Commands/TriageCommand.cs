@@ -1,8 +1,163 @@
 using System.CommandLine;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Triage;
+using DspExc.Cli.Triage;
 
 namespace DspExc.Cli.Commands;
 
-internal static class TriageCommand
+internal sealed class TriageCommand
 {
-    public static Command Create(Terminal terminal) => new("triage") { Hidden = true };
+    /// <summary>Not 1, so that a CI job can tell a new bug from a run that failed.</summary>
+    private const int NewGroupExitCode = 4;
+
+    private readonly Argument<string[]> paths = new("DIR")
+    {
+        Description = "Directories, searched recursively, or files",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    private readonly Option<string[]> symbols = new("--symbols")
+    {
+        Description = "A directory in which to find ELFs by build id, besides DIR; may be repeated",
+        HelpName = "DIR",
+    };
+
+    private readonly Option<string> elf = new("--elf")
+    {
+        Description = "The ELF for inputs of its build, and for those that name no build",
+        HelpName = "ELF",
+    };
+
+    private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON" };
+
+    private readonly Option<bool> jsonLines = new("--jsonl") { Description = "Print one crash a line, as JSON Lines" };
+
+    private readonly Option<string> html = new("--html")
+    {
+        Description = "Also write a self-contained page, with each group's example",
+        HelpName = "OUT",
+    };
+
+    private readonly Option<string> baseline = new("--baseline")
+    {
+        Description = "An earlier result, against which groups are new, known or gone",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<bool> failOnNew = new("--fail-on-new")
+    {
+        Description = $"Exit with {NewGroupExitCode} when a group is not in the baseline",
+    };
+
+    private readonly Option<string[]> merge = new("--merge")
+    {
+        Description = "Add the crashes in the results of other runs",
+        HelpName = "FILE...",
+        AllowMultipleArgumentsPerToken = true,
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<bool> redact = new("--redact")
+    {
+        Description = "Leave out memory contents, register and argument values, log messages and source",
+    };
+
+    public static Command Create(Terminal terminal)
+    {
+        var triage = new TriageCommand();
+        var command = new Command(
+            "triage",
+            "Group many dumps and logs by their bug.\nExample: dspexc triage dumps --symbols builds --html night.html")
+        {
+            triage.paths, triage.symbols, triage.elf, triage.json, triage.jsonLines, triage.html, triage.baseline,
+            triage.failOnNew, triage.merge, triage.redact,
+        };
+        command.SetAction((parsed, token) => Task.FromResult(triage.Run(parsed, terminal, token)));
+        return command;
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
+    {
+        string[] roots = parsed.GetValue(paths) ?? [];
+        string[] merged = parsed.GetValue(merge) ?? [];
+        if (Misuse(parsed, roots, merged) is string misuse)
+        {
+            throw new UsageException($"{misuse}. See 'dspexc triage --help'.");
+        }
+
+        // Whatever can be refused is refused before the long part.
+        Findings? before = parsed.GetValue(baseline) is string earlier ? ResultReader.Read(earlier) : null;
+        List<Findings> parts = [.. merged.Select(ResultReader.Read)];
+        if (parsed.GetValue(redact))
+        {
+            before = before?.WithoutSummaries();
+            parts = parts.ConvertAll(part => part.WithoutSummaries());
+        }
+
+        var inputs = new InputFiles(roots);
+        var scanner = new CrashScanner(SymbolFinder(parsed, roots), parsed.GetValue(redact));
+        using (var progress = new ProgressBar(terminal, inputs.Files.Count))
+        {
+            parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));
+        }
+
+        var result = new TriageResult(parts, before?.Crashes);
+        Print(result, parsed, terminal);
+        if (parsed.GetValue(html) is string page)
+        {
+            using var output = new StreamWriter(page);
+            TriageHtml.Write(result, scanner.Explain, output);
+        }
+
+        if (parsed.GetValue(failOnNew) && result.NewGroups > 0)
+        {
+            terminal.Out.Flush();
+            terminal.Tell($"groups that are not in the baseline: {result.NewGroups}");
+            return NewGroupExitCode;
+        }
+
+        return ExitCode.Success;
+    }
+
+    private string? Misuse(ParseResult parsed, string[] roots, string[] merged) =>
+        // The parser takes any unknown word for a path.
+        roots.Concat(merged).FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is string flag
+            ? $"Unrecognized option '{flag}'"
+        : roots.Length + merged.Length == 0 ? "Give a directory of dumps, or results to --merge"
+        : parsed.GetValue(json) && parsed.GetValue(jsonLines) ? "Give --json or --jsonl, not both"
+        : parsed.GetValue(failOnNew) && parsed.GetValue(baseline) is null ? "--fail-on-new needs a --baseline"
+        : parsed.GetValue(html) is "" ? "--html needs the name of a file"
+        : null;
+
+    private Func<string?, ISymbols?> SymbolFinder(ParseResult parsed, string[] roots)
+    {
+        ISymbols? named = parsed.GetValue(elf) is string path ? ElfSymbols.Open(path) : null;
+        var given = new SymbolStore(parsed.GetValue(symbols) ?? []);
+
+        // A store reads its directories at its first search, so this one costs nothing while the others answer.
+        var amongInputs = new SymbolStore(roots.Where(Directory.Exists));
+        return buildId => buildId is null || named?.Matches(buildId) == true
+            ? named
+            : given.Find(buildId) ?? amongInputs.Find(buildId);
+    }
+
+    private void Print(TriageResult result, ParseResult parsed, Terminal terminal)
+    {
+        if (parsed.GetValue(json))
+        {
+            TriageJson.Write(result, terminal.Output);
+        }
+        else if (parsed.GetValue(jsonLines))
+        {
+            TriageJson.WriteLines(result, terminal.Output);
+            foreach (UnreadableFile file in result.Unreadable)
+            {
+                terminal.Tell($"unreadable: {file.File}: {file.Reason}");
+            }
+        }
+        else
+        {
+            TriageText.Write(result, terminal.Out, terminal.Colour);
+        }
+    }
 }

@@ -1,0 +1,101 @@
+using System.Globalization;
+using System.Text.Json;
+using DspExc.Analysis.Inputs;
+
+namespace DspExc.Analysis.Triage;
+
+/// <summary>Reads back the JSON or JSON Lines of an earlier run, for a baseline or a merge.</summary>
+internal static class ResultReader
+{
+    private const int MaxSize = 1 << 30;
+
+    public static Findings Read(string path)
+    {
+        byte[] bytes = ReadBytes(path);
+        try
+        {
+            var findings = new Findings([], [], 0);
+            var reader = new Utf8JsonReader(
+                bytes.AsSpan(bytes.AsSpan().StartsWith("\ufeff"u8) ? 3 : 0), new() { AllowMultipleValues = true });
+            while (reader.Read())
+            {
+                using var document = JsonDocument.ParseValue(ref reader);
+                findings = Add(findings, document.RootElement, path);
+            }
+
+            return findings;
+        }
+        catch (Exception failure)
+            when (failure is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        {
+            throw new DspExcException(
+                $"{path} is not a whole triage result; make one with 'dspexc triage DIR --json'", failure);
+        }
+    }
+
+    private static byte[] ReadBytes(string path)
+    {
+        if (!File.Exists(path))
+        {
+            throw new DspExcException($"{path}: no such file; make one with 'dspexc triage DIR --json'");
+        }
+
+        // It may be a pipe, which states no length.
+        using FileStream file = File.OpenRead(path);
+        var input = new PeekStream(file);
+        return input.IsLongerThan(MaxSize)
+            ? throw new DspExcException($"{path} is over the limit of {MaxSize >> 30} GiB for a result; split it")
+            : input.Peek(MaxSize).ToArray();
+    }
+
+    private static Findings Add(Findings findings, JsonElement root, string path)
+    {
+        if (root.GetProperty("schema").GetInt32() is int schema and not TriageJson.Schema)
+        {
+            throw new DspExcException($"{path} has schema {schema}, but this dspexc reads {TriageJson.Schema}; update it");
+        }
+
+        if (!root.TryGetProperty("groups", out JsonElement groups))
+        {
+            findings.Crashes.Add(ReadCrash(root, path));
+            return findings;
+        }
+
+        findings.Crashes.AddRange(groups.EnumerateArray()
+            .SelectMany(group => group.GetProperty("crashes").EnumerateArray()).Select(crash => ReadCrash(crash, path)));
+        findings.Unreadable.AddRange(root.GetProperty("unreadable").EnumerateArray().Select(file =>
+            new UnreadableFile(Required(file, "file"), Required(file, "reason"), Text(file, "merged_from") ?? path)));
+        return findings with
+        {
+            WithoutCrash = findings.WithoutCrash + Math.Max(0, Field(root, "files_without_crash")?.GetInt32() ?? 0),
+        };
+    }
+
+    private static Occurrence ReadCrash(JsonElement crash, string path) => new()
+    {
+        File = Required(crash, "file"),
+        InputLine = Field(crash, "input_line")?.GetInt64(),
+        MergedFrom = Text(crash, "merged_from") ?? path,
+        Time = DateTimeOffset.Parse(Required(crash, "time"), null, DateTimeStyles.AssumeUniversal),
+        Signature = Required(crash, "signature"),
+        Kind = Required(crash, "kind"),
+        Cause = Required(crash, "cause"),
+        Summary = Required(crash, "summary"),
+        Location = Text(crash, "location"),
+        Core = Field(crash, "core")?.GetInt32(),
+        Component = Text(crash, "component"),
+        BuildId = Text(crash, "build_id"),
+        Complete = crash.GetProperty("complete").GetBoolean(),
+        HasSymbols = crash.GetProperty("has_symbols").GetBoolean(),
+        Frames = crash.GetProperty("frame_count").GetInt32(),
+        Secondary = crash.GetProperty("secondary_count").GetInt32(),
+    };
+
+    private static JsonElement? Field(JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+
+    private static string? Text(JsonElement parent, string name) => Field(parent, name)?.GetString();
+
+    private static string Required(JsonElement parent, string name) =>
+        Text(parent, name) ?? throw new KeyNotFoundException(name);
+}

@@ -1,0 +1,167 @@
+using System.IO.Hashing;
+using System.Text;
+using System.Text.RegularExpressions;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
+using DspExc.Analysis.Views;
+
+namespace DspExc.Analysis.Triage;
+
+/// <summary>
+/// Names the bug behind a crash by what stays the same on another core and in another build, as in
+/// <c>null-read: fir_apply+4 &lt; eq_fir_copy &lt; component_copy</c>. The cause implies the kind.
+/// </summary>
+internal sealed partial class Signer
+{
+    private const int Depth = 3;
+
+    /// <summary>A function that stands on the stack this often is taken to recurse.</summary>
+    private const int Recursion = 4;
+
+    private readonly Report report;
+    private readonly CrashReport crash;
+    private readonly ISymbols? symbols;
+
+    /// <summary>The frames that count, innermost first.</summary>
+    private readonly List<Frame> frames;
+
+    /// <summary>Whether the failed code has callers that the input does not show for certain.</summary>
+    private readonly bool isCut;
+
+    public Signer(Report report, CrashReport crash, ISymbols? symbols)
+    {
+        (this.report, this.crash, this.symbols) = (report, crash, symbols);
+        IReadOnlyList<Frame> all = crash.Backtrace.Frames;
+
+        // What an interrupt happened to hit is chance, and a scanned frame may be left from an earlier call.
+        List<Frame> own = [.. all.TakeWhile(frame => frame.Interrupted is null && frame.Trust != FrameTrust.Scan)];
+        isCut = own.Count < all.Count ? all[own.Count].Interrupted is null : crash.Backtrace.End != WindowWalk.Outermost;
+
+        // Where a wild jump landed is chance too.
+        bool landed = crash.Cause is "bad-jump" or "bad-return" && own is [{ Trust: FrameTrust.Context }, ..];
+        own = own[(landed ? 1 : 0)..];
+        frames = own[Math.Max(0, own.FindIndex(frame => !Plumbing.Holds(NameOf(frame))))..];
+    }
+
+    /// <summary>The file and line of the assertion, or of the first frame that counts.</summary>
+    public string? Location => crash.Panic is { File: string file, Line: var line }
+        ? file + (line is null ? "" : $":{line}")
+        : frames.FirstOrDefault()?.Place();
+
+    private string InBuild => report.BuildId is string id ? $" in build {Phrases.ShortBuild(id)}" : "";
+
+    /// <summary>The locks name a deadlock, whichever of its threads was found first.</summary>
+    public static string OfDeadlock(Report report, ISymbols? symbols)
+    {
+        return "deadlock: " + string.Join(", ", report.LockCycle.Select(NameOfLock).Order(StringComparer.Ordinal));
+
+        string NameOfLock(LockWait wait) =>
+            report.Locks.FirstOrDefault(state => state.Name == wait.Lock && state.Name == $"0x{state.Address:x8}")
+                is { } unnamed && symbols?.FindSymbol(unnamed.Address) is Symbol holder
+                ? holder.Name + (holder.Address == unnamed.Address ? "" : $"+0x{unnamed.Address - holder.Address:x}")
+                : wait.Lock;
+    }
+
+    public string Sign()
+    {
+        if (crash.Cause == "deadlock")
+        {
+            return OfDeadlock(report, symbols);
+        }
+
+        string? place = frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
+        return place is null ? crash.Cause + InBuild : $"{crash.Cause}: {place}";
+    }
+
+    private string ByNames() => crash.Cause switch
+    {
+        "stack-overflow" => Recursing(NameOf) ?? NameOf(LargestFrame()),
+
+        // The fault comes at some later use of SP, and the callers that can still be found vary.
+        "bad-sp" => NameOf(frames[0]),
+
+        // The PC is anywhere in a loop or in damaged code, or the culprit has left no frame.
+        "hang" or "code-overwritten" or "bad-return" => Chain(""),
+        _ => Chain(Offset()),
+    };
+
+    /// <summary>Addresses hold for one build only. A line that the firmware printed holds for more.</summary>
+    private string? ByAddress()
+    {
+        if (crash.Panic is { File: string file, Line: var line })
+        {
+            return $"{FileName(file)}:{line}";
+        }
+
+        string? address = crash.Cause switch
+        {
+            "stack-overflow" when Recursing(frame => $"0x{frame.Pc:x8}") is string cycle => cycle,
+            "hang" when frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
+
+            // Foreign panics all trap in one routine, so only their callers tell them apart.
+            "assert" or "panic" when frames.Count > 0 => crash.Panic?.Site is uint site
+                ? $"site 0x{site:x8}"
+                : string.Join(" from ", frames.Take(2 * Depth).Select(NameOf)) + MessageTag(),
+            _ when frames.Count > 0 => NameOf(frames[0]),
+            _ => MessageTag() is { Length: > 0 } tag ? tag.TrimStart() : null,
+        };
+        return address is null ? null : address + InBuild;
+    }
+
+    /// <summary>The first distinct functions, which folds recursion and makes inlining invisible.</summary>
+    private string Chain(string offset)
+    {
+        List<string> names = [.. frames.Select(NameOf).Distinct().Take(Depth)];
+        names[0] += offset;
+        return string.Join(Signatures.Caller, names) + (names.Count < Depth && isCut ? Signatures.Cut : "");
+    }
+
+    /// <summary>The place within the first function, in lines from its start: edits elsewhere do not move it.</summary>
+    private string Offset()
+    {
+        Frame top = frames[0];
+        if (crash.Panic is { File: string file, Line: int raised })
+        {
+            // The compiler may give several assertions one trap, so the PC's line will not do.
+            return top is { File: not null, FunctionLine: int start } && FileName(top.File) == FileName(file)
+                ? $"{raised - start:+0;-0}"
+                : $" ({FileName(file)}:{raised})";
+        }
+
+        return top is { Line: int line, FunctionLine: int first } ? $"{line - first:+0;-0}"
+            : top.Function is not null && symbols?.FindSymbol(top.Pc - (top.Trust == FrameTrust.Context ? 0u : 1))
+                is Symbol function ? $"+0x{top.Pc - function.Address:x}"
+            : "";
+    }
+
+    /// <summary>The stack runs out anywhere in a recursion or under it, but the cycle stays the same.</summary>
+    private string? Recursing(Func<Frame, string> name)
+    {
+        string cycle = string.Join(", ", frames.CountBy(name)
+            .Where(count => count.Value >= Recursion).Select(count => count.Key).Order(StringComparer.Ordinal));
+        return cycle.Length > 0 ? $"recursion of {cycle}" : null;
+    }
+
+    /// <summary>Without recursion the largest frame is to blame, whichever callee then met the end.</summary>
+    private Frame LargestFrame()
+    {
+        List<Frame> real = frames.FindAll(frame => frame is { Inlined: false, Sp: not null });
+        return real.Count < 2
+            ? frames[0]
+            : real.Zip(real.Skip(1)).MaxBy(pair => (long)pair.Second.Sp!.Value - pair.First.Sp!.Value).First;
+    }
+
+    /// <summary>A hash of the message without its numbers; the text itself could not stay in a redacted result.</summary>
+    private string MessageTag() => (crash.Panic?.Condition ?? crash.Panic?.Message) is string text
+        ? $" message {Crc32.HashToUInt32(Encoding.UTF8.GetBytes(Numbers().Replace(text, ""))):x8}"
+        : "";
+
+    private static string NameOf(Frame frame) =>
+        frame.Function is string function ? Plumbing.PlainName(function) : $"0x{frame.Pc:x8}";
+
+    private static string FileName(string path) => path[(path.AsSpan().LastIndexOfAny('/', '\\') + 1)..];
+
+    [GeneratedRegex("0x[0-9a-fA-F]+|[0-9]+")]
+    private static partial Regex Numbers();
+}

@@ -1,0 +1,85 @@
+using DspExc.Analysis.Views;
+using static DspExc.Analysis.Views.Phrases;
+
+namespace DspExc.Analysis.Triage;
+
+/// <summary>The result for a terminal: how many bugs, then each of them, worst first.</summary>
+internal static class TriageText
+{
+    private const int MaxListed = 4;
+
+    public static void Write(TriageResult result, TextWriter output, bool colour)
+    {
+        var page = new TextPage(output, colour);
+        page.Line(Headline(result), result.NewGroups > 0 ? Style.Red : Style.Bold);
+        int width = result.Groups.Count > 0 ? $"{result.Groups[0].Crashes.Count}".Length + 2 : 0;
+        foreach (CrashGroup group in result.Groups)
+        {
+            page.Gap();
+            string status = group.Status is null ? "" : $"[{group.StatusWord}] ";
+            page.Line(
+                $"{$"{group.Crashes.Count}".PadLeft(width)}  {status}{group.Example.Summary}",
+                group.Status == GroupStatus.New ? Style.Red : Style.Bold);
+            foreach ((string name, string value) in Facts(group).Where(fact => fact.Value.Length > 0))
+            {
+                page.Line($"{new string(' ', width)}  {name,-11}{value}", name == "signature" ? Style.Cyan : Style.Plain);
+            }
+        }
+
+        page.Section(
+            "gone since the baseline",
+            (result.Gone ?? []).Select(group => new[] { $"{group.Crashes.Count}", group.Signature }),
+            Style.Plain, Style.Cyan);
+        page.Section(
+            "unreadable",
+            result.Unreadable.Select(file => new[] { Where(file.File, null, file.MergedFrom), file.Reason }),
+            Style.Plain, Style.Yellow);
+        if (Footer(result) is { Length: > 0 } footer)
+        {
+            page.Gap();
+            page.Line(footer, Style.Dim);
+        }
+    }
+
+    public static string Headline(TriageResult result)
+    {
+        string found = result.Groups.Count == 0
+            ? "no crashes"
+            : $"{Count(result.CrashCount, "crash", "crashes")} in {Count(result.Groups.Count, "group")}";
+        string change = result.Gone is null ? ""
+            : $": {result.NewGroups} new, {result.Groups.Count - result.NewGroups} known, {result.Gone.Count} gone";
+        return found + change + (result.Unreadable.Count > 0 ? $"; {Count(result.Unreadable.Count, "unreadable file")}" : "");
+    }
+
+    public static string Footer(TriageResult result)
+    {
+        int nameless = result.Groups.Sum(group => group.Crashes.Count(crash => !crash.HasSymbols));
+        string?[] parts =
+        [
+            result.WithoutCrash > 0 ? $"{Count(result.WithoutCrash, "file")} held no crash" : null,
+            nameless > 0
+                ? $"{Count(nameless, "crash", "crashes")} had no ELF; for names and groups that hold across builds, "
+                    + "give --symbols or --elf"
+                : null,
+        ];
+        return string.Join("; ", parts.OfType<string>());
+    }
+
+    public static string Where(Occurrence crash) => Where(crash.File, crash.InputLine, crash.MergedFrom);
+
+    public static string Where(string file, long? line, string? mergedFrom) =>
+        file + (line is null ? "" : $", line {line}") + (mergedFrom is null ? "" : $" (in {mergedFrom})");
+
+    public static string Some(IReadOnlyList<string> names) => string.Join(", ", names.Take(MaxListed))
+        + (names.Count > MaxListed ? $" and {names.Count - MaxListed} more" : "");
+
+    private static (string Name, string Value)[] Facts(CrashGroup group) =>
+    [
+        ("signature", group.Signature),
+        ("at", group.Example.Location ?? ""),
+        ("components", Some(group.Components)),
+        ("builds", Some(group.Builds.ConvertAll(ShortBuild))),
+        ("seen", string.Join(" to ", new[] { group.FirstSeen.Stamp(), group.LastSeen.Stamp() }.Distinct())),
+        ("example", Where(group.Example)),
+    ];
+}

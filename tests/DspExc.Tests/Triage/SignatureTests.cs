@@ -1,0 +1,72 @@
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Triage;
+using DspExc.Analysis.Unwinding;
+
+namespace DspExc.Tests.Triage;
+
+/// <summary>Backtraces that the demo firmware does not make. A frame is a name, and ? marks a scanned one.</summary>
+[TestClass]
+public sealed class SignatureTests
+{
+    [TestMethod]
+    [DataRow("panic", "panic_dump __panic agent_check task run", "panic: agent_check+2 < task < run")]
+    [DataRow("assert", "z_fatal_error assert_post_action free release", "assert: free+2 < release")]
+    [DataRow("null-write", "memcpy memcpy_s copy.constprop.0 run$isra$0", "null-write: copy+2 < run")]
+    [DataRow("null-write", "memcpy", "null-write: memcpy+2")]
+    [DataRow("null-read", "walk visit walk visit walk main", "null-read: walk+2 < visit < main")]
+    [DataRow("null-read", "leaf ?stale main", "null-read: leaf+2 < ?")]
+    [DataRow("hang", "spin task", "hang: spin < task")]
+    [DataRow("stack-overflow", "log b a b a b a b a main", "stack-overflow: recursion of a, b")]
+    public void A_signature_has_the_first_frames_that_count(string cause, string frames, string signature) =>
+        Assert.AreEqual(signature, Sign(cause, frames));
+
+    [TestMethod]
+    public void An_assertion_without_an_ELF_goes_by_the_line_that_was_printed() => Assert.AreEqual(
+        "assert: agent.c:62", Sign("assert", "", new() { File = @"C:\sof\src\agent.c", Line = 62 }));
+
+    [TestMethod]
+    public void Panics_with_nothing_but_a_message_group_by_its_words()
+    {
+        string Of(string message) => Sign("panic", "", new() { Message = message });
+        Assert.AreEqual(Of("pool 3 at 0xbe01 is empty"), Of("pool 12 at 0xa0 is empty"));
+        Assert.AreNotEqual(Of("pool 3 is empty"), Of("pool 3 is corrupt"));
+    }
+
+    [TestMethod]
+    [DataRow("x: a+1 < ?", "x: a+1 < b < c", "x: a+1 < b < c", "x: a+1 < b < ?", "x: a+12 < d < e")]
+    [DataRow("x: a+1 < ?", "x: a+1 < ?", "x: a+1 < b < c", "x: a+1 < d < e")]
+    [DataRow("x: a+1 < b < ?", "x: a+1 < b < c", "x: a+1 < b < c", "x: a+1 < d < e")]
+    [DataRow("x: a+1 < ?", "x: a+1 < b < ?", "x: a+1 < b < ?")]
+    [DataRow("hang: read < ready < poll", "hang: poll < task < run", "hang: ready < poll < task", "hang: poll < task < run")]
+    [DataRow("hang: ready < poll < task", "hang: ready < poll < task", "hang: poll < other < run")]
+    [DataRow("hang: c < a < b", "hang: a < b < c", "hang: a < b < c", "hang: b < c < a")]
+    [DataRow("x: ready < poll < task", "x: ready < poll < task", "x: poll < task < run")]
+    public void A_signature_joins_another_only_when_one_fits(string own, string group, params string[] others) =>
+        Assert.AreEqual(group, new Signatures([own, .. others]).GroupOf(own));
+
+    private static string Sign(string cause, string frames, PanicInfo? panic = null)
+    {
+        var crash = new CrashReport
+        {
+            Crash = new Crash { Kind = CrashKind.Exception, Context = new() },
+            Cause = cause,
+            Summary = "",
+            RedactedSummary = "",
+            Panic = panic,
+            Backtrace = new(
+                [
+                    .. frames.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(name => new Frame
+                    {
+                        Pc = 0,
+                        Trust = name[0] == '?' ? FrameTrust.Scan : FrameTrust.Spill,
+                        Function = name,
+                        Line = 12,
+                        FunctionLine = 10,
+                    }),
+                ],
+                WindowWalk.Outermost),
+        };
+        return new Signer(new Report { Format = "test", Headline = "", Complete = true }, crash, null).Sign();
+    }
+}
