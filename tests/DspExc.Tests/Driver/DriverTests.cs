@@ -78,6 +78,23 @@ public sealed class DriverTests : IDisposable
     }
 
     [TestMethod]
+    public async Task A_core_that_fails_after_the_dump_is_saved_with_the_first_crash_before_the_reset()
+    {
+        await using Board board = await Board.BootAsync();
+        await using DspDriver driver = await DspDriver.AttachAsync(new MeddlingLink(board), Options);
+        DspDump first = await CrashAsync(driver, Board.NullDeref);
+
+        board[board.Layout.ControlOffset(3)] = 0x7700 | (uint)CoreCommand.Halt;
+        await Wait.UntilAsync(() => board.State(3) != default, "core 3 has recorded itself");
+        await driver.RecoverAsync();
+
+        Assert.AreSame(first, await driver.WaitForCrashAsync());
+        DspDump second = await driver.WaitForCrashAsync();
+        Assert.AreEqual("core 1 crashed, core 3 hung", second.ToString());
+        Assert.IsTrue(Dump.Read(second.Path) is { Complete: true, Crashes: [{ Core: Core }, { Core: 3 }] });
+    }
+
+    [TestMethod]
     public async Task A_slow_DSP_is_not_called_crashed_and_its_late_reply_answers_no_other_request()
     {
         await using Board board = await Board.BootAsync();
