@@ -199,7 +199,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         return () => boot.Clock.Now - start >= options.Timeout + options.SilenceTimeout
             || (boot.Clock.Now - start >= options.Timeout && Array.TrueForAll(boot.Cores, HasHadItsTime));
 
-        bool HasHadItsTime(CoreMonitor core) => !core.Health.HasStarted
+        bool HasHadItsTime(CoreMonitor core) => !core.Health.IsOn
             || core.Health.HasRun(options.Timeout, polls[core.Number]) || core.Health.IsUnresponsive;
     }
 }

@@ -61,9 +61,9 @@ internal sealed class CoreCapture
 
     private TimeSpan Quiet => _boot.Clock.Now - (Core.LastProgress > _start ? Core.LastProgress : _start);
 
-    /// <summary>A core that never started is not worth the whole wait.</summary>
+    /// <summary>A core that is off is not worth the whole wait.</summary>
     private bool IsSilent => Elapsed >= _options.Moment
-        && (Core.Health.IsUnresponsive || (Core.Health.IsObservable && !Core.Health.HasStarted));
+        && (Core.Health.IsUnresponsive || (Core.Health.IsObservable && !Core.Health.IsOn));
 
     /// <summary>Acts on the last poll, and says whether there is nothing more to wait for.</summary>
     public ValueTask<bool> StepAsync(Demand demand) =>

@@ -138,8 +138,8 @@ internal sealed class BootMonitor
             }
         }
 
-        // A counter that wraps, or is overwritten, does so alone.
-        return WentBack(CoreMonitor.HeartbeatWord) && WentBack(CoreMonitor.PollsWord);
+        // A counter that wraps, or is overwritten, does so alone. A core that is switched off keeps its FIFO.
+        return WentBack(CoreMonitor.HeartbeatWord) && WentBack(CoreMonitor.PollsWord) && Master.Fifo.ReadPointer == 0;
 
         bool WentBack(int word) => ControlOf(Master)[word] < Master.Control[word];
     }

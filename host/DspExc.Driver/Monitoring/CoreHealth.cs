@@ -24,7 +24,10 @@ internal sealed class CoreHealth(
     /// <summary>Whether the firmware promises counters that move by themselves.</summary>
     public bool IsObservable => heartbeatPeriod > TimeSpan.Zero || pollPeriod > TimeSpan.Zero;
 
-    public bool HasStarted => (_heartbeat | _polls) != 0;
+    /// <summary>False before the core starts, and again after the firmware has switched it off.</summary>
+    public bool IsOn => (_heartbeat | _polls) != 0;
+
+    public bool HasBeenOn { get; private set; }
 
     public bool HasHeartbeat => _heartbeat != 0;
 
@@ -54,7 +57,10 @@ internal sealed class CoreHealth(
 
     public void Update(uint heartbeat, uint polls)
     {
-        if (_seen && polls != _polls)
+        // Switching a core off clears its counters, which is no progress.
+        bool polled = _seen && polls != 0 && (int)(polls - _polls) > 0;
+        bool beat = _seen && heartbeat != 0 && heartbeat != _heartbeat;
+        if (polled)
         {
             Polls += polls - _polls;
             clock.DspTime = new(Math.Max(clock.DspTime.Ticks, Polls * pollPeriod.Ticks));
@@ -62,7 +68,7 @@ internal sealed class CoreHealth(
             NoteSignOfLife();
         }
 
-        if (_seen && (heartbeatPeriod > TimeSpan.Zero ? heartbeat != _heartbeat : polls != _polls))
+        if (heartbeatPeriod > TimeSpan.Zero ? beat : polled)
         {
             Beats++;
             (_pollsAtHeartbeat, _firstPollAlone) = (Polls, null);
@@ -70,6 +76,11 @@ internal sealed class CoreHealth(
         }
 
         (_heartbeat, _polls, _seen) = (heartbeat, polls, true);
+        HasBeenOn |= IsOn;
+        if (!IsOn)
+        {
+            (_pollsAtHeartbeat, _firstPollAlone) = (Polls, null);
+        }
     }
 
     public void NoteSignOfLife() => (_lastSignOfLife, _dspTimeAtSignOfLife) = (clock.Now, clock.DspTime);

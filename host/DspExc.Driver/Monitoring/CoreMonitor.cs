@@ -51,8 +51,9 @@ internal sealed class CoreMonitor(
 
     public bool HasPendingRequest => _request is not null;
 
-    /// <summary>Whether silence would be a failure. Any core but the master may never have been powered.</summary>
-    public bool IsExpectedToRun => Health.IsObservable && (Health.HasStarted || Number == window.Layout.MasterCore);
+    /// <summary>Whether silence would be a failure. A core may be off, but the master must have come on.</summary>
+    public bool IsExpectedToRun =>
+        Health.IsObservable && (Health.IsOn || (Number == window.Layout.MasterCore && !Health.HasBeenOn));
 
     public bool IsDead => IsExpectedToRun && Health.Silence >= options.SilenceTimeout;
 

@@ -32,6 +32,9 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     /// <summary>How much of the FIFO the last read found in use, from 0 to 1.</summary>
     public double Fill => (double)_length / _size;
 
+    /// <summary>As it stands in the window.</summary>
+    public uint ReadPointer => _pointers[0];
+
     public uint WritePointer => _pointers[1];
 
     public bool IsWild => !IsValid(WritePointer);
@@ -42,7 +45,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
         await window.ReadAsync(_offset, _pointers, cancellationToken).ConfigureAwait(false);
         if (!IsWild)
         {
-            uint start = _position ?? (IsValid(_pointers[0]) ? _pointers[0] : WritePointer);
+            uint start = _position ?? (IsValid(ReadPointer) ? ReadPointer : WritePointer);
             await CopyAsync(start, (WritePointer + _size - start) % _size, cancellationToken).ConfigureAwait(false);
         }
     }
@@ -66,7 +69,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
         }
 
         _position = (_start + _length) % _size;
-        return freeRoom && _position != _pointers[0] ? window.TryWriteAsync(_offset, _position.Value) : default;
+        return freeRoom && _position != ReadPointer ? window.TryWriteAsync(_offset, _position.Value) : default;
     }
 
     private bool IsValid(uint pointer) => pointer < _size && pointer % 4 == 0;

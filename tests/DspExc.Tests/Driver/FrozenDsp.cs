@@ -67,13 +67,13 @@ internal sealed class FrozenDsp : IDspLink
 
     public ref uint WritePointer(int core) => ref this[Layout.FifoOffset(core) + 4];
 
-    /// <summary>Advances every core's counters by one poll, but for the heartbeat of a hung core.</summary>
-    public void Tick(int? hung = null)
+    /// <summary>Advances the counters of every core that is on by one poll, but not a hung core's heartbeat.</summary>
+    public void Tick(int? hung = null, int? off = null)
     {
         for (int core = 0; core < Layout.Cores; core++)
         {
-            Control(core, CoreMonitor.PollsWord)++;
-            Control(core, CoreMonitor.HeartbeatWord) += core == hung ? 0u : 1;
+            Control(core, CoreMonitor.PollsWord) += core == off ? 0u : 1;
+            Control(core, CoreMonitor.HeartbeatWord) += core == off || core == hung ? 0u : 1;
         }
     }
 

@@ -45,6 +45,29 @@ public sealed class SupervisorTests
     }
 
     [TestMethod]
+    [DataRow(0)]
+    [DataRow(2)]
+    public async Task A_core_that_is_switched_off_is_no_failure_and_is_watched_again_once_it_is_on(int core)
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        int boots = 0;
+        Supervisor supervisor =
+            await AttachAsync(dsp, dsp.Options with { Attached = (_, _) => Task.FromResult(++boots) });
+
+        dsp.Control(core, CoreMonitor.HeartbeatWord) = dsp.Control(core, CoreMonitor.PollsWord) = 0;
+        dsp.Act = () => dsp.Tick(off: core);
+        await WatchAsync(dsp, supervisor, TimeSpan.FromMinutes(1));
+        Assert.IsEmpty(Dump.Finished(dsp.Options.DumpDirectory));
+        Assert.AreEqual($"core {core} gave no answer", (await supervisor.CaptureAsync(default)).ToString());
+        Assert.IsEmpty(_failures);
+
+        dsp.Tick();
+        dsp.Act = () => dsp.Tick(hung: core);
+        await WatchAsync(dsp, supervisor, TimeSpan.FromSeconds(1));
+        Assert.AreEqual(($"core {core} hung", 1), (_failures.Single().ToString(), boots));
+    }
+
+    [TestMethod]
     public async Task Time_in_which_the_host_did_not_look_is_not_held_against_the_DSP()
     {
         await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
