@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds an Xtensa GDB once and compares it with dspexc on exported cores; --build only prints its path.
+# Builds an Xtensa GDB once and compares it with dspexc on exported cores; --build stops after the build.
 source scripts/lib/common.sh
 
 # The build takes minutes, so it is kept outside the checkout.
@@ -31,4 +31,9 @@ if [[ ${1:-} == --build ]]; then
     exit
 fi
 
-XTENSA_GDB=$gdb exec ./dev test --filter TestCategory=Gdb "$@"
+need_dotnet
+need_packages qemu-system-misc nodejs
+dotnet msbuild host/DspExc.Cli -restore -v:quiet -nologo
+plain=$(./dev firmware O0-dwarf5 "-DDEMO_FLAGS=-O0 -gdwarf-5")
+optimized=$(./dev firmware)
+node scripts/lib/compare-gdb.js "$gdb" out/dotnet/bin/DspExc.Cli/debug/dspexc "$plain" "$optimized"

@@ -92,7 +92,7 @@ internal static class ElfCoreReader
         {
             ReadOnlyMemory<byte> bytes = elf.Slice(segment.Offset, segment.FileSize);
             missing += segment.FileSize - bytes.Length;
-            if (segment.Kind == ElfFile.LoadSegment)
+            if (segment.Kind == ElfFile.LoadSegment && (segment.Flags & ElfFile.PaddingFlag) == 0)
             {
                 memory.Add(segment.Address, bytes);
             }

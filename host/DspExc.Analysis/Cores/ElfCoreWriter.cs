@@ -10,6 +10,7 @@ internal static class ElfCoreWriter
     private const uint ExceptionMode = 1 << 4;
     private const uint WindowsEnabled = 1 << 18;
     private const int MaxRegisters = 64;
+    private const uint ReadWrite = 6;
 
     /// <summary><paramref name="output"/> need not seek.</summary>
     public static void Write(CrashData data, Stream output)
@@ -21,7 +22,7 @@ internal static class ElfCoreWriter
         }
 
         byte[] notes = BuildNotes(data, contexts);
-        List<List<SparseMemory.Piece>> runs = MergeMemory(data, contexts);
+        List<Run> runs = MergeMemory(data, contexts);
         if (runs.Count >= ElfCoreReader.MaxSegments)
         {
             throw new DspExcException($"the memory is in {runs.Count} pieces, too many for a core; use dspexc show");
@@ -32,17 +33,16 @@ internal static class ElfCoreWriter
         uint offset = (uint)(ElfFile.HeaderSize + ((runs.Count + 1) * ElfFile.SegmentSize));
         writer.WriteWords(ElfFile.NoteSegment, offset, 0, 0, (uint)notes.Length, 0, 0, 4);
         offset += (uint)notes.Length;
-        foreach (List<SparseMemory.Piece> run in runs)
+        foreach ((List<SparseMemory.Piece> pieces, uint flags) in runs)
         {
-            const uint ReadWrite = 6;
-            uint address = run[0].Address;
-            uint size = (uint)(run[^1].End - address);
-            writer.WriteWords(ElfFile.LoadSegment, offset, address, address, size, size, ReadWrite, 1);
+            uint address = pieces[0].Address;
+            uint size = (uint)(pieces[^1].End - address);
+            writer.WriteWords(ElfFile.LoadSegment, offset, address, address, size, size, flags, 1);
             offset += size;
         }
 
         writer.Write(notes);
-        foreach (SparseMemory.Piece piece in runs.SelectMany(run => run))
+        foreach (SparseMemory.Piece piece in runs.SelectMany(run => run.Pieces))
         {
             writer.Write(piece.Bytes.Span);
         }
@@ -71,7 +71,7 @@ internal static class ElfCoreWriter
     }
 
     /// <summary>A core has one address space, so where copies differ the earlier thread's wins.</summary>
-    private static List<List<SparseMemory.Piece>> MergeMemory(CrashData data, List<ThreadContext> contexts)
+    private static List<Run> MergeMemory(CrashData data, List<ThreadContext> contexts)
     {
         var merged = new SparseMemory();
         IEnumerable<SparseMemory> memories =
@@ -81,18 +81,40 @@ internal static class ElfCoreWriter
             merged.Add(piece.Address, piece.Bytes);
         }
 
-        List<List<SparseMemory.Piece>> runs = [];
+        List<Run> runs = [];
         foreach (SparseMemory.Piece piece in merged.Pieces)
         {
-            if (runs.Count == 0 || runs[^1][^1].End != piece.Address)
+            if (runs.Count == 0 || runs[^1].End != piece.Address)
             {
-                runs.Add([]);
+                runs.Add(new Run([], ReadWrite));
             }
 
-            runs[^1].Add(piece);
+            runs[^1].Pieces.Add(piece);
         }
 
-        return runs;
+        return PadStacks(runs, [.. contexts.Select(context => context.Registers?.A(1)).OfType<uint>()]);
+    }
+
+    /// <summary>
+    /// GDB reads a stack in lines of 64 bytes, and takes a line that starts outside the core wholly from the
+    /// program's .bss. It would see zeros for the innermost frame.
+    /// </summary>
+    private static List<Run> PadStacks(List<Run> runs, List<uint> stackPointers)
+    {
+        List<Run> padded = [];
+        foreach (Run run in runs)
+        {
+            uint start = run.Pieces[0].Address;
+            uint line = (uint)Math.Max(start & ~63u, padded.Count > 0 ? padded[^1].End : 0);
+            if (line < start && stackPointers.Exists(sp => start <= sp && sp <= run.End))
+            {
+                padded.Add(new Run([new(line, new byte[start - line])], ReadWrite | ElfFile.PaddingFlag));
+            }
+
+            padded.Add(run);
+        }
+
+        return padded;
     }
 
     private static void WriteHeader(BinaryWriter writer, int segments)
@@ -280,5 +302,11 @@ internal static class ElfCoreWriter
         {
             write(items[index]);
         }
+    }
+
+    /// <summary>Adjacent pieces of memory: one segment.</summary>
+    private sealed record Run(List<SparseMemory.Piece> Pieces, uint Flags)
+    {
+        public long End => Pieces[^1].End;
     }
 }

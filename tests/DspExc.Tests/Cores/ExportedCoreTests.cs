@@ -1,6 +1,7 @@
 using System.Text.Json;
 using DspExc.Analysis.Cores;
 using DspExc.Analysis.Model;
+using DspExc.Analysis.Symbols.Elf;
 using DspExc.Tests.Symbols;
 
 namespace DspExc.Tests.Cores;
@@ -49,6 +50,22 @@ public sealed class ExportedCoreTests
         Assert.DoesNotContain(".reg/3", sections);
         Assert.MatchesRegex(@"load1 +00000008 +00001000 ", sections);
         Assert.Contains("0000 34120020 20000600", first);
+    }
+
+    [TestMethod]
+    public void Stack_starts_on_a_line_of_GDBs_cache_but_the_padding_is_not_read_back()
+    {
+        var data = new CrashData { Format = "dspdump" };
+        data.Threads.Add(new ThreadContext { Registers = new Registers { Pc = 0x2012, Ar = [0, 0x1040] } });
+        data.Threads[0].Memory.Add(0x1030, new byte[0x50]);
+        data.Threads[0].Memory.Add(0x2010, new byte[0x10]);
+
+        byte[] core = Export(data);
+
+        uint[] written = [.. new ElfFile(core, "core").ReadSegments().Skip(1).Select(segment => segment.Address)];
+        uint[] read = [.. ElfCoreReader.Read(core).Threads[0].Memory.Pieces.Select(piece => piece.Address)];
+        CollectionAssert.AreEqual(new uint[] { 0x1000, 0x1030, 0x2010 }, written);
+        CollectionAssert.AreEqual(written[1..], read);
     }
 
     [TestMethod]

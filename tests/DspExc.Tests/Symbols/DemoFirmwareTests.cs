@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace DspExc.Tests.Symbols;
 
 [TestClass]
@@ -17,5 +19,31 @@ public sealed class DemoFirmwareTests
         int longestChain = await Addr2Line.AssertSameAsync(elf);
 
         Assert.IsGreaterThanOrEqualTo(level == "O0" ? 1 : 3, longestChain);
+    }
+
+    [TestMethod]
+    public async Task Real_crash_has_its_arguments_and_keeps_them_in_an_exported_core()
+    {
+        using var directory = new TempDirectory();
+        string elf = await Firmware.DemoAsync();
+        async Task<JsonNode> ReportAsync(params string[] command) =>
+            JsonNode.Parse((await Dspexc.RunAsync([.. command, "--elf", elf, "--json"])).Succeeded())!;
+        static string? Argument(JsonNode? owner, string function, string name) => (string?)owner!["frames"]!.AsArray()
+            .First(frame => (string?)frame!["function"] == function)!["arguments"]!.AsArray()
+            .Single(argument => (string?)argument!["name"] == name)!["value"];
+
+        JsonNode dump = await ReportAsync("demo", "in-isr", "--out", directory.Path);
+        string saved = Directory.GetFiles(directory.Path, "*.dspdump").Single();
+        (await Dspexc.RunAsync("export", saved, "--format", "core", "-o", directory.PathOf("core"))).Succeeded();
+        JsonNode core = await ReportAsync("show", directory.PathOf("core"));
+
+        static string[] Backtraces(JsonNode report) =>
+            [.. report["threads"]!.AsArray().Select(thread => $"{thread!["name"]}{thread["frames"]}").Order()];
+        CollectionAssert.AreEqual(Backtraces(dump), Backtraces(core));
+        Assert.AreEqual((string?)dump["headline"], (string?)core["headline"]);
+
+        // Only the call site, one register window further out, still knows this argument.
+        JsonNode? sleeper = dump["threads"]!.AsArray().First(thread => (string?)thread!["state"] == "sleeping");
+        Assert.AreEqual("DSPEXC_THREAD_SLEEPING", Argument(sleeper, "switch_to", "state"));
     }
 }

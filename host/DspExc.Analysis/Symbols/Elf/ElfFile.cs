@@ -17,6 +17,9 @@ internal sealed class ElfFile
     public const uint LoadSegment = 1;
     public const uint NoteSegment = 4;
 
+    /// <summary>A segment flag of ours, in the range left to systems: these bytes were not captured.</summary>
+    public const uint PaddingFlag = 0x0010_0000;
+
     private const int SectionSize = 40;
     private const int NoteHeaderSize = 12;
     private const int MaxSections = 1 << 16;
