@@ -55,14 +55,12 @@ function askGdb(elf, core, commands) {
   const output = execFileSync(gdb, ["-nx", "-q", "-i=mi", elf, core], options).toString();
   const answers = output.split("\n").filter((line) => /^\^(done|error)/.test(line));
   return answers.slice(2).map((line) => {
-    const fields = line
-      .replace(/^\^\w+,?/, "")
-      .replace(/"(?:\\.|[^"\\])*"|(?<=[[,])frame=|([\w-]+)=/g, (text, key) => {
-        if (text.startsWith('"')) {
-          return text.replace(/\\(\\|"|[^\\"])/g, (escaped, next) => ('\\"nt'.includes(next) ? escaped : "?"));
-        }
-        return key ? `"${key}":` : "";
-      });
+    const fields = line.replace(/^\^\w+,?/, "").replace(/"(?:\\.|[^"\\])*"|(?<=[[,])frame=|([\w-]+)=/g, (text, key) => {
+      if (text.startsWith('"')) {
+        return text.replace(/\\(\\|"|[^\\"])/g, (escaped, next) => ('\\"nt'.includes(next) ? escaped : "?"));
+      }
+      return key ? `"${key}":` : "";
+    });
     return JSON.parse(`{${fields}}`);
   });
 }
@@ -158,7 +156,7 @@ function compareThread(where, { sp, frames }, backtraces, startsFunction) {
 
   counts.threads++;
   // GDB ends a backtrace with a frame that it cannot name, made from a return address of 0.
-  const named = frames.slice(0, frames.findLastIndex((frame) => frame.func !== "??") + 1);
+  const named = frames.slice(0, frames.map((frame) => frame.func !== "??").lastIndexOf(true) + 1);
   for (const [level, theirs] of named.entries()) {
     const own = ours[level];
     const expected = `${theirs.addr} ${theirs.func} ${theirs.file}:${theirs.line}`;

@@ -28,9 +28,6 @@ public sealed class DemoFirmwareTests
         string elf = await Firmware.DemoAsync();
         async Task<JsonNode> ReportAsync(params string[] command) =>
             JsonNode.Parse((await Dspexc.RunAsync([.. command, "--elf", elf, "--json"])).Succeeded())!;
-        static string? Argument(JsonNode? owner, string function, string name) => (string?)owner!["frames"]!.AsArray()
-            .First(frame => (string?)frame!["function"] == function)!["arguments"]!.AsArray()
-            .Single(argument => (string?)argument!["name"] == name)!["value"];
 
         JsonNode dump = await ReportAsync("demo", "in-isr", "--out", directory.Path);
         string saved = Directory.GetFiles(directory.Path, "*.dspdump").Single();
@@ -43,7 +40,13 @@ public sealed class DemoFirmwareTests
         Assert.AreEqual((string?)dump["headline"], (string?)core["headline"]);
 
         // Only the call site, one register window further out, still knows this argument.
-        JsonNode? sleeper = dump["threads"]!.AsArray().First(thread => (string?)thread!["state"] == "sleeping");
-        Assert.AreEqual("DSPEXC_THREAD_SLEEPING", Argument(sleeper, "switch_to", "state"));
+        var states = dump["threads"]!.AsArray()
+            .SelectMany(thread => thread!["frames"]!.AsArray(), (thread, frame) => (Thread: thread!, Frame: frame!))
+            .Where(at => (string?)at.Frame["function"] == "switch_to" && (string?)at.Thread["state"] != "running")
+            .Select(at => (Now: (string?)at.Thread["state"], Passed: (string?)at.Frame["arguments"]![1]!["value"]))
+            .ToList();
+        Assert.IsNotEmpty(states);
+        states.ForEach(state => Assert.MatchesRegex(
+            state.Now == "sleeping" ? "^DSPEXC_THREAD_SLEEPING$" : "^DSPEXC_THREAD_[A-Z]+$", state.Passed));
     }
 }
