@@ -9,7 +9,7 @@ tracked() {
 lint_cs() {
     need_dotnet
     # The build runs the analyzers, with warnings as errors.
-    dotnet msbuild DspExc.sln -restore -v:quiet -nologo
+    dotnet msbuild DspExc.sln -m:1 -restore -v:quiet -nologo
     dotnet format whitespace --folder --exclude out node_modules --verify-no-changes
     dotnet format style DspExc.sln --no-restore --verify-no-changes
 }

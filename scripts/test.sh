@@ -6,7 +6,7 @@ need_firmware_tools
 need_packages qemu-system-misc gcc g++ git pkg-config llvm-22 clang-22 libusb-1.0-0 umockdev libumockdev-dev \
     chromium chromium-driver zlib1g-dev xxd bsdextrautils
 
-dotnet msbuild tests/DspExc.Tests -restore -v:quiet -nologo
+dotnet msbuild tests/DspExc.Tests -m:1 -restore -v:quiet -nologo
 
 log=out/test.log
 status=0

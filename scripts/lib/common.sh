@@ -2,6 +2,8 @@
 # What the tasks share: strict mode and the installation of missing tools.
 set -euo pipefail
 export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1
+# The build tools run too briefly to gain from profiling themselves.
+export DOTNET_TieredPGO=0
 
 say() {
     echo "dev: $*" >&2
