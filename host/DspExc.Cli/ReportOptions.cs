@@ -4,13 +4,30 @@ using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Views;
+using DspExc.Analysis.Views.Html;
+using DspExc.Analysis.Views.Markdown;
 
 namespace DspExc.Cli;
 
 /// <summary>The flags of every command that prints a report, and the printing.</summary>
 internal sealed class ReportOptions
 {
+    private const int PageLogLines = 5000;
+
     private readonly Option<bool> json = new("--json") { Description = "Print the report as JSON" };
+
+    private readonly Option<bool> markdown = new("--markdown") { Description = "Print the report for a bug tracker" };
+
+    private readonly Option<string> html = new("--html")
+    {
+        Description = "Also write the report as a self-contained page",
+        HelpName = "OUT",
+    };
+
+    private readonly Option<bool> redact = new("--redact")
+    {
+        Description = "Leave out memory contents, register and argument values, log messages and source",
+    };
 
     private readonly Option<bool> all = new("--all")
     {
@@ -34,10 +51,22 @@ internal sealed class ReportOptions
     public ReportOptions(Command command)
     {
         Symbols = new SymbolOptions(command);
-        foreach (Option option in new Option[] { json, all, locals, sourceMap, strict })
+        foreach (Option option in new Option[] { json, markdown, html, redact, all, locals, sourceMap, strict })
         {
             command.Add(option);
         }
+
+        command.Validators.Add(result =>
+        {
+            if (result.GetValue(json) && result.GetValue(markdown))
+            {
+                result.AddError("Give --json or --markdown, not both.");
+            }
+            else if (result.GetResult(html) is { Tokens: [{ Value: "" }] })
+            {
+                result.AddError("--html needs the name of a file.");
+            }
+        });
     }
 
     public SymbolOptions Symbols { get; }
@@ -54,25 +83,43 @@ internal sealed class ReportOptions
         }
 
         bool everything = parsed.GetValue(all);
-        Report report = ReportBuilder.Build(data, symbols, new ReportSettings
+        var settings = new ReportSettings
         {
             Locals = parsed.GetValue(locals),
             SourceMap = parsed.GetValue(sourceMap) ?? [],
             Stack = everything,
             LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
-        });
+        };
+        Report report = Build(settings);
 
         if (parsed.GetValue(json))
         {
             terminal.Out.Flush();
             JsonReport.Write(report, terminal.Output);
         }
+        else if (parsed.GetValue(markdown))
+        {
+            MarkdownReport.Write(report, terminal.Out);
+        }
         else
         {
             TextReport.Write(report, terminal.Out, terminal.Colour, everything);
         }
 
+        if (parsed.GetValue(html) is string path)
+        {
+            using var page = new StreamWriter(path);
+            HtmlReport.Write(
+                Build(settings with { Stack = true, LogLines = Math.Max(settings.LogLines, PageLogLines) }), page);
+        }
+
         return parsed.GetValue(strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
+
+        Report Build(ReportSettings wanted)
+        {
+            Report whole = ReportBuilder.Build(data, symbols, wanted);
+            return parsed.GetValue(redact) ? Redaction.Apply(whole) : whole;
+        }
     }
 
     private static KeyValuePair<string, string>[] ParseSourceMap(ArgumentResult result)
