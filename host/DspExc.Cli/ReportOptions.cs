@@ -66,6 +66,10 @@ internal sealed class ReportOptions
             {
                 result.AddError("--html needs the name of a file.");
             }
+            else if (result.GetResult(html) is { Tokens: [{ Value: string path }] } && HoldsSomethingElse(path))
+            {
+                result.AddError($"--html would overwrite {path}, which is no page; give another name.");
+            }
         });
     }
 
@@ -119,6 +123,28 @@ internal sealed class ReportOptions
         {
             Report whole = ReportBuilder.Build(data, symbols, wanted);
             return parsed.GetValue(redact) ? Redaction.Apply(whole) : whole;
+        }
+    }
+
+    /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>
+    private static bool HoldsSomethingElse(string path)
+    {
+        try
+        {
+            var file = new FileInfo(path);
+            file = file.Exists && file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo real ? real : file;
+            if (file is not { Exists: true, Length: > 0 } || file.Extension is ".html" or ".htm")
+            {
+                return false;
+            }
+
+            using StreamReader text = file.OpenText();
+            return text.Read() != '<' || text.Read() != '!';
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            // Writing it will say what is wrong.
+            return false;
         }
     }
 

@@ -1,7 +1,7 @@
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Storage;
 using DspExc.Analysis.Symbols;
 
 namespace DspExc.Analysis.Views;
@@ -9,29 +9,11 @@ namespace DspExc.Analysis.Views;
 /// <summary>Writes a report as docs/schema/report.schema.json describes it. What is unknown is left out.</summary>
 internal sealed class JsonReport(Utf8JsonWriter json)
 {
-    private const int Schema = 1;
-
-    public static void Write(Report report, Stream output)
-    {
-        var options = new JsonWriterOptions
-        {
-            Indented = true,
-            NewLine = "\n",
-            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        };
-        using (var json = new Utf8JsonWriter(output, options))
-        {
-            json.WriteStartObject();
-            new JsonReport(json).WriteReport(report);
-            json.WriteEndObject();
-        }
-
-        output.Write("\n"u8);
-    }
+    public static void Write(Report report, Stream output) =>
+        StorageJson.Write(output, json => new JsonReport(json).WriteReport(report));
 
     private void WriteReport(Report report)
     {
-        Number("schema", Schema);
         Text("format", report.Format);
         Text("headline", report.Headline);
         Flag("complete", report.Complete);
@@ -42,9 +24,9 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Flag("elf_matches", report.ElfMatches);
         Text("captured_at", report.CapturedAt?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", null));
         Text("trigger", report.Trigger);
-        Objects("crashes", report.Crashes, WriteCrash);
-        Objects("threads", report.Threads, WriteThread);
-        Objects("cores", report.Cores, core =>
+        json.WriteObjects("crashes", report.Crashes, WriteCrash);
+        json.WriteObjects("threads", report.Threads, WriteThread);
+        json.WriteObjects("cores", report.Cores, core =>
         {
             Number("core", core.Core);
             Text("status", core.Status.Word());
@@ -52,28 +34,28 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Number("dropped_log_entries", core.DroppedLogEntries);
             WriteBacktrace(core.Backtrace);
         });
-        Objects("locks", report.Locks, state =>
+        json.WriteObjects("locks", report.Locks, state =>
         {
             Text("name", state.Name);
             Address("address", state.Address);
             Text("owner", state.Owner);
             Texts("waiters", state.Waiters);
         });
-        Objects("deadlock", report.LockCycle, wait =>
+        json.WriteObjects("deadlock", report.LockCycle, wait =>
         {
             Text("waiter", wait.Waiter);
             Text("lock", wait.Lock);
             Text("owner", wait.Owner);
         });
-        Objects("regions", report.Regions, region =>
+        json.WriteObjects("regions", report.Regions, region =>
         {
             Text("name", region.Name);
             Address("address", region.Address);
             Number("size", region.Size);
             Number("captured", region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length));
         });
-        Objects("log", report.Log, WriteLogLine);
-        Objects("timeline", report.Timeline, moment =>
+        json.WriteObjects("log", report.Log, WriteLogLine);
+        json.WriteObjects("timeline", report.Timeline, moment =>
         {
             Text("event", moment.Kind.Word());
             Number("core", moment.Core);
@@ -81,7 +63,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         });
         if (report.History is { } history)
         {
-            Storage.BootViews.WriteJson(history, json);
+            BootViews.WriteJson(history, json);
         }
     }
 
@@ -160,7 +142,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
 
     private void WriteBacktrace(Backtrace backtrace)
     {
-        Objects("frames", backtrace.Frames, frame =>
+        json.WriteObjects("frames", backtrace.Frames, frame =>
         {
             Address("pc", frame.Pc);
             Text("function", frame.Function);
@@ -175,6 +157,12 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             OptionalObjects("locals", [.. frame.Variables.Where(variable => !variable.IsArgument)], WriteVariable);
         });
         Text("frames_end", backtrace.End);
+
+        // The writer holds everything until it is flushed.
+        if (json.BytesPending > 1 << 16)
+        {
+            json.Flush();
+        }
     }
 
     private void WriteVariable(Variable variable)
@@ -195,30 +183,11 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Text("message", line.Message);
     }
 
-    private void Objects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields)
-    {
-        json.WriteStartArray(name);
-        foreach (T item in items)
-        {
-            json.WriteStartObject();
-            writeFields(item);
-            json.WriteEndObject();
-
-            // The writer holds everything until it is flushed.
-            if (json.BytesPending > 1 << 16)
-            {
-                json.Flush();
-            }
-        }
-
-        json.WriteEndArray();
-    }
-
     private void OptionalObjects<T>(string name, IReadOnlyList<T> items, Action<T> writeFields)
     {
         if (items.Count > 0)
         {
-            Objects(name, items, writeFields);
+            json.WriteObjects(name, items, writeFields);
         }
     }
 
@@ -233,23 +202,11 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         json.WriteEndArray();
     }
 
-    private void Text(string name, string? text)
-    {
-        if (text is not null)
-        {
-            json.WriteString(name, text);
-        }
-    }
+    private void Text(string name, string? text) => json.WriteIfKnown(name, text);
 
     private void Address(string name, uint? address) => Text(name, address is null ? null : $"0x{address:x8}");
 
-    private void Number(string name, long? number)
-    {
-        if (number is not null)
-        {
-            json.WriteNumber(name, number.Value);
-        }
-    }
+    private void Number(string name, long? number) => json.WriteIfKnown(name, number);
 
     private void Seconds(double? seconds)
     {

@@ -119,6 +119,35 @@ public sealed class ShowCommandTests
     }
 
     [TestMethod]
+    public async Task A_page_replaces_a_page_but_never_a_dump()
+    {
+        using var directory = new TempDirectory();
+        string page = directory.PathOf("page"), copy = directory.PathOf("copy.dspdump");
+        Assert.StartsWith(FirstLine, (await Dspexc.RunAsync("show", dump, "--elf", elf, "--html", page)).Succeeded());
+        Assert.Contains("fir_apply", await File.ReadAllTextAsync(page));
+        (await Dspexc.RunAsync("show", dump, "--html", page)).Succeeded();
+        Assert.DoesNotContain("fir_apply", await File.ReadAllTextAsync(page));
+
+        File.Copy(dump, copy);
+        Assert.AreEqual(2, (await Dspexc.RunAsync("show", dump, "--html", copy)).ExitCode);
+        CollectionAssert.AreEqual(await File.ReadAllBytesAsync(dump), await File.ReadAllBytesAsync(copy));
+    }
+
+    [TestMethod]
+    [DataRow("--json")]
+    [DataRow("--markdown")]
+    [DataRow("--all")]
+    public async Task Redaction_reaches_each_view(string view)
+    {
+        string whole = (await Dspexc.RunAsync("show", dump, "--elf", elf, view)).Succeeded();
+        string redacted = (await Dspexc.RunAsync("show", dump, "--elf", elf, view, "--redact")).Succeeded();
+        Assert.Contains("taps->", whole);
+        Assert.DoesNotContain("taps->", redacted);
+        Assert.Contains("fir_apply", redacted);
+    }
+
+    [TestMethod]
+    [DataRow("a --json --markdown")]
     [DataRow("")]
     [DataRow("a --dump b")]
     [DataRow("--jsn")]
