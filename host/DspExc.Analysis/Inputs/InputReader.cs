@@ -20,9 +20,9 @@ internal static class InputReader
     private const int MaxImageSize = 16 << 20;
 
     private const string Supported =
-        "a .dspdump, window image or ELF core; a kernel, Zephyr, mtrace or QEMU log; a SOF exception file, telemetry "
-        + "slot or debug window; a Zephyr coredump; an AVS devcoredump or fw_regs; or one of these gzipped or as a "
-        + "hexdump or xxd listing";
+        "a .dspdump, window image, storage image or ELF core; a kernel, Zephyr, mtrace or QEMU log; a SOF exception "
+        + "file, telemetry slot or debug window; a Zephyr coredump; an AVS devcoredump or fw_regs; any of these "
+        + "gzipped; or a hexdump or xxd listing of a dump";
 
     private delegate CrashData BinaryReader(ReadOnlyMemory<byte> file);
 
@@ -69,8 +69,9 @@ internal static class InputReader
                 : read(input.Peek(MaxBinarySize));
         }
 
-        return ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head) ?? throw new DspExcException(
-            head.IsEmpty ? $"{name} is empty; debugfs files need cat, since they state a size of 0"
+        CrashData? data = ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head);
+        return data ?? throw new DspExcException(
+            head.IsEmpty ? $"{name} is empty; if it came from debugfs, copy it again with cat"
             : head.Length < HeadSize && !head.Span.ContainsAnyExcept((byte)0)
                 ? $"{name} is all zeros, as an exception region is before a crash; dspexc reads {Supported}"
             : $"{name} is not a known format; dspexc reads {Supported}");

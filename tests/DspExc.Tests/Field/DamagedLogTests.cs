@@ -1,5 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
 
 namespace DspExc.Tests.Field;
 
@@ -121,6 +123,25 @@ public sealed partial class DamagedLogTests
             string cut = wrapped[random.Next(wrapped.Length / 4)..^random.Next(wrapped.Length / 2)];
             Facts.AssertNoneWrong(truth, Bytes(cut), $"seed {seed}, wrapped and cut");
         }
+    }
+
+    [TestMethod]
+    public void Shuffled_scraps_of_every_print_give_a_report_or_a_refusal()
+    {
+        string all = string.Concat(Logs.All.Values) + "00000000: 0100 0000 7c01 0000  ....|...\n*\n";
+        int reports = 0;
+        for (int seed = 0; seed < 600; seed++)
+        {
+            var random = new Random(seed);
+            IEnumerable<string> scraps = Enumerable.Range(0, 30)
+                .Select(_ => all[random.Next(all.Length)..])
+                .Select(rest => rest[..Math.Min(rest.Length, random.Next(120))]);
+            var data = new CrashData { Format = "scraps" };
+            data.Crashes.AddRange(Facts.CrashesIn(Bytes(string.Concat(scraps))));
+            reports += ReportBuilder.Build(data, null, ReportSettings.Default).Crashes.Count;
+        }
+
+        Assert.IsGreaterThan(600, reports);
     }
 
     [TestMethod]

@@ -13,6 +13,7 @@ internal sealed class CoredumpLines
     public const int MaxBytes = 16 << 20;
 
     private const int LineBytes = 32;
+    private const int MaxWarnings = 20;
 
     private readonly List<byte[]> lines = [];
     private bool hasFailed;
@@ -58,7 +59,7 @@ internal sealed class CoredumpLines
             ReadBlocks(dump);
         }
 
-        damage.AddRange(dump.Damage);
+        damage.AddRange(dump.Damage.Take(MaxWarnings));
         if (hasFailed || isTooBig || !HasEnded)
         {
             damage.Add(hasFailed ? "the firmware could not finish its coredump"
@@ -144,6 +145,7 @@ internal sealed class CoredumpLines
         }
 
         List<byte> run = [];
+        bool isDamaged = false;
         for (int index = 0, firstLine = 0; index <= body.Count; index++)
         {
             long size = Math.Min(LineBytes, block.Size - ((long)index * LineBytes));
@@ -157,10 +159,12 @@ internal sealed class CoredumpLines
             dump.Add(block, (uint)(firstLine * LineBytes), run.ToArray());
             run.Clear();
             firstLine = index + 1;
-            if (index < body.Count && !dump.Damage.Contains($"{block} has damaged lines, which are left out"))
-            {
-                dump.Damage.Add($"{block} has damaged lines, which are left out");
-            }
+            isDamaged |= index < body.Count;
+        }
+
+        if (isDamaged)
+        {
+            dump.Damage.Add($"{block} has damaged lines, which are left out");
         }
     }
 }

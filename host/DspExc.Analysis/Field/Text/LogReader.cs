@@ -12,10 +12,11 @@ internal static class LogReader
     /// <summary>Parsing goes on for this many characters after the last thing found.</summary>
     private const int TrailLength = 8 * 1024;
 
+    /// <summary>The search sifts by the first three characters, so common starts such as "sta" are left off.</summary>
     private static readonly string[] CrashMarkers =
     [
-        "DSP panic", "Firmware Oops", "panic at", "panic happen", "trace point", "EXCCAUSE", "VADDR", "EPC1",
-        "stack dump from", "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "Backtrace:0x", "#CD:", EspCoreParser.Marker,
+        "P panic", "e Oops", "nic at ", "nic happen", "ace point", "k dump from", "EXCCAUSE", "VADDR", "EPC1",
+        "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", EspCoreParser.Marker,
     ];
 
     private static readonly SearchValues<string> Crashes = SearchValues.Create(CrashMarkers, StringComparison.Ordinal);

@@ -16,6 +16,7 @@ internal sealed class LogScanner(TextReader reader)
     private int end;
     private long bufferOffset;
     private long lineNumber = 1;
+    private bool hasLineFeeds;
 
     private ReadOnlySpan<char> Unread => buffer.AsSpan(start, end - start);
 
@@ -69,7 +70,7 @@ internal sealed class LogScanner(TextReader reader)
 
     private void Advance(int count)
     {
-        lineNumber += Unread[..count].Count('\n');
+        lineNumber += Unread[..count].Count(hasLineFeeds ? '\n' : '\r');
         start += count;
     }
 
@@ -81,6 +82,7 @@ internal sealed class LogScanner(TextReader reader)
         start = 0;
         int count = reader.Read(buffer.AsSpan(end));
         end += count;
+        hasLineFeeds = hasLineFeeds || Unread.Contains('\n');
         return count > 0;
     }
 }
