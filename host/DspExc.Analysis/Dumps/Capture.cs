@@ -53,7 +53,7 @@ internal sealed class Capture(string format)
                 .Select(core => ReadCore(core, layout))
                 .OfType<Recording>()
                 .OrderBy(recording => !IsCrash(recording))
-                .ThenBy(recording => recording.Record?.Record.Timestamp is > 0 and ulong time ? time : ulong.MaxValue),
+                .ThenBy(recording => FailedAt(recording) is > 0 and ulong time ? time : ulong.MaxValue),
         ];
         AddFaults(recordings);
         SystemState.Join(recordings, Data);
@@ -69,6 +69,10 @@ internal sealed class Capture(string format)
     }
 
     private static bool IsCrash(Recording recording) => recording.Record is { Kind: not RecordKind.Snapshot };
+
+    /// <summary>Null for a healthy core, so that those stay in the order of their numbers.</summary>
+    private ulong? FailedAt(Recording recording) =>
+        IsCrash(recording) || Verdicts[recording.Core] == CoreStatus.Hung ? recording.Record?.Record.Timestamp : null;
 
     private static string Describe(FaultUnit fault)
     {

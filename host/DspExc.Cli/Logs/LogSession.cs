@@ -76,7 +76,18 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         try
         {
             await using IDspLink link = await DspLink.OpenAsync(device, interruption.Token);
-            await RunAsync(LogFollower.RunAsync(link, Attach, Drain, TellCrash, interruption.Token), live: true);
+            using var stop = CancellationTokenSource.CreateLinkedTokenSource(interruption.Token);
+            Task following = LogFollower.RunAsync(link, Attach, Drain, TellCrash, stop.Token);
+            try
+            {
+                await RunAsync(following, live: true);
+            }
+            finally
+            {
+                // When the output fails, the follower must still let go of the link before that is closed.
+                await stop.CancelAsync();
+                await following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
         }
         catch (OperationCanceledException) when (interruption.Token.IsCancellationRequested)
         {

@@ -119,9 +119,9 @@ public sealed class ForeignLogTests : IDisposable
         log[3] |= 0x80;
         string spreadsheet = """
             "file id";"line";"file";"provider";"level";"message";"p1";"p2";"p3";"p4"
-            "3";"40";"copier.c";"COPIER";"ERROR";"underrun of %u, on pin %d";"bytes";"pin";"";""
+            "3";"40";"copier.c";"COPIER";"ERROR";"underrun of %u, on pin %d";"bytes";"pin";"";"";
             ;;;;;;;;;
-            3;41;copier.c;COPIER;INFO;started, at last;;;;
+            3;41;copier.c;COPIER;INFO;started, at last;;;;;
             """;
         byte[][] forms =
         [

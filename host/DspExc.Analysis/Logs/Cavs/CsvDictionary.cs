@@ -77,6 +77,15 @@ internal sealed partial class CsvDictionary : ILogDictionary
         _ => LogLevel.Unknown,
     };
 
+    /// <summary>A spreadsheet may have added empty columns, so quotes outrank the number of cells.</summary>
+    private static string ReadMessage(string[] cells, char separator)
+    {
+        Match quoted = LeadingQuotedCell().Match(string.Join(separator, cells));
+        return Unquote(quoted.Success && quoted.Groups[2].Value[0] == separator
+            ? quoted.Groups[1].Value
+            : string.Join(separator, cells[..^ParameterColumns]).TrimEnd(separator));
+    }
+
     private static string Unquote(string cell)
     {
         cell = cell.Trim();
@@ -87,6 +96,9 @@ internal sealed partial class CsvDictionary : ILogDictionary
 
     [GeneratedRegex("""^"(?>[^"]+|"")*"$""")]
     private static partial Regex QuotedCell();
+
+    [GeneratedRegex("""^ *("(?>[^"]+|"")*") *(.)""")]
+    private static partial Regex LeadingQuotedCell();
 
     /// <summary>The separator is what follows the first number: spreadsheets also write semicolons and tabs.</summary>
     [GeneratedRegex("""^\s*"?\s*([0-9]{1,4})[^\S\t]*"?[^\S\t]*([,;\t])[^\S\t]*"?\s*([0-9]{1,5})\s*?"?[^\S\t]*\2""")]
@@ -112,7 +124,7 @@ internal sealed partial class CsvDictionary : ILogDictionary
         // A row that no entry can name does no harm.
         if (fileId <= 0x1FFF && line <= 0x3FFF)
         {
-            string message = Unquote(string.Join(separator, cells[3..^ParameterColumns]));
+            string message = ReadMessage(cells[3..], separator);
             bool isOurMarker = fileId == StreamItem.DroppedFileId && message == LogSite.Dropped.Text;
             sites.TryAdd(
                 Key(library, fileId, line),
