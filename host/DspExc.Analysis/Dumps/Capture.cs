@@ -226,6 +226,12 @@ internal sealed class Capture(string format)
             }
 
             Data.Events.Add(new(failed ? CaptureEventKind.Fault : CaptureEventKind.Snapshot, recording.Core, time));
+            if (NotifiedCore == recording.Core)
+            {
+                // The DSP does not time it. This is the earliest that it can have been.
+                Data.Events.Add(new(CaptureEventKind.Notification, recording.Core, time));
+            }
+
             if (recording.Pass?.EndedAt is ulong end)
             {
                 Data.Events.Add(new(CaptureEventKind.EndOfDump, recording.Core, end));

@@ -32,6 +32,7 @@ public sealed class DumpReaderTests
         Assert.AreEqual(9, Whole.Threads.Count(thread => thread.Registers is not null));
         Assert.AreEqual("pipelines", Assert.ContainsSingle(Whole.Regions).Name);
         Assert.AreEqual(new CaptureEvent(CaptureEventKind.Fault, 2, crash.Timestamp!.Value), Whole.Events[0]);
+        Assert.AreEqual(Whole.Events[0] with { Kind = CaptureEventKind.Notification }, Whole.Events[1]);
 
         ElfSymbols elf = ElfSymbols.Open(ElfPath);
         Assert.AreEqual(elf.BuildId, Whole.BuildId);
