@@ -8,11 +8,14 @@ namespace DspExc.Driver.Storage;
 
 /// <summary>Saves the crashes that a device has stored, and only then lets the device forget them.</summary>
 /// <param name="options">Where dumps go, and the limits.</param>
-/// <param name="saved">Gets each new dump. By returning false it leaves the rest on the device.</param>
-internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, Task<bool>> saved)
+/// <param name="saved">Gets each new dump.</param>
+internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, Task> saved)
 {
     /// <summary>Crashes that are on disk, while the device still has them.</summary>
     private readonly HashSet<CrashIdentity> _safe = [];
+
+    /// <summary>Saves only the oldest crash, and leaves all of them on the device.</summary>
+    public bool FirstOnly { get; init; }
 
     /// <summary>Returns the number of crashes at which the firmware has halted, if it has.</summary>
     /// <param name="window">The boot to ask.</param>
@@ -35,7 +38,7 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
         }
 
         // The driver is about to capture this boot's crash, and will get more of it than was stored.
-        bool wanted = true, keepBlackbox = false;
+        bool keepBlackbox = false;
         foreach (Survivor survivor in state.Survivors())
         {
             if (survivor.Identity is { } known && _safe.Contains(known))
@@ -44,7 +47,7 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
             }
 
             bool isCurrent = survivor.Identity is { } crash ? current.Contains(crash) : current.Count > 0;
-            if (!wanted || (isCurrent && live is null))
+            if (isCurrent && live is null)
             {
                 keepBlackbox |= survivor.Dump is not null;
                 continue;
@@ -52,7 +55,11 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
 
             DspDump dump = Save(state, survivor, window.Layout.Cores);
             _safe.UnionWith(survivor.Identity is { } identity ? [identity] : []);
-            wanted = await saved(dump).ConfigureAwait(false);
+            await saved(dump).ConfigureAwait(false);
+            if (FirstOnly)
+            {
+                return state.HaltedAfter;
+            }
         }
 
         await ForgetAsync(storage, state, keepBlackbox).ConfigureAwait(false);
