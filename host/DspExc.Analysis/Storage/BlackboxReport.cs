@@ -12,8 +12,12 @@ namespace DspExc.Analysis.Storage;
 /// <summary>A blackbox's geometry, dumps and damage, and on request its blocks.</summary>
 internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> findSymbols, bool withBlocks)
 {
-    private readonly List<Entry> dumps =
-        [.. BlackboxDump.FindAll(box).Select((dump, index) => Explain(index + 1, dump, findSymbols))];
+    private const int MaxListed = 1000;
+
+    private readonly List<BlackboxDump> dumps = BlackboxDump.FindAll(box);
+
+    private IEnumerable<Entry> Listed =>
+        dumps.Take(MaxListed).Select((dump, index) => Explain(index + 1, dump, findSymbols));
 
     private BlackboxGeometry Geometry => box.Geometry;
 
@@ -28,7 +32,7 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
             Style.Bold);
         page.Section(
             "dumps, the primary failure first",
-            dumps.Select(dump => new[]
+            Listed.Select(dump => new[]
             {
                 $"{dump.Number}", $"{dump.Size} bytes", dump.Report.Complete ? null : "incomplete",
                 dump.Report.Headline,
@@ -69,7 +73,7 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
         json.WriteIfKnown("erase_size", Geometry.EraseSize > 0 ? Geometry.EraseSize : null);
         json.WriteIfKnown("erased_byte", Geometry.Erased);
         json.WriteEndObject();
-        json.WriteObjects("dumps", dumps, dump =>
+        json.WriteObjects("dumps", Listed, dump =>
         {
             json.WriteNumber("number", dump.Number);
             json.WriteNumber("size", dump.Size);

@@ -17,7 +17,7 @@ internal static class HistoryCommand
             + "Example: dspexc history --device 'qemu:out/demo.elf?nv=nv.bin'");
         var source = new StorageSource(command);
         var json = new Option<bool>("--json") { Description = "Print the boots as JSON" };
-        var unreported = new Option<bool>("--unreported") { Description = "Only ended boots that are not yet reported" };
+        var unreported = new Option<bool>("--unreported") { Description = "Only ended boots not yet reported" };
         var log = new Option<string>("--log")
         {
             Description = "Append the boots not yet reported to this file, and then mark them as reported",
@@ -72,7 +72,7 @@ internal static class HistoryCommand
                 if (parsed.GetValue(resume))
                 {
                     await storage.ResumeAsync();
-                    terminal.Tell($"the count of crashes is cleared{(haltedAfter is null ? "" : "; the DSP restarts")}");
+                    terminal.Tell("the crash count is cleared" + (haltedAfter is null ? "" : "; the DSP restarts"));
                 }
             }
 

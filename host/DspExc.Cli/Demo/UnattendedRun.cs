@@ -115,7 +115,7 @@ internal static class UnattendedRun
             ? await DspLink.OpenAsync($"gdb:127.0.0.1:{board.GdbPort}@0x{Emulator.WindowAddress:x}", token)
             : null;
         string? path = null;
-        var collector = new StorageCollector(run.Driver, dump => Task.FromResult(path = dump.Path)) { FirstOnly = true };
+        StorageCollector collector = new(run.Driver, dump => Task.FromResult(path = dump.Path)) { FirstOnly = true };
         await collector.CollectAsync(await DspWindow.AttachAsync(stub ?? board, run.Driver, token), null, token);
         return path ?? throw new DspExcException("the firmware kept no crash; use this version's demo.elf");
     }

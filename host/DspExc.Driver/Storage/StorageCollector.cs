@@ -39,13 +39,8 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
 
         // The driver is about to capture this boot's crash, and will get more of it than was stored.
         bool keepBlackbox = false;
-        foreach (Survivor survivor in state.Survivors())
+        foreach (Survivor survivor in state.Survivors().FindAll(found => !_safe.Contains(found.Identity ?? default)))
         {
-            if (survivor.Identity is { } known && _safe.Contains(known))
-            {
-                continue;
-            }
-
             bool isCurrent = survivor.Identity is { } crash ? current.Contains(crash) : current.Count > 0;
             if (isCurrent && live is null)
             {
@@ -126,6 +121,11 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
         if (!keepBlackbox && state.Blackbox is { } box && BlackboxDump.FindAll(box).Count > 0)
         {
             await storage.EraseBlackboxAsync().ConfigureAwait(false);
+        }
+
+        // Where the clock starts anew in each boot, the next crash can look exactly like one of these.
+        if (!keepBlackbox)
+        {
             _safe.Clear();
         }
     }

@@ -67,7 +67,8 @@ public sealed class ImageTests : IDisposable
             boots[1].Crash!.Identity.Timestamp, DumpReader.Read(File.ReadAllBytes(dump)).Crashes[0].Timestamp);
 
         JsonElement shown = await JsonAsync("show", image, "--strict");
-        Assert.AreEqual(("storage-image", "4 3 2 1"), (shown.GetProperty("format").GetString(), shown.Column("boots", "boot")));
+        Assert.AreEqual("storage-image", shown.GetProperty("format").GetString());
+        Assert.AreEqual("4 3 2 1", shown.Column("boots", "boot"));
     }
 
     [TestMethod]
@@ -91,7 +92,8 @@ public sealed class ImageTests : IDisposable
         }
 
         int rest = box.Length - (4 * BlockSize);
-        JsonElement json = await JsonAsync("blackbox", high, low, "--spec", $"low:2k@{rest},high:0x800@5G,low:{rest}@0");
+        string spec = $"low:2k@{rest},high:0x800@5G,low:{rest}@0";
+        JsonElement json = await JsonAsync("blackbox", high, low, "--spec", spec);
 
         Assert.AreEqual(("True True True", ""), (json.Column("dumps", "complete"), json.Column("damaged", "size")));
         Assert.Contains("over the limit of 256 MiB", (await Dspexc.RunAsync("blackbox", high)).Error);

@@ -35,7 +35,7 @@ public sealed class StoredCrashTests : IDisposable
     [TestMethod]
     [DataRow("no-host", "retained record", "fir_apply eq_fir_copy component_copy pipeline_copy", null)]
     [DataRow("power-cycle", "blackbox", "fir_apply eq_fir_copy component_copy pipeline_copy", "running exception")]
-    [DataRow("reboot-loop", "blackbox", "load_boot_coefficients scenario_at_boot", "halted exception exception exception")]
+    [DataRow("reboot-loop", "blackbox", "load_boot_coefficients scenario", "halted exception exception exception")]
     public async Task The_scenario_gives_the_usual_report(string scenario, string place, string frames, string? ends)
     {
         string elf = await Firmware.DemoAsync();
@@ -48,8 +48,8 @@ public sealed class StoredCrashTests : IDisposable
         Assert.StartsWith(frames, report.GetProperty("crashes")[0].Column("frames", "function"));
         Assert.AreEqual(ends, report.TryGetProperty("boots", out _) ? report.Column("boots", "end") : null);
         string text = (await Dspexc.RunAsync("show", Assert.ContainsSingle(Dump.Finished(Dumps)))).Succeeded();
-        Assert.AreEqual(
-            scenario == "reboot-loop", text.Split('\n')[1] == "the firmware halted at the reboot limit, after 3 crashes");
+        bool saysHalted = text.Split('\n')[1] == "the firmware halted at the reboot limit, after 3 crashes";
+        Assert.AreEqual(scenario == "reboot-loop", saysHalted);
     }
 
     [TestMethod]
@@ -143,7 +143,8 @@ public sealed class StoredCrashTests : IDisposable
         Assert.AreEqual(1, refused.ExitCode);
         Assert.Contains("not formatted", refused.Error);
         CollectionAssert.AreEqual(junk, File.ReadAllBytes(Memory));
-        Assert.AreEqual("running", (await JsonAsync("history", "--device", board.Device, "--format")).Column("boots", "end"));
+        JsonElement formatted = await JsonAsync("history", "--device", board.Device, "--format");
+        Assert.AreEqual("running", formatted.Column("boots", "end"));
 
         // A crashed core serves too, and the blackbox needs no formatting.
         await CrashAsync(board, Board.BigStack, 0);
@@ -191,7 +192,8 @@ public sealed class StoredCrashTests : IDisposable
         await CrashAsync(board, Board.NullDeref, 2);
         await ResetAsync(board);
         DspWindow window = await DspWindow.AttachAsync(board.Emulator, Patient, default);
-        var failing = new StorageCollector(Patient with { DumpDirectory = Path.Join(Memory, "dumps") }, _ => Task.CompletedTask);
+        var failing = new StorageCollector(
+            Patient with { DumpDirectory = Path.Join(Memory, "dumps") }, _ => Task.CompletedTask);
 
         await Assert.ThrowsAsync<DspExcException>(() => failing.CollectAsync(window, null, default));
 
@@ -202,10 +204,11 @@ public sealed class StoredCrashTests : IDisposable
         var link = new MeddlingLink(board);
         link.BeforeWrite = (offset, word) => Assert.IsTrue(
             offset != board.Layout.StorageOffset || Dump.Finished(Dumps).Length == 1
-            || (StorageCommand)(word & 0xFF) is StorageCommand.Describe or StorageCommand.Read or StorageCommand.SetTime);
+            || (StorageCommand)(byte)word is StorageCommand.Describe or StorageCommand.Read or StorageCommand.SetTime);
         await new StorageCollector(Patient with { DumpDirectory = Dumps }, _ => Task.CompletedTask)
             .CollectAsync(await DspWindow.AttachAsync(link, Patient, default), null, default);
-        Assert.IsTrue(await ReadAsync(board) is { Retained: null, Boots: [_, { Reported: true }], Blackbox.Blocks: [] });
+        state = await ReadAsync(board);
+        Assert.IsTrue(state is { Retained: null, Boots: [_, { Reported: true }], Blackbox.Blocks: [] });
     }
 
     [TestMethod]
@@ -226,7 +229,7 @@ public sealed class StoredCrashTests : IDisposable
         await using Board board = await BootAsync();
         var link = new MeddlingLink(board)
         {
-            AfterRead = (offset, words) => words.Span[0] = offset == board.Layout.StorageOffset + 32 ? ~0u : words.Span[0],
+            AfterRead = (offset, words) => words.Span[0] |= offset == board.Layout.StorageOffset + 32 ? ~0u : 0,
         };
         DeviceStorage storage = await DeviceStorage.OpenAsync(link, Patient, default);
 

@@ -3,13 +3,13 @@
 #include <string.h>
 
 static struct dspexc_summary summary;
-static struct dspexc_error_context error;
+static struct dspexc_error_context found;
 static struct dspexc_fault_context fault;
 static int callbacks;
 
-void dspexc_retained_callback(const struct dspexc_error_context *reported)
+void dspexc_retained_callback(const struct dspexc_error_context *error)
 {
-    CHECK(memcmp(reported, &summary.error, sizeof *reported) == 0);
+    CHECK(memcmp(error, &summary.error, sizeof *error) == 0);
     callbacks++;
 }
 
@@ -26,7 +26,7 @@ static void check_nothing_found(void)
     int before = callbacks;
     dspexc_retained_announce();
     CHECK(callbacks == before);
-    CHECK(dspexc_retained_get_error(&error) == DSPEXC_NOT_FOUND);
+    CHECK(dspexc_retained_get_error(&found) == DSPEXC_NOT_FOUND);
     CHECK(dspexc_retained_get_fault(&fault) == DSPEXC_NOT_FOUND);
     CHECK(dspexc_retained_clear() == DSPEXC_NOT_FOUND);
 }
@@ -51,9 +51,9 @@ static void a_crash_is_announced_once_and_stays_until_cleared(void)
     dspexc_retained_announce();
     dspexc_retained_announce();
     CHECK(callbacks == 1);
-    CHECK(dspexc_retained_get_error(&error) == DSPEXC_OK);
+    CHECK(dspexc_retained_get_error(&found) == DSPEXC_OK);
     CHECK(dspexc_retained_get_fault(&fault) == DSPEXC_OK);
-    CHECK(memcmp(&error, &summary.error, sizeof error) == 0);
+    CHECK(memcmp(&found, &summary.error, sizeof found) == 0);
     CHECK(memcmp(&fault, &summary.fault, sizeof fault) == 0);
 
     CHECK(dspexc_retained_clear() == DSPEXC_OK);
@@ -66,7 +66,7 @@ static void a_crash_is_announced_once_and_stays_until_cleared(void)
     CHECK(callbacks == 2);
     CHECK(dspexc_retained_get_fault(&fault) == DSPEXC_NOT_FOUND);
     CHECK(dspexc_retained_clear_count() == DSPEXC_OK);
-    CHECK(dspexc_retained_get_error(&error) == DSPEXC_OK);
+    CHECK(dspexc_retained_get_error(&found) == DSPEXC_OK);
 }
 
 static void any_flipped_bit_of_keys_or_crash_is_noticed(void)
