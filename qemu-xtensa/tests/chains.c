@@ -51,7 +51,7 @@ static uint32_t random_below(struct chain *chain, uint32_t limit)
         volatile uint8_t frame[bytes];                                                             \
         frame[0] = 0;                                                                              \
         NEXT(chain)(chain);                                                                        \
-        frame[(bytes) - 1] = frame[0];                                                             \
+        frame[(bytes)-1] = frame[0];                                                               \
     }
 
 FIXED_LINK(link_small, 1)
@@ -129,7 +129,9 @@ static __attribute__((noinline)) void dive_from_wild_sp(volatile struct shadow *
 static __attribute__((noinline)) void dive_from_smashed_sp(volatile struct shadow *shadow)
 {
     detour(10);
-    __asm__ volatile("addi a8, sp, -12\n\ts32i %0, a8, 0" : : "r"(WILD_SP) : "a8", "memory");
+    volatile uint32_t *sp;
+    __asm__ volatile("mov %0, sp" : "=r"(sp));
+    sp[-3] = WILD_SP;
     dive(shadow);
 }
 

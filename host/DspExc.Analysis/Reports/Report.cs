@@ -39,7 +39,7 @@ internal sealed record Report
 
     public IReadOnlyList<LockReport> Locks { get; init; } = [];
 
-    /// <summary>A deadlock: each link's owner is the next link's waiter, and the last leads back to the first.</summary>
+    /// <summary>A deadlock: each link's owner is the next link's waiter, and the last leads to the first.</summary>
     public IReadOnlyList<LockWait> LockCycle { get; init; } = [];
 
     public IReadOnlyList<MemoryRegion> Regions { get; init; } = [];
@@ -77,13 +77,16 @@ internal sealed record ThreadReport
 /// <summary>In bytes. <paramref name="Peak"/> is known when the stack was painted.</summary>
 internal readonly record struct StackUse(uint Size, uint? Current, uint? Peak);
 
-internal sealed record CoreReport(int Core, CoreStatus Status, string? Thread, Backtrace Backtrace, uint DroppedLogEntries);
+internal sealed record CoreReport(
+    int Core, CoreStatus Status, string? Thread, Backtrace Backtrace, uint DroppedLogEntries);
 
 internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
 
 internal sealed record LockWait(string Waiter, string Lock, string Owner);
 
-/// <summary><paramref name="Seconds"/> is the DSP's time; <paramref name="Level"/> is error, warning, info or debug.</summary>
+/// <summary>
+/// <paramref name="Seconds"/> is the DSP's time; <paramref name="Level"/> is error, warning, info or debug.
+/// </summary>
 internal sealed record LogLine(
     double Seconds, int Core, string? Level, string? Component, string? File, int? Line, string Message);
 

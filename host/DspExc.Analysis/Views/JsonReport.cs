@@ -59,7 +59,9 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         {
             Text("event", moment.Kind.Word());
             Number("core", moment.Core);
-            Seconds(moment.Seconds);
+
+            // The DSP does not time its notification; that event's time only gives it its place.
+            Seconds(moment.Kind == CaptureEventKind.Notification ? null : moment.Seconds);
         });
         if (report.History is { } history)
         {

@@ -13,8 +13,13 @@ internal static class ShowCommand
             Description = "A dump, a core or a log; - is standard input",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var dump = new Option<string>("--dump", "-i") { Description = "FILE, as SOF's scripts take it", HelpName = "FILE" };
-        var command = new Command("show", "Explain a crash. Example: dspexc show crash.dspdump --elf firmware.elf") { file };
+        var dump = new Option<string>("--dump", "-i")
+        {
+            Description = "Another way to give FILE, as in SOF's scripts",
+            HelpName = "FILE",
+        };
+        var command = new Command("show", "Explain a crash.\nExample: dspexc show crash.dspdump --elf firmware.elf");
+        command.Add(file);
         var report = new ReportOptions(command);
         report.Symbols.Force.Aliases.Add("--force");
         command.Add(dump);
