@@ -25,6 +25,9 @@ internal sealed class SymbolStore
         }
     }
 
+    /// <summary>Reads each ELF whole instead of mapping it: for a process that outlives the files.</summary>
+    public bool Copies { get; init; }
+
     /// <summary>Of several copies of a build it takes the one that tells most. Each ELF is opened once.</summary>
     public ISymbols? Find(string? buildId)
     {
@@ -97,7 +100,9 @@ internal sealed class SymbolStore
     }
 
     private ElfSymbols Open(string path) =>
-        opened.TryGetValue(path, out ElfSymbols? symbols) ? symbols : opened[path] = ElfSymbols.Open(path);
+        opened.TryGetValue(path, out ElfSymbols? symbols)
+            ? symbols
+            : opened[path] = Copies ? ElfSymbols.Load(path) : ElfSymbols.Open(path);
 
     private sealed record Candidate(string Path, string?[] BuildIds, int Worth);
 }
