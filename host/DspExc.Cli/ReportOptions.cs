@@ -127,7 +127,7 @@ internal sealed class ReportOptions
     }
 
     /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>
-    private static bool HoldsSomethingElse(string path)
+    public static bool HoldsSomethingElse(string path)
     {
         try
         {
