@@ -184,6 +184,12 @@ for (const elf of elfs) {
     const directory = mkdtempSync(join(tmpdir(), "dspexc-gdb-"));
     const core = join(directory, "core");
     const report = JSON.parse(run(dspexc, "demo", scenario, "--elf", elf, "--out", directory, "--json"));
+    if (report.crashes[0].frames.some((/** @type {OurFrame} */ frame) => frame.trust === "recorded")) {
+      console.log(`${scenario}: not compared, since the dump has no stack for GDB to unwind`);
+      rmSync(directory, { recursive: true });
+      continue;
+    }
+
     const dump = readdirSync(directory).find((name) => name.endsWith(".dspdump")) ?? "";
     run(dspexc, "export", join(directory, dump), "--format", "core", "-o", core);
 
