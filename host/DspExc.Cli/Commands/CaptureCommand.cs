@@ -1,6 +1,7 @@
 using System.CommandLine;
 using DspExc.Driver;
 using DspExc.Driver.Capture;
+using DspExc.Driver.Storage;
 using DspExc.Formats;
 
 namespace DspExc.Cli.Commands;
@@ -41,11 +42,14 @@ internal static class CaptureCommand
             using var interruption = new Interruption(cancellationToken);
             await using IDspLink link = await DspLink.OpenAsync(
                 parsed.GetRequiredValue(device), mode == CaptureMode.ReadOnly, interruption.Token);
+            bool halted = await StorageService.ShowsHaltAsync(link, interruption.Token);
             DspDump dump = await SingleCapture.RunAsync(link, options, mode, interruption.Token);
 
             bool onlyHung = dump.Cores.Contains(DspCoreStatus.Hung) && !dump.Cores.Contains(DspCoreStatus.Crashed);
             string advice = mode == CaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself" : "";
-            terminal.Tell(dump + advice);
+            terminal.Tell(halted
+                ? "the firmware has halted at its reboot limit; 'dspexc watch' saves the crashes that led there"
+                : dump + advice);
             terminal.TellWarnings(dump);
             terminal.Out.WriteLine(SafeText.Line(dump.Path));
             return ExitCode.Success;

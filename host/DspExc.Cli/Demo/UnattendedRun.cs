@@ -13,7 +13,6 @@ internal static class UnattendedRun
 {
     private const uint NullDeref = 1, EarlyBoot = 12, MaxReboots = 3, HostWaitMs = 50;
     private const uint Busy = 1u << 31;
-    private const int HaltedOffset = 0x1C;
     private static readonly TimeSpan Limit = TimeSpan.FromMinutes(2);
 
     /// <summary>The board has no non-volatile memory, so all comes from the retained record.</summary>
@@ -42,15 +41,8 @@ internal static class UnattendedRun
     {
         await using Emulator board =
             await Emulator.StartAsync(WithAutoReboot(run, EarlyBoot) with { NonVolatileFile = memory }, token);
-        await WaitAsync(board, IsHaltedAsync, "halt at its reboot limit", token);
+        await WaitAsync(board, _ => StorageService.ShowsHaltAsync(board, token), "halt at its reboot limit", token);
         return await CollectAsync(board, run, token);
-
-        async Task<bool> IsHaltedAsync(WindowLayout layout)
-        {
-            uint[] halted = new uint[1];
-            await board.ReadAsync((uint)(layout.StorageOffset!.Value + HaltedOffset), halted, token);
-            return halted[0] != 0;
-        }
     });
 
     private static EmulatorOptions WithAutoReboot(DemoRun run, uint scenario) =>

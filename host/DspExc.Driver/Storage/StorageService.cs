@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using DspExc.Driver.Monitoring;
 using DspExc.Formats.Generated;
+using DspExc.Formats.Window;
 using Kaitai;
 
 namespace DspExc.Driver.Storage;
@@ -62,6 +63,21 @@ internal sealed class StorageService(DspWindow window, int offset, DspDriverOpti
         window.Layout is { StorageOffset: int offset, StorageSize: >= HeadSize + MinDataSize }
             ? new(window, offset, options)
             : null;
+
+    /// <summary>Looks for the halt at the reboot limit, and writes nothing.</summary>
+    public static async Task<bool> ShowsHaltAsync(IDspLink link, CancellationToken cancellationToken)
+    {
+        uint[] words = new uint[WindowLayout.DescriptorSize / 4];
+        await link.ReadAsync(WindowLayout.DescriptorOffset, words, cancellationToken).ConfigureAwait(false);
+        if (WindowLayout.Parse(MemoryMarshal.AsBytes(words.AsSpan()), out _, out _)
+            is not { StorageOffset: int offset, StorageSize: >= HeadSize })
+        {
+            return false;
+        }
+
+        await link.ReadAsync((uint)offset, words.AsMemory(0, HeadSize / 4), cancellationToken).ConfigureAwait(false);
+        return ParseHead(words).Halted == 1;
+    }
 
     /// <summary>Makes a request, and fills <paramref name="data"/> from the answer.</summary>
     public async Task<(StorageResult Result, uint Value)> RequestAsync(
@@ -127,8 +143,11 @@ internal sealed class StorageService(DspWindow window, int offset, DspDriverOpti
     private async Task<StorageMailbox> ReadHeadAsync(CancellationToken cancellationToken)
     {
         await window.ReadAsync(offset, _head, cancellationToken).ConfigureAwait(false);
-        return new(new KaitaiStream(MemoryMarshal.AsBytes(_head.AsSpan()).ToArray()));
+        return ParseHead(_head);
     }
+
+    private static StorageMailbox ParseHead(uint[] words) =>
+        new(new KaitaiStream(MemoryMarshal.AsBytes(words.AsSpan()).ToArray()));
 
     private async Task RequireSameBootAsync(CancellationToken cancellationToken)
     {

@@ -146,7 +146,7 @@ public sealed class StoredCrashTests : IDisposable
         JsonElement formatted = await JsonAsync("history", "--device", board.Device, "--format");
         Assert.AreEqual("running", formatted.Column("boots", "end"));
 
-        // A crashed core serves too, and the blackbox needs no formatting.
+        // The blackbox needs no formatting.
         await CrashAsync(board, Board.BigStack, 0);
         string dump = _directory.PathOf("crash.dspdump");
         JsonElement json = await JsonAsync("blackbox", "--device", board.Device, "-o", dump, "--erase");
@@ -166,7 +166,7 @@ public sealed class StoredCrashTests : IDisposable
                 BootWords = [.. DemoRun.BootWords(EarlyBoot, 2), 2, 0],
             },
             default);
-        await Wait.UntilAsync(() => Boots() is [{ End: BootEnd.Halted }, ..], "the firmware has halted");
+        await Wait.UntilAsync(() => StorageService.ShowsHaltAsync(board, default).Result, "the firmware has halted");
         string device = "mmap:" + board.WindowPath;
 
         RunResult first = await Dspexc.RunAsync("watch", "--device", device, "--out", Dumps, "--count", "1");
@@ -179,6 +179,9 @@ public sealed class StoredCrashTests : IDisposable
             Boots().Skip(1).Reverse().Select(boot => (ulong?)boot.Crash!.Identity.Timestamp).ToArray(),
             Dump.Finished(Dumps).Select(path => Dump.AssertWhole(path, 2).Crashes[0].Timestamp).ToArray());
         Assert.IsNull(Blackbox.FromImage(File.ReadAllBytes(Memory)));
+
+        RunResult capture = await Dspexc.RunAsync("capture", "--device", device, "--out", Dumps, "--read-only");
+        Assert.Contains("halted at its reboot limit", capture.Error);
 
         await board.WriteAsync(Emulator.BootWordsOffset + 4, 0, default);
         (await Dspexc.RunAsync("history", "--device", device, "--resume")).Succeeded();
