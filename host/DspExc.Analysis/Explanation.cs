@@ -57,14 +57,14 @@ public sealed class Explanation
         return Encoding.UTF8.GetString(json.ToArray());
     }
 
+    /// <summary>ELFs are copied, not mapped: the caller's process lives on, and they may be built again.</summary>
     private static ISymbols? FindSymbols(string? place, string? buildId)
     {
         if (place is null || Directory.Exists(place))
         {
-            return place is null ? null : new SymbolStore([place]).Find(buildId);
+            return place is null ? null : new SymbolStore([place]) { Copies = true }.Find(buildId);
         }
 
-        // Not mapped, since the caller's process lives on, and the firmware may be built again meanwhile.
         var elf = ElfSymbols.Load(place);
         return elf.Matches(buildId) != false
             ? elf
