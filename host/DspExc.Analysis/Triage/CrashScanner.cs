@@ -14,7 +14,7 @@ namespace DspExc.Analysis.Triage;
 internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool redact)
 {
     private const int MaxSummary = 1000;
-    private const int ExampleStackWords = 512;
+    private const int MaxStackWords = 512;
 
     private static readonly byte[] PageStart = Encoding.UTF8.GetBytes(HtmlPage.Start);
 
@@ -68,7 +68,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
             Report report = ReportBuilder.Build(data, findSymbols(data.BuildId), new ReportSettings { Stack = true });
             return redact ? Redaction.Apply(report) : report with
             {
-                Crashes = [.. report.Crashes.Select(crash => crash with { Stack = [.. crash.Stack.Take(ExampleStackWords)] })],
+                Crashes = [.. report.Crashes.Select(each => each with { Stack = [.. each.Stack.Take(MaxStackWords)] })],
             };
         }
         catch (Exception failure) when (failure is DspExcException or IOException or UnauthorizedAccessException)
@@ -104,7 +104,8 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
         }
 
         written = info.LastWriteTimeUtc;
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+        using var file =
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
         Span<byte> head = stackalloc byte[32];
         head = head[..RandomAccess.Read(file.SafeFileHandle, head, 0)];
 
@@ -144,7 +145,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
         {
             return isDeadlock || report.Cores.Any(core => core.Status == CoreStatus.NoAnswer) ? [silence]
                 : report.Complete ? []
-                : throw new DspExcException($"no crash in what could be read: {string.Join("; ", shown.Warnings.Take(1))}");
+                : throw new DspExcException(string.Join(": ", shown.Warnings.Take(1).Prepend(shown.Headline)));
         }
 
         List<Occurrence> found = [];

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using DspExc.Analysis.Inputs;
 
@@ -7,7 +8,7 @@ namespace DspExc.Analysis.Triage;
 /// <summary>Reads back the JSON or JSON Lines of an earlier run, for a baseline or a merge.</summary>
 internal static class ResultReader
 {
-    private const int MaxSize = 1 << 30;
+    private const int MaxSize = 256 << 20;
 
     public static Findings Read(string path)
     {
@@ -15,8 +16,7 @@ internal static class ResultReader
         try
         {
             var findings = new Findings([], [], 0);
-            var reader = new Utf8JsonReader(
-                bytes.AsSpan(bytes.AsSpan().StartsWith("\ufeff"u8) ? 3 : 0), new() { AllowMultipleValues = true });
+            var reader = new Utf8JsonReader(bytes, new() { AllowMultipleValues = true });
             while (reader.Read())
             {
                 using var document = JsonDocument.ParseValue(ref reader);
@@ -43,16 +43,21 @@ internal static class ResultReader
         // It may be a pipe, which states no length.
         using FileStream file = File.OpenRead(path);
         var input = new PeekStream(file);
-        return input.IsLongerThan(MaxSize)
-            ? throw new DspExcException($"{path} is over the limit of {MaxSize >> 30} GiB for a result; split it")
-            : input.Peek(MaxSize).ToArray();
+        if (input.IsLongerThan(MaxSize))
+        {
+            throw new DspExcException($"{path} is over the limit of {MaxSize >> 20} MiB for a result; split it");
+        }
+
+        // PowerShell saves redirected output as UTF-16.
+        using StreamReader text = TextInput.Open(input.Peek(MaxSize));
+        return Encoding.UTF8.GetBytes(text.ReadToEnd());
     }
 
     private static Findings Add(Findings findings, JsonElement root, string path)
     {
         if (root.GetProperty("schema").GetInt32() is int schema and not TriageJson.Schema)
         {
-            throw new DspExcException($"{path} has schema {schema}, but this dspexc reads {TriageJson.Schema}; update it");
+            throw new DspExcException($"{path} has schema {schema}, which this dspexc does not read; update dspexc");
         }
 
         if (!root.TryGetProperty("groups", out JsonElement groups))
@@ -62,7 +67,8 @@ internal static class ResultReader
         }
 
         findings.Crashes.AddRange(groups.EnumerateArray()
-            .SelectMany(group => group.GetProperty("crashes").EnumerateArray()).Select(crash => ReadCrash(crash, path)));
+            .SelectMany(group => group.GetProperty("crashes").EnumerateArray())
+            .Select(crash => ReadCrash(crash, path)));
         findings.Unreadable.AddRange(root.GetProperty("unreadable").EnumerateArray().Select(file =>
             new UnreadableFile(Required(file, "file"), Required(file, "reason"), Text(file, "merged_from") ?? path)));
         return findings with

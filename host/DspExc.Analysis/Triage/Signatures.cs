@@ -45,12 +45,14 @@ internal sealed class Signatures
                 && (!other.EndsWith(Cut, StringComparison.Ordinal) || byStart[other[..^Cut.Length]].Count() == 1)));
         }
 
-        return signature.StartsWith(Hang, StringComparison.Ordinal) && signature.Split(Caller) is [_, var loop, var outer]
+        return signature.StartsWith(Hang, StringComparison.Ordinal)
+            && signature.Split(Caller) is [_, var loop, var outer]
             ? Only(byStart[Hang + loop + Caller + outer])
             : null;
     }
 
-    private static string? Only(IEnumerable<string> candidates) => candidates.Take(2).ToList() is [var only] ? only : null;
+    private static string? Only(IEnumerable<string> candidates) =>
+        candidates.Take(2).ToList() is [var only] ? only : null;
 
     /// <summary>Its first frame, and its first two.</summary>
     private static IEnumerable<string> Starts(string signature) => signature.Split(Caller, 3) switch

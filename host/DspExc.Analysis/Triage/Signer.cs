@@ -36,7 +36,9 @@ internal sealed partial class Signer
 
         // What an interrupt happened to hit is chance, and a scanned frame may be left from an earlier call.
         List<Frame> own = [.. all.TakeWhile(frame => frame.Interrupted is null && frame.Trust != FrameTrust.Scan)];
-        isCut = own.Count < all.Count ? all[own.Count].Interrupted is null : crash.Backtrace.End != WindowWalk.Outermost;
+        isCut = own.Count < all.Count
+            ? all[own.Count].Interrupted is null
+            : crash.Backtrace.End != WindowWalk.Outermost;
 
         // Where a wild jump landed is chance too.
         bool landed = crash.Cause is "bad-jump" or "bad-return" && own is [{ Trust: FrameTrust.Context }, ..];
@@ -152,7 +154,7 @@ internal sealed partial class Signer
             : real.Zip(real.Skip(1)).MaxBy(pair => (long)pair.Second.Sp!.Value - pair.First.Sp!.Value).First;
     }
 
-    /// <summary>A hash of the message without its numbers; the text itself could not stay in a redacted result.</summary>
+    /// <summary>A hash of the message without its numbers, since a redacted result may not hold the text.</summary>
     private string MessageTag() => (crash.Panic?.Condition ?? crash.Panic?.Message) is string text
         ? $" message {Crc32.HashToUInt32(Encoding.UTF8.GetBytes(Numbers().Replace(text, ""))):x8}"
         : "";

@@ -50,7 +50,8 @@ internal sealed class TriageResult
         Unreadable =
         [
             .. parts.SelectMany(part => part.Unreadable).Distinct()
-                .OrderBy(file => file.File, StringComparer.Ordinal).ThenBy(file => file.MergedFrom, StringComparer.Ordinal),
+                .OrderBy(file => file.File, StringComparer.Ordinal)
+                .ThenBy(file => file.MergedFrom, StringComparer.Ordinal),
         ];
         WithoutCrash = (int)Math.Min(int.MaxValue, parts.Sum(part => (long)part.WithoutCrash));
         Groups = Group(crashes);
@@ -102,7 +103,8 @@ internal sealed class TriageResult
                 .ThenBy(crash => crash.Signature, StringComparer.Ordinal)
                 .GroupBy(crash => signatures.GroupOf(crash.Signature))
                 .Select(group => new CrashGroup(group.Key, [.. group], null))
-                .OrderByDescending(group => group.Crashes.Count).ThenBy(group => group.Signature, StringComparer.Ordinal),
+                .OrderByDescending(group => group.Crashes.Count)
+                .ThenBy(group => group.Signature, StringComparer.Ordinal),
         ];
     }
 }

@@ -22,7 +22,8 @@ internal static class TriageText
                 group.Status == GroupStatus.New ? Style.Red : Style.Bold);
             foreach ((string name, string value) in Facts(group).Where(fact => fact.Value.Length > 0))
             {
-                page.Line($"{new string(' ', width)}  {name,-11}{value}", name == "signature" ? Style.Cyan : Style.Plain);
+                Style style = name == "signature" ? Style.Cyan : Style.Plain;
+                page.Line($"{new string(' ', width)}  {name,-11}{value}", style);
             }
         }
 
@@ -48,7 +49,8 @@ internal static class TriageText
             : $"{Count(result.CrashCount, "crash", "crashes")} in {Count(result.Groups.Count, "group")}";
         string change = result.Gone is null ? ""
             : $": {result.NewGroups} new, {result.Groups.Count - result.NewGroups} known, {result.Gone.Count} gone";
-        return found + change + (result.Unreadable.Count > 0 ? $"; {Count(result.Unreadable.Count, "unreadable file")}" : "");
+        string lost = result.Unreadable.Count > 0 ? $"; {Count(result.Unreadable.Count, "unreadable file")}" : "";
+        return found + change + lost;
     }
 
     public static string Footer(TriageResult result)

@@ -127,6 +127,8 @@ internal sealed class TriageCommand
         : parsed.GetValue(json) && parsed.GetValue(jsonLines) ? "Give --json or --jsonl, not both"
         : parsed.GetValue(failOnNew) && parsed.GetValue(baseline) is null ? "--fail-on-new needs a --baseline"
         : parsed.GetValue(html) is "" ? "--html needs the name of a file"
+        : parsed.GetValue(html) is string page && ReportOptions.HoldsSomethingElse(page)
+            ? $"--html would overwrite {page}, which is no page; give another name"
         : null;
 
     private Func<string?, ISymbols?> SymbolFinder(ParseResult parsed, string[] roots)
@@ -138,7 +140,7 @@ internal sealed class TriageCommand
         var amongInputs = new SymbolStore(roots.Where(Directory.Exists));
         return buildId => buildId is null || named?.Matches(buildId) == true
             ? named
-            : given.Find(buildId) ?? amongInputs.Find(buildId);
+            : given.Find(buildId) ?? amongInputs.Find(buildId) ?? (named?.BuildId is null ? named : null);
     }
 
     private void Print(TriageResult result, ParseResult parsed, Terminal terminal)

@@ -1,4 +1,3 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 
 namespace DspExc.Analysis.Views.Html;
@@ -31,13 +30,15 @@ internal static class HtmlTimeline
         html.Line($"<li>gaps are on a log scale</li></ul><div class='timeline'>");
         foreach (int core in marks.Select(mark => mark.Core).Union(report.Cores.Select(state => state.Core)).Order())
         {
-            CoreStatus? status = report.Cores.FirstOrDefault(state => state.Core == core)?.Status;
-            html.Line($"<div class='{status?.Word()}'>core {core} <small>{status?.Word().Replace('-', ' ')}</small></div>");
+            string? status = report.Cores.FirstOrDefault(state => state.Core == core)?.Status.Word();
+            html.Line($"<div class='{status}'>core {core} <small>{status?.Replace('-', ' ')}</small></div>");
             html.Line($"<div class='lane'>");
             foreach ((int index, Mark mark) in marks.Index().Where(each => each.Item.Core == core))
             {
                 // The log's table serves the keyboard better than a stop at each of its marks would.
-                string label = $"{Offset(mark.Seconds - zero)}: {mark.Text}";
+                string label = mark.Kind == "notification"
+                    ? "Exception Caught named this core; the DSP does not record when"
+                    : $"{Offset(mark.Seconds - zero)}: {mark.Text}";
                 html.Line($"""
                     <i class='mark {mark.Kind}' style='left:{places[index]:F2}%' role='img' title='{label}'
                      tabindex='{(mark.IsLog ? -1 : 0)}'></i>
@@ -79,7 +80,7 @@ internal static class HtmlTimeline
         {
             double microseconds = (marks[index].Seconds - marks[index - 1].Seconds) * 1e6;
             double weight = marks[index].IsLog ? 1 : 1 + (marks.Count / 40.0);
-            places[index] = places[index - 1] + (weight * Math.Log(2 + microseconds));
+            places[index] = places[index - 1] + (weight * Math.Log((marks[index].IsLog ? 2 : 50) + microseconds));
         }
 
         return Array.ConvertAll(places, place => 100 * place / places[^1]);
