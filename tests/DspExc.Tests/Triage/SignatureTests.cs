@@ -38,7 +38,7 @@ public sealed class SignatureTests
     [DataRow("x: a+1 < ?", "x: a+1 < ?", "x: a+1 < b < c", "x: a+1 < d < e")]
     [DataRow("x: a+1 < b < ?", "x: a+1 < b < c", "x: a+1 < b < c", "x: a+1 < d < e")]
     [DataRow("x: a+1 < ?", "x: a+1 < b < ?", "x: a+1 < b < ?")]
-    [DataRow("hang: read < ready < poll", "hang: poll < task < run", "hang: ready < poll < task", "hang: poll < task < run")]
+    [DataRow("hang: a < b < c", "hang: c < d < e", "hang: b < c < d", "hang: c < d < e")]
     [DataRow("hang: ready < poll < task", "hang: ready < poll < task", "hang: poll < other < run")]
     [DataRow("hang: c < a < b", "hang: a < b < c", "hang: a < b < c", "hang: b < c < a")]
     [DataRow("x: ready < poll < task", "x: ready < poll < task", "x: poll < task < run")]

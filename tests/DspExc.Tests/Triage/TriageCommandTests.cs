@@ -49,7 +49,8 @@ public sealed class TriageCommandTests : IDisposable
         File.CreateSymbolicLink(farm.PathOf("self"), "self");
         Directory.CreateSymbolicLink(farm.PathOf("loop"), farm.Path);
         (await Tool.RunAsync("mkfifo", farm.PathOf("pipe"))).Succeeded();
-        string first = (await Dspexc.RunAsync("triage", farm.Path, "--json", "--html", farm.PathOf("a.html"))).Succeeded();
+        string first =
+            (await Dspexc.RunAsync("triage", farm.Path, "--json", "--html", farm.PathOf("a.html"))).Succeeded();
         File.WriteAllText(farm.PathOf("a.json"), first);
 
         JsonElement result = await Night.JsonAsync(farm.Path, dump);
@@ -89,6 +90,7 @@ public sealed class TriageCommandTests : IDisposable
         await farm.AddAsync("tuesday/2", "wild-jump");
         string[] elf = ["--elf", await Firmware.DemoAsync()];
         string monday = await SaveAsync("monday", [format, .. elf]);
+        File.WriteAllText(monday, File.ReadAllText(monday).ReplaceLineEndings("\r\n"), Encoding.Unicode);
         string[] compared = [farm.PathOf("tuesday"), "--baseline", monday, .. elf];
 
         JsonElement result = await Night.JsonAsync(compared);
@@ -114,7 +116,8 @@ public sealed class TriageCommandTests : IDisposable
         Assert.AreEqual(NullRead, Night.Check(File.ReadAllLines(two)[1]).Text("group"));
 
         string whole = (await Night.JsonAsync([farm.PathOf("one"), farm.PathOf("two"), .. elf])).GetRawText();
-        string[][] ways = [["--merge", one, two], ["--merge", two, one, one], [farm.PathOf("one"), .. elf, "--merge", two]];
+        string[][] ways =
+            [["--merge", one, two], ["--merge", two, one, one], [farm.PathOf("one"), .. elf, "--merge", two]];
         foreach (string[] way in ways)
         {
             string[] merged = (await Night.JsonAsync(way)).GetRawText().Split('\n');
@@ -150,6 +153,14 @@ public sealed class TriageCommandTests : IDisposable
         RunResult run = await Dspexc.RunAsync(["triage", .. arguments]);
         Assert.AreEqual(exitCode, run.ExitCode);
         Assert.Contains(message, run.Error);
+    }
+
+    [TestMethod]
+    public async Task A_page_never_replaces_a_dump()
+    {
+        string dump = await farm.AddAsync("1.dspdump", "null-deref");
+        Assert.AreEqual(2, (await Dspexc.RunAsync("triage", "--html", dump, farm.Path)).ExitCode);
+        Assert.AreEqual(1, (await Night.JsonAsync(dump)).Number("count"));
     }
 
     [TestMethod]
