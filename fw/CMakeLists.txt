@@ -11,6 +11,6 @@ target_include_directories(dspexc PUBLIC include arch/xtensa/include PRIVATE src
 target_compile_features(dspexc PUBLIC c_std_11)
 # The recorder orders its accesses itself, so a memw before every volatile one is waste.
 target_compile_options(dspexc PRIVATE -ffreestanding -ffunction-sections -fdata-sections
-  -fno-stack-protector -fno-strict-aliasing -Wall -Wextra
+  -fno-stack-protector -fno-strict-aliasing -fno-delete-null-pointer-checks -Wall -Wextra
   $<$<C_COMPILER_ID:GNU>:-mno-serialize-volatile>)
 target_link_options(dspexc INTERFACE -T${CMAKE_CURRENT_SOURCE_DIR}/dspexc.ld)

@@ -67,3 +67,10 @@ void dspexc_heartbeat(void)
 {
     dspexc_window.controls[dspexc_arch_core()].heartbeat++;
 }
+
+void dspexc_core_stopping(void)
+{
+    volatile struct dspexc_control *control = &dspexc_window.controls[dspexc_arch_core()];
+    control->heartbeat = 0;
+    control->polls = 0;
+}

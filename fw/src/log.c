@@ -1,6 +1,6 @@
 #include "fifo.h"
 
-#define LONGEST_ENTRY_WORDS (DSPEXC_ENTRY_HEADER_WORDS + 4)
+#define LONGEST_ENTRY_BYTES (4 * (DSPEXC_ENTRY_HEADER_WORDS + 4))
 #define DROP_MARKER_WORDS (DSPEXC_ENTRY_HEADER_WORDS + 1)
 
 static inline __attribute__((always_inline)) uint32_t entry_bytes(uint32_t header)
@@ -8,30 +8,30 @@ static inline __attribute__((always_inline)) uint32_t entry_bytes(uint32_t heade
     return 4 * (DSPEXC_ENTRY_HEADER_WORDS + 1 + (header & 3));
 }
 
-/* For an entry that wraps, may not fit, or follows dropped ones. */
-static __attribute__((noinline)) void write_carefully(uint32_t number, const uint32_t *entry)
+/* For an entry that wraps, may not fit, or follows dropped ones. `words` has room for a drop
+ * marker, and then the entry. */
+static __attribute__((noinline)) void write_carefully(uint32_t number, uint32_t *words)
 {
     volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[number];
-    struct dspexc_core *core = &dspexc_cores[number].state;
+    uint32_t *dropped = &dspexc_cores[number].state.dropped;
+    const uint32_t *entry = words + DROP_MARKER_WORDS;
+    const uint32_t *next = *dropped ? words : entry;
+    const uint32_t *end = entry + entry_bytes(entry[0]) / 4;
     uint32_t head = fifo->write_ptr;
-    uint32_t bytes = entry_bytes(entry[0]);
 
-    if (dspexc_fifo_room(fifo, head) < bytes + (core->dropped ? 4 * DROP_MARKER_WORDS : 0)) {
-        core->dropped++;
+    if (dspexc_fifo_room(fifo, head) < 4 * (uint32_t)(end - next)) {
+        ++*dropped;
         dspexc_window.controls[number].dropped++;
         return;
     }
-    if (core->dropped) {
-        const uint32_t marker[DROP_MARKER_WORDS] = {
-            dspexc_entry_header(number, DSPEXC_FILE_ID_DROPPED, 1 << 2), 0, entry[2], entry[3],
-            core->dropped};
-        for (uint32_t i = 0; i < DROP_MARKER_WORDS; i++) {
-            head = dspexc_fifo_put(fifo, head, marker[i]);
-        }
-        core->dropped = 0;
-    }
-    for (uint32_t i = 0; i < bytes / 4; i++) {
-        head = dspexc_fifo_put(fifo, head, entry[i]);
+    words[0] = dspexc_entry_header(number, DSPEXC_FILE_ID_DROPPED, 1 << 2);
+    words[1] = 0;
+    words[2] = entry[2];
+    words[3] = entry[3];
+    words[4] = *dropped;
+    *dropped = 0;
+    while (next < end) {
+        head = dspexc_fifo_put(fifo, head, *next++);
     }
     dspexc_fifo_publish(fifo, head);
 }
@@ -46,9 +46,9 @@ void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, u
     uint32_t head = fifo->write_ptr;
 
     /* With room for the longest entry before the wrap, it is built in place. */
-    uint32_t aside[LONGEST_ENTRY_WORDS];
-    volatile uint32_t *entry = aside;
-    if (head < DSPEXC_FIFO_BYTES - sizeof(aside) && dspexc_fifo_room(fifo, head) >= sizeof(aside) &&
+    uint32_t aside[DROP_MARKER_WORDS + LONGEST_ENTRY_BYTES / 4];
+    volatile uint32_t *entry = aside + DROP_MARKER_WORDS;
+    if (head < DSPEXC_FIFO_BYTES - LONGEST_ENTRY_BYTES && dspexc_fifo_room(fifo, head) >= LONGEST_ENTRY_BYTES &&
         !dspexc_cores[number].state.dropped) {
         entry = (volatile uint32_t *)((volatile uint8_t *)fifo->data + head);
     }
@@ -65,7 +65,7 @@ void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, u
     entry[2] = (uint32_t)now;
     entry[3] = (uint32_t)(now >> 32);
 
-    if (entry == aside) {
+    if (entry == aside + DROP_MARKER_WORDS) {
         write_carefully(number, aside);
     } else {
         dspexc_fifo_publish(fifo, head + entry_bytes(header));

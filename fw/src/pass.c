@@ -64,9 +64,9 @@ static bool send_item(struct dspexc_core *core, uint32_t index)
         dspexc_stream_record(core);
     } else if (step == STEP_STACK) {
         return dspexc_section_stack(core, index);
+#if DSPEXC_THREADS
     } else if (step == STEP_INTERRUPTED) {
         return dspexc_section_interrupted(core, index);
-#if DSPEXC_THREADS
     } else if (step == STEP_THREADS) {
         return dspexc_section_threads(core, index);
     } else if (step == STEP_LOCKS) {

@@ -1,4 +1,4 @@
-/* The stack of the context that was stopped, and those of the contexts that it had interrupted. */
+/* Contexts and their stacks, first of all the one that was stopped. */
 #include "stacks.h"
 #include "record.h"
 #include "words.h"
@@ -6,7 +6,6 @@
 /* The caller's a0 to a3 are spilled to the 16 bytes below SP. */
 #define BELOW_SP 16U
 #define NOT_PAINTED 0xFFFFFFFFU
-#define MAX_NESTING 8
 
 _Static_assert(sizeof(struct dspexc_context_unit) == sizeof(((struct dspexc_pass *)0)->payload),
                "a CONTEXT unit is the largest payload");
@@ -69,7 +68,7 @@ void dspexc_context_unit_send(struct dspexc_core *core, const struct dspexc_cont
     dspexc_copy_name(unit->name, context->name);
 
     bool is_stopped = unit->role == DSPEXC_ROLE_INTERRUPTED || unit->state != DSPEXC_THREAD_RUNNING;
-    if (is_stopped && saved && dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
+    if (DSPEXC_THREADS && is_stopped && saved && dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
         dspexc_copy_words(&unit->registers, saved, DSPEXC_WORDS_OF(*saved));
         unit->has_registers = 1;
         send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
@@ -97,16 +96,5 @@ bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
     } else {
         return false;
     }
-    return true;
-}
-
-bool dspexc_section_interrupted(struct dspexc_core *core, uint32_t index)
-{
-    const struct dspexc_context *inner = core->pass.context;
-    if (index == MAX_NESTING || !inner || !dspexc_context_is_valid(inner->interrupted)) {
-        return false;
-    }
-    dspexc_context_unit_begin(core, DSPEXC_ROLE_INTERRUPTED);
-    dspexc_context_unit_send(core, inner->interrupted);
     return true;
 }

@@ -1,10 +1,22 @@
-/* Every thread and lock, as the RTOS lists them. */
+/* The contexts that were interrupted, and every thread and lock that the RTOS lists. */
 #include "record.h"
 #include "stacks.h"
 
 #if DSPEXC_THREADS
 
+#define MAX_NESTING 8
 #define MAX_LISTED 256
+
+bool dspexc_section_interrupted(struct dspexc_core *core, uint32_t index)
+{
+    const struct dspexc_context *inner = core->pass.context;
+    if (index == MAX_NESTING || !inner || !dspexc_context_is_valid(inner->interrupted)) {
+        return false;
+    }
+    dspexc_context_unit_begin(core, DSPEXC_ROLE_INTERRUPTED);
+    dspexc_context_unit_send(core, inner->interrupted);
+    return true;
+}
 
 /* Two items for each thread: it is sent, and then checked for having run meanwhile. */
 bool dspexc_section_threads(struct dspexc_core *core, uint32_t index)

@@ -89,7 +89,8 @@
 #define DSPEXC_HAVE_RESET 0
 #endif
 
-/* Whether dumps hold every thread and lock, through dspexc_port_thread() and dspexc_port_lock(). */
+/* Whether dumps hold interrupted contexts, and every thread and lock through dspexc_port_thread()
+ * and dspexc_port_lock(). */
 #ifndef DSPEXC_THREADS
 #define DSPEXC_THREADS 0
 #endif

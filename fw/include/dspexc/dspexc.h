@@ -26,6 +26,10 @@ bool dspexc_ipc_poll(void);
  * such as the scheduler's loop, every DSPEXC_HEARTBEAT_PERIOD_US. */
 void dspexc_heartbeat(void);
 
+/* Call this last on a core that is about to be powered off, with interrupts masked, so that the
+ * host does not take its silence for a failure. */
+void dspexc_core_stopping(void);
+
 #if DSPEXC_MAX_REGIONS
 /* Adds memory to every dump. The name must stay valid; 16 bytes of it are sent. Calls must not
  * overlap. Returns false when DSPEXC_MAX_REGIONS are registered already. */
