@@ -16,6 +16,17 @@ uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, uint3
     return head + 4 < DSPEXC_FIFO_BYTES ? head + 4 : 0;
 }
 
+#if DSPEXC_PERSIST
+bool dspexc_fifo_would_wait(const struct dspexc_core *core)
+{
+    const volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[core->number];
+    uint32_t head = fifo->write_ptr;
+    return core->pass.sink == &dspexc_fifo_sink && !dspexc_is_snapshot(core) && !core->replay &&
+           dspexc_fifo_is_pointer(head) &&
+           dspexc_fifo_room(fifo, head) < CHUNK_BYTES + 4 * DSPEXC_UNIT_OVERHEAD_WORDS;
+}
+#endif
+
 static bool begin(struct dspexc_core *core, uint32_t words)
 {
     volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[core->number];

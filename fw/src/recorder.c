@@ -1,6 +1,7 @@
 /* The course of a crash, from the saved registers to the parked core. A fault in here comes back
  * through the vector on a fresh stack, so all progress is kept in the state, and each stage is
  * counted before it is tried. */
+#include "fifo.h"
 #include "pass.h"
 #include "persist.h"
 #include "record.h"
@@ -80,6 +81,14 @@ void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
     }
 }
 
+static void wait_between_units(struct dspexc_core *core, uint32_t round)
+{
+    dspexc_recorder_wait(core, round);
+#if DSPEXC_PERSIST
+    dspexc_persist_serve(core);
+#endif
+}
+
 static void park(struct dspexc_core *core)
 {
     core->stage = STAGE_PARK;
@@ -88,7 +97,7 @@ static void park(struct dspexc_core *core)
         core->record->rec_state = DSPEXC_STATE_COMPLETE;
     }
     for (uint32_t round = 0; !core->replay; round += round != UINT32_MAX) {
-        dspexc_recorder_wait(core, round);
+        wait_between_units(core, round);
     }
     core->replay = false;
     core->stage = STAGE_STREAM;
@@ -150,6 +159,11 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
 
     while (core->pass.sink || !is_done(core)) {
         if (core->pass.sink) {
+#if DSPEXC_PERSIST
+            for (uint32_t round = 0; dspexc_fifo_would_wait(core); round += round != UINT32_MAX) {
+                wait_between_units(core, round);
+            }
+#endif
             serve_host(core);
             dspexc_pass_advance(core);
         } else {

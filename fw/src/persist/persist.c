@@ -300,8 +300,14 @@ void dspexc_persist_wait(struct dspexc_core *core)
     if (is_first(core) && state.config && state.config->auto_reboot && has_waited_enough(core)) {
         reset();
     }
+#else
+    (void)core;
 #endif
-    /* The service reads the clock, and a fault there would end these waits' calls for good. */
+}
+
+void dspexc_persist_serve(struct dspexc_core *core)
+{
+    /* The service reads the clock, which must not fault again in every round. */
     if (!core->in_clock) {
         (void)serve();
     }
