@@ -10,11 +10,12 @@
 /* And this one while the self-test raises an exception that is to be passed over. */
 #define DSPEXC_PROBING 0x53
 
-/* A core's stack and its state, as the assembler needs it. */
+/* The parts of struct dspexc_core_area, as the assembler needs them. */
+#define DSPEXC_CORE_STATE_SIZE 384
 #if DSPEXC_REQUEST_LEVEL
-#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + 768)
+#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE + 352)
 #else
-#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + 416)
+#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE)
 #endif
 
 #ifndef __ASSEMBLER__
@@ -62,20 +63,20 @@ struct dspexc_core {
     struct dspexc_entry entry;
     uint32_t recording;
     struct dspexc_extension extension;
-#if DSPEXC_REQUEST_LEVEL
-    struct dspexc_record snapshot; /* a running core leaves its record free for a real crash */
-#endif
     volatile struct dspexc_record *record;
+    volatile struct dspexc_control *control;
+    volatile struct dspexc_fifo *fifo;
     uint32_t number;
-    uint32_t dropped; /* log entries lost since the last one that fitted */
-    uint32_t head;    /* where the next word of a unit goes in the FIFO */
+    uint32_t dropped;   /* log entries lost since the last one that fitted */
+    uint32_t head;      /* where the next word goes in the FIFO */
+    uint32_t log_limit; /* while `head` is below it, any log entry fits without wrapping */
     uint32_t panic_ps;
     uint32_t time_low, time_high;
     uint8_t stage;
     uint8_t passes;
     bool replay;
     /* Set around a call into the port, so that one that faulted is not made again. */
-    bool in_clock, in_notify, in_wait;
+    bool in_clock, in_notify, in_wait, in_service;
     struct dspexc_pass pass;
 };
 
@@ -83,11 +84,18 @@ struct dspexc_core_area {
     _Alignas(16) uint32_t stack[DSPEXC_STACK_SIZE / 4];
     union {
         struct dspexc_core state;
-        uint8_t size[DSPEXC_CORE_SIZE - DSPEXC_STACK_SIZE];
+        uint8_t size[DSPEXC_CORE_STATE_SIZE];
     };
+#if DSPEXC_REQUEST_LEVEL
+    struct dspexc_record snapshot; /* a running core leaves its record free for a real crash */
+#endif
 };
 
 extern struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
+
+/* Makes the compiler keep a pointer in a register. GCC would otherwise work out each field's
+ * address anew, at several instructions apiece. */
+#define DSPEXC_PIN(pointer) __asm__("" : "+r"(pointer))
 
 static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
 {

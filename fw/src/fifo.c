@@ -10,6 +10,15 @@
 _Static_assert(!DSPEXC_REQUEST_LEVEL || PATIENCE_TICKS <= INT32_MAX,
                "DSPEXC_SNAPSHOT_PATIENCE_MS is too long for this clock");
 
+uint32_t dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head)
+{
+    uint32_t tail = fifo->read_ptr;
+    if (tail >= DSPEXC_FIFO_BYTES || head >= DSPEXC_FIFO_BYTES || (tail | head) % 4) {
+        return 0;
+    }
+    return (tail > head ? 0 : DSPEXC_FIFO_BYTES) + tail - head - 4;
+}
+
 uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, uint32_t word)
 {
     fifo->data[head / 4] = word;
@@ -19,7 +28,7 @@ uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, uint3
 #if DSPEXC_PERSIST
 bool dspexc_fifo_would_wait(const struct dspexc_core *core)
 {
-    const volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[core->number];
+    const volatile struct dspexc_fifo *fifo = core->fifo;
     uint32_t head = fifo->write_ptr;
     return core->pass.sink == &dspexc_fifo_sink && !dspexc_is_snapshot(core) && !core->replay &&
            dspexc_fifo_is_pointer(head) &&
@@ -29,9 +38,10 @@ bool dspexc_fifo_would_wait(const struct dspexc_core *core)
 
 static bool begin(struct dspexc_core *core, uint32_t words)
 {
-    volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[core->number];
+    volatile struct dspexc_fifo *fifo = core->fifo;
     uint32_t since = core->time_low;
 
+    core->log_limit = 0;
     for (uint32_t round = 0; !core->replay; round++) {
         core->head = fifo->write_ptr;
         if (!dspexc_fifo_is_pointer(core->head)) {
@@ -54,12 +64,12 @@ static bool begin(struct dspexc_core *core, uint32_t words)
 
 static void put(struct dspexc_core *core, uint32_t word)
 {
-    core->head = dspexc_fifo_put(&dspexc_window.fifos[core->number], core->head, word);
+    core->head = dspexc_fifo_put(core->fifo, core->head, word);
 }
 
 static void commit(struct dspexc_core *core)
 {
-    dspexc_fifo_publish(&dspexc_window.fifos[core->number], core->head);
+    dspexc_fifo_publish(core->fifo, core->head);
 }
 
 const struct dspexc_sink dspexc_fifo_sink = {CHUNK_BYTES, begin, put, commit};

@@ -23,15 +23,7 @@ static inline bool dspexc_fifo_is_pointer(uint32_t pointer)
 }
 
 /* Free bytes after `head`. The host can write anything here: a wild pointer means none. */
-static inline __attribute__((always_inline)) uint32_t
-dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head)
-{
-    uint32_t tail = fifo->read_ptr;
-    if (tail >= DSPEXC_FIFO_BYTES || head >= DSPEXC_FIFO_BYTES || (tail | head) % 4) {
-        return 0;
-    }
-    return (tail > head ? 0 : DSPEXC_FIFO_BYTES) + tail - head - 4;
-}
+uint32_t dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head);
 
 static inline void dspexc_fifo_publish(volatile struct dspexc_fifo *fifo, uint32_t head)
 {

@@ -13,7 +13,7 @@ _Static_assert(OFFSET_OF(descriptor) == 0x40 && OFFSET_OF(records) == 0xC0,
 _Static_assert(OFFSET_OF(controls) == 4096, "records and extensions fit the FW registers");
 _Static_assert(sizeof(struct dspexc_record) == 344, "Intel's layout");
 _Static_assert(sizeof(void *) > 4 || sizeof(struct dspexc_core_area) == DSPEXC_CORE_SIZE,
-               "the state has outgrown DSPEXC_CORE_SIZE");
+               "the state has outgrown DSPEXC_CORE_STATE_SIZE");
 
 struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
 
@@ -42,6 +42,7 @@ static const struct dspexc_descriptor constant_fields = {
 void dspexc_init(const void *build_id, size_t build_id_size)
 {
     volatile struct dspexc_descriptor *descriptor = &dspexc_window.descriptor;
+    DSPEXC_PIN(descriptor);
     uint32_t last_boot = descriptor->magic == DESCRIPTOR_MAGIC ? descriptor->boot_number : 0;
 
     descriptor->magic = 0;
@@ -54,10 +55,11 @@ void dspexc_init(const void *build_id, size_t build_id_size)
 
     dspexc_copy_words(descriptor, &constant_fields, DSPEXC_WORDS_OF(constant_fields));
     descriptor->boot_number = last_boot + 1;
-    for (uint32_t i = 0; i < build_id_size && i < sizeof(descriptor->build_id); i++) {
+    uint32_t i = 0;
+    for (; i < build_id_size && i < sizeof(descriptor->build_id); i++) {
         descriptor->build_id[i / 4] |= (uint32_t)((const uint8_t *)build_id)[i] << (i % 4 * 8);
-        descriptor->shape += 1U << 24;
     }
+    descriptor->shape |= i << 24;
     descriptor->crc = dspexc_crc32(0, &descriptor->version, DSPEXC_WORDS_OF(*descriptor) - 2);
     dspexc_arch_barrier();
     descriptor->magic = DESCRIPTOR_MAGIC;

@@ -15,9 +15,11 @@ bool dspexc_ipc_poll(void)
 
     for (uint32_t core = 0; core < DSPEXC_CORES; core++) {
         const volatile struct dspexc_record *record = &dspexc_window.records[core];
-        if (record->rec_state >= DSPEXC_STATE_DATA_DUMP && time_of(record) < first_time) {
+        DSPEXC_PIN(record);
+        uint64_t time = record->rec_state >= DSPEXC_STATE_DATA_DUMP ? time_of(record) : UINT64_MAX;
+        if (time < first_time) {
             first = core;
-            first_time = time_of(record);
+            first_time = time;
         }
     }
     if (first == DSPEXC_CORES) {

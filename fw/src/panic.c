@@ -7,6 +7,7 @@ void dspexc_panic_prepare_(uint32_t site, uint32_t code, uint32_t a, uint32_t b,
 {
     uint32_t ps = dspexc_arch_mask_interrupts();
     struct dspexc_core *core = &dspexc_cores[dspexc_arch_core()].state;
+    DSPEXC_PIN(core);
     if (core->recording == DSPEXC_RECORDING) {
         return;
     }

@@ -17,8 +17,7 @@ void dspexc_persist_dump(struct dspexc_core *core);
 /* In every wait for the host, also when parked. */
 void dspexc_persist_wait(struct dspexc_core *core);
 
-/* In the waits between units, where the stack is nearly empty: serving the host takes much of it.
- */
+/* In the waits between units, where the stack is nearly empty: serving the host takes much. */
 void dspexc_persist_serve(struct dspexc_core *core);
 
 #endif

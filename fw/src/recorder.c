@@ -36,7 +36,7 @@ static void read_clock(struct dspexc_core *core)
 static uint32_t take_request(const struct dspexc_core *core, uint32_t request)
 {
     uint32_t command = request & 0xFF;
-    dspexc_window.controls[core->number].ack = request;
+    core->control->ack = request;
 #if DSPEXC_HAVE_RESET
     if (command == DSPEXC_COMMAND_RESET) {
         dspexc_port_reset();
@@ -61,9 +61,8 @@ void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
 {
     serve_host(core);
     if (!dspexc_is_snapshot(core)) {
-        uint32_t request = dspexc_window.controls[core->number].request;
-        if (request != dspexc_window.controls[core->number].ack &&
-            take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
+        uint32_t request = core->control->request;
+        if (request != core->control->ack && take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
             core->replay = true;
             return;
         }
@@ -85,7 +84,11 @@ static void wait_between_units(struct dspexc_core *core, uint32_t round)
 {
     dspexc_recorder_wait(core, round);
 #if DSPEXC_PERSIST
-    dspexc_persist_serve(core);
+    if (!core->in_service) {
+        core->in_service = true;
+        dspexc_persist_serve(core);
+        core->in_service = false;
+    }
 #endif
 }
 
@@ -143,6 +146,8 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
     if (record) {
         core->record = record;
         core->number = dspexc_arch_core();
+        core->control = &dspexc_window.controls[core->number];
+        core->fifo = &dspexc_window.fifos[core->number];
         core->stage = STAGE_TIME;
         core->pass.sink = NULL;
         core->replay = core->in_clock = core->in_notify = core->in_wait = false;

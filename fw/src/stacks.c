@@ -68,7 +68,8 @@ void dspexc_context_unit_send(struct dspexc_core *core, const struct dspexc_cont
     dspexc_copy_name(unit->name, context->name);
 
     bool is_stopped = unit->role == DSPEXC_ROLE_INTERRUPTED || unit->state != DSPEXC_THREAD_RUNNING;
-    if (DSPEXC_THREADS && is_stopped && saved && dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
+    if (DSPEXC_THREADS && is_stopped && saved &&
+        dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
         dspexc_copy_words(&unit->registers, saved, DSPEXC_WORDS_OF(*saved));
         unit->has_registers = 1;
         send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,

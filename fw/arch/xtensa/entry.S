@@ -106,8 +106,8 @@ function dspexc_exception_entry
 1:  s32i a3, a0, CORE_RECORDING
 
 #if DSPEXC_REQUEST_LEVEL
-    addi a2, a0, CORE_SNAPSHOT / 2
-    addi a2, a2, CORE_SNAPSHOT / 2
+    movi a2, CORE_SNAPSHOT
+    add a2, a2, a0
     beqi a1, DSPEXC_KIND_SNAPSHOT, 2f
 #endif
     core_number a1
@@ -194,12 +194,14 @@ dspexc_registers_saved:
     movi a3, PS_FROZEN
     wsr.ps a3
     rsync
-    l32i a3, a1, 16 + CORE_SNAPSHOT + RECORD_WINDOWBASE
+    addi a0, a1, 16
+    wsr.excsave\level a0
+    l32i a3, a0, CORE_SNAPSHOT + RECORD_WINDOWBASE
     addi a3, a3, 1
     extui a3, a3, 0, AR_OFFSET_BITS - 4
     wsr.windowbase a3
     rsync
-    find_core
+    rsr.excsave\level a0
     movi a3, 0
     s32i a3, a0, CORE_RECORDING
     restore epc\level, a0, CORE_EXTENSION + EXTENSION_PC

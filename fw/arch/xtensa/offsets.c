@@ -39,7 +39,7 @@ CHECK(core, entry.poll_scratch, CORE_POLL_SCRATCH);
 CHECK(core, recording, CORE_RECORDING);
 CHECK(core, extension, CORE_EXTENSION);
 #if DSPEXC_REQUEST_LEVEL
-CHECK(core, snapshot, CORE_SNAPSHOT);
+CHECK(core_area, snapshot, DSPEXC_STACK_SIZE + CORE_SNAPSHOT);
 #endif
 
 CHECK(extension, pc, EXTENSION_PC);

@@ -2,7 +2,7 @@
 #ifndef DSPEXC_OFFSETS_H
 #define DSPEXC_OFFSETS_H
 
-#include "dspexc/config.h"
+#include "core.h"
 
 #define WINDOW_RECORDS 0xC0
 #define WINDOW_CONTROLS 0x1000
@@ -37,7 +37,7 @@
 #define CORE_POLL_SCRATCH 40
 #define CORE_RECORDING 48
 #define CORE_EXTENSION 52
-#define CORE_SNAPSHOT (CORE_EXTENSION + 96)
+#define CORE_SNAPSHOT DSPEXC_CORE_STATE_SIZE
 
 #define EXTENSION_PC 0x08
 #define EXTENSION_PS 0x0C
