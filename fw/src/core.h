@@ -11,7 +11,7 @@
 #define DSPEXC_PROBING 0x53
 
 /* The parts of struct dspexc_core_area, as the assembler needs them. */
-#define DSPEXC_CORE_STATE_SIZE 384
+#define DSPEXC_CORE_STATE_SIZE 400
 #if DSPEXC_REQUEST_LEVEL
 #define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE + 352)
 #else
@@ -21,6 +21,7 @@
 #ifndef __ASSEMBLER__
 #include "dspexc/dspexc.h"
 #include "dspexc/port.h"
+#include "words.h"
 
 #define DSPEXC_WORDS_OF(object) ((uint32_t)(sizeof(object) / 4))
 #define DSPEXC_CONTEXT_MAGIC 0x54584344U
@@ -56,7 +57,7 @@ struct dspexc_pass {
     const struct dspexc_context *context; /* the one last described */
     uint32_t switches;
     uint32_t crc;
-    uint32_t payload[31];
+    uint32_t tag[6], payload[31]; /* built here, to spare the stack */
 };
 
 struct dspexc_core {
@@ -92,10 +93,6 @@ struct dspexc_core_area {
 };
 
 extern struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
-
-/* Makes the compiler keep a pointer in a register. GCC would otherwise work out each field's
- * address anew, at several instructions apiece. */
-#define DSPEXC_PIN(pointer) __asm__("" : "+r"(pointer))
 
 static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
 {

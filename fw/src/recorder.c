@@ -21,7 +21,7 @@ enum stage {
     STAGE_PARK,
 };
 
-static void read_clock(struct dspexc_core *core)
+static __attribute__((noinline)) void read_clock(struct dspexc_core *core)
 {
     if (!core->in_clock) {
         core->in_clock = true;
@@ -80,7 +80,7 @@ void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
     }
 }
 
-static void wait_between_units(struct dspexc_core *core, uint32_t round)
+static __attribute__((noinline)) void wait_between_units(struct dspexc_core *core, uint32_t round)
 {
     dspexc_recorder_wait(core, round);
 #if DSPEXC_PERSIST
@@ -99,7 +99,7 @@ static void park(struct dspexc_core *core)
         dspexc_arch_barrier();
         core->record->rec_state = DSPEXC_STATE_COMPLETE;
     }
-    for (uint32_t round = 0; !core->replay; round += round != UINT32_MAX) {
+    for (uint32_t round = 0; !core->replay; round++) {
         wait_between_units(core, round);
     }
     core->replay = false;
@@ -165,7 +165,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
     while (core->pass.sink || !is_done(core)) {
         if (core->pass.sink) {
 #if DSPEXC_PERSIST
-            for (uint32_t round = 0; dspexc_fifo_would_wait(core); round += round != UINT32_MAX) {
+            for (uint32_t round = 0; dspexc_fifo_would_wait(core); round++) {
                 wait_between_units(core, round);
             }
 #endif

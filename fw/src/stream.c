@@ -25,13 +25,13 @@ static void put(struct dspexc_core *core, const volatile void *words, uint32_t c
 /* Leaves the CRC of the tag's own two words, as the start of a unit's. */
 static void put_tag(struct dspexc_core *core, uint32_t tag, uint32_t count)
 {
-    const uint32_t entry[DSPEXC_TAG_WORDS] = {
-        dspexc_entry_header(core->number, DSPEXC_FILE_ID_TAG, 1 << 2 | 1),
-        TAG_COMPONENT + core->number,
-        core->time_low,
-        core->time_high,
-        tag,
-        count};
+    uint32_t *entry = core->pass.tag;
+    entry[0] = dspexc_entry_header(core->number, DSPEXC_FILE_ID_TAG, 1 << 2 | 1);
+    entry[1] = TAG_COMPONENT + core->number;
+    entry[2] = core->time_low;
+    entry[3] = core->time_high;
+    entry[4] = tag;
+    entry[5] = count;
     put(core, entry, DSPEXC_ENTRY_HEADER_WORDS);
     core->pass.crc = 0;
     put(core, entry + DSPEXC_ENTRY_HEADER_WORDS, 2);

@@ -4,6 +4,10 @@
 
 #include <stdint.h>
 
+/* Makes the compiler keep a pointer in a register. GCC would otherwise work out each field's
+ * address anew, at several instructions apiece. */
+#define DSPEXC_PIN(pointer) __asm__("" : "+r"(pointer))
+
 static inline void dspexc_copy_words(volatile void *to, const volatile void *from, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {

@@ -102,7 +102,7 @@ static void halt(void)
 #endif
     volatile struct dspexc_control *control = &dspexc_window.controls[dspexc_arch_core()];
     dspexc_window.storage.halted = 1;
-    for (uint32_t round = 0;; round += round != UINT32_MAX) {
+    for (uint32_t round = 0;; round++) {
         enum dspexc_served served = serve();
         if (served == DSPEXC_SERVED_RESUME || (control->request & 0xFF) == DSPEXC_COMMAND_RESET) {
             control->ack = control->request;
@@ -129,6 +129,7 @@ static bool has_waited_enough(const struct dspexc_core *core)
     for (; (int32_t)(core->time_low - state.quiet_since) >= (int32_t)TICKS_PER_MS;
          state.quiet_since += TICKS_PER_MS) {
         state.quiet_ms++;
+        dspexc_arch_barrier(); /* or clang makes a division of the loop, and needs libgcc */
     }
 
     /* With a clock that faults, the wait would never end. */

@@ -18,20 +18,23 @@ static uint32_t compute_crc(void)
 
 bool dspexc_retained_holds_crash(void)
 {
-    return dspexc_retained.key == KEY && dspexc_retained.inverted_key == ~KEY &&
-           dspexc_retained.crc == compute_crc();
+    volatile struct dspexc_retained *retained = &dspexc_retained;
+    DSPEXC_PIN(retained);
+    return retained->key == KEY && retained->inverted_key == ~KEY && retained->crc == compute_crc();
 }
 
 void dspexc_retained_store(const struct dspexc_summary *summary, const struct dspexc_image *image,
                            uint32_t boot)
 {
-    dspexc_retained.processed = 0;
-    dspexc_retained.boot = boot;
-    DSPEXC_COPY(&dspexc_retained.image, image);
-    DSPEXC_COPY(&dspexc_retained.summary, summary);
-    dspexc_retained.crc = compute_crc();
-    dspexc_retained.inverted_key = ~KEY;
-    dspexc_retained.key = KEY;
+    volatile struct dspexc_retained *retained = &dspexc_retained;
+    DSPEXC_PIN(retained);
+    retained->processed = 0;
+    retained->boot = boot;
+    DSPEXC_COPY(&retained->image, image);
+    DSPEXC_COPY(&retained->summary, summary);
+    retained->crc = compute_crc();
+    retained->inverted_key = ~KEY;
+    retained->key = KEY;
 }
 
 /* The check is not the inverse: RAM often wakes up in stripes of zeros and ones. */
@@ -54,10 +57,12 @@ __attribute__((weak)) void dspexc_retained_callback(const struct dspexc_error_co
 
 void dspexc_retained_announce(void)
 {
-    if (dspexc_retained_holds_crash() && dspexc_retained.processed == 0) {
+    volatile struct dspexc_retained *retained = &dspexc_retained;
+    DSPEXC_PIN(retained);
+    if (dspexc_retained_holds_crash() && retained->processed == 0) {
         /* First, so that a callback that crashes does so only once. */
-        dspexc_retained.processed = 1;
-        dspexc_retained_callback((const struct dspexc_error_context *)&dspexc_retained.summary);
+        retained->processed = 1;
+        dspexc_retained_callback((const struct dspexc_error_context *)&retained->summary);
     }
 }
 

@@ -39,18 +39,14 @@ public sealed class PortabilityTests
             "interrupt", "rvector", "prid", "s32c1i", "mul32", "timers3"];
         string[] target = compiler == "clang-22"
             ? ["--target=xtensa", .. features.SelectMany(name => new[] { "-Xclang", "-target-feature", "-Xclang", "+" + name })]
-            : ["-mabi=windowed", "-Wa," + Repo.PathOf("qemu-xtensa", "toolchain", "windowed.inc")];
-        string[] patterns = compiler == "clang-22" ? ["*.c"] : ["*.c", "*.S"];
-        string[] sources = [.. patterns.SelectMany(pattern => new[] { "src", "arch" }.SelectMany(
-            part => Directory.GetFiles(Repo.PathOf("fw", part), pattern, SearchOption.AllDirectories)))];
+            : RecorderBuild.Windowed;
+        string[] sources = compiler == "clang-22" ? RecorderBuild.Sources("*.c") : RecorderBuild.Sources("*.c", "*.S");
 
         (await Tool.RunAsync(new(compiler,
         [
             .. target, "-c", "-Os", "-std=c11", "-Wall", "-Wextra", "-Werror", "-ffreestanding", "-ffunction-sections",
-            "-I" + Repo.PathOf("fw", "include"), "-I" + Repo.PathOf("fw", "src"),
-            "-I" + Repo.PathOf("fw", "arch", "xtensa", "include"), $"-DDSPEXC_AR_COUNT={registers}",
-            "-DDSPEXC_CORES=8", "-DDSPEXC_REQUEST_LEVEL=5", "-DDSPEXC_THREADS=1", "-DDSPEXC_MAX_REGIONS=8",
-            "-DDSPEXC_HAVE_RESET=1", "-DDSPEXC_SELF_TEST=1", .. sources,
+            .. RecorderBuild.Includes, .. RecorderBuild.EveryOption, $"-DDSPEXC_AR_COUNT={registers}",
+            "-DDSPEXC_CORES=8", "-DDSPEXC_SELF_TEST=1", .. sources,
         ])
         { WorkingDirectory = directory.Path })).Succeeded();
 
@@ -59,7 +55,6 @@ public sealed class PortabilityTests
         string undefined = (await Tool.RunAsync("llvm-nm-22", ["-u", "-j", "--no-weak", .. objects])).Succeeded();
         Assert.Contains("dspexc_port_timestamp", undefined);
         Assert.IsEmpty(
-            undefined.Split('\n').Where(name => name is not ("" or [.., ':']) && !name.StartsWith("dspexc_", StringComparison.Ordinal)),
-            undefined);
+            undefined.Split('\n').Where(name => name is not ("" or [.., ':']) && !name.StartsWith("dspexc_", StringComparison.Ordinal)));
     }
 }

@@ -1,0 +1,33 @@
+namespace DspExc.Tests.Recorder;
+
+/// <summary>The recorder's budgets. Unlike times, these figures are the same in every run.</summary>
+[TestClass]
+public sealed class FootprintTests
+{
+    private const int StackBudget = 512;
+
+    [TestMethod]
+    [DataRow(false, 4 * 1024)]
+    [DataRow(true, 10 * 1024)]
+    public async Task Code_and_stack_stay_within_their_budgets(bool everyOption, int codeBudget)
+    {
+        using RecorderBuild build = await RecorderBuild.CompileAsync(everyOption ? RecorderBuild.EveryOption : []);
+        (int stack, string path) = new CallGraph(build.Path).Deepest();
+        int size = await build.MeasureSizeAsync();
+        Assert.IsInRange(StackBudget / 2, StackBudget, stack, path);
+        Assert.IsInRange(codeBudget / 2, codeBudget, size);
+    }
+
+    [TestMethod]
+    public async Task A_crash_leaves_the_rest_of_a_painted_stack_untouched() =>
+        Assert.IsInRange(StackBudget / 2, StackBudget, await Footprint.MeasurePaintedStackAsync());
+
+    [TestMethod]
+    public async Task The_entry_a_context_switch_and_a_log_call_stay_within_their_instructions()
+    {
+        InstructionCounts counts = await Footprint.CountInstructionsAsync();
+        Assert.IsInRange(64, 400, counts.Entry);
+        Assert.IsInRange(1, 6, counts.ContextSwitch);
+        Assert.IsInRange(10, 80, counts.MeanLogCall);
+    }
+}
