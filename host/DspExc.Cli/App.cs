@@ -7,6 +7,8 @@ namespace DspExc.Cli;
 /// <summary>Parses the command line, and turns every failure into one line and an exit code.</summary>
 internal static class App
 {
+    private const int BrokenPipe = 32;
+
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellationToken)
     {
         var root = new RootCommand("Captures and explains crashes of multicore Xtensa audio DSPs.")
@@ -52,6 +54,11 @@ internal static class App
             {
                 terminal.Out.Flush();
             }
+        }
+        catch (IOException closed) when (closed.HResult == BrokenPipe)
+        {
+            // The reader, such as head, has all that it wants.
+            return ExitCode.Success;
         }
         catch (Exception failure)
         {

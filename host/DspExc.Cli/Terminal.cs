@@ -1,5 +1,6 @@
 using System.Text;
 using DspExc.Formats;
+using Microsoft.Win32.SafeHandles;
 
 namespace DspExc.Cli;
 
@@ -22,11 +23,26 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
     public static Terminal OfProcess()
     {
         var error = new StreamWriter(Console.OpenStandardError(), new UTF8Encoding(false)) { AutoFlush = true };
-        return new(Console.OpenStandardInput, Console.OpenStandardOutput(), TextWriter.Synchronized(error))
+        return new(Console.OpenStandardInput, OpenOutput(), TextWriter.Synchronized(error))
         {
             Colour = !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
             ErrorIsTerminal = !Console.IsErrorRedirected,
         };
+    }
+
+    /// <summary>The console's own stream hides that a pipe has closed, and a command that runs on would never end.</summary>
+    private static Stream OpenOutput()
+    {
+        if (!OperatingSystem.IsWindows() && Console.IsOutputRedirected)
+        {
+            var stream = new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
+            if (!stream.CanSeek)
+            {
+                return stream;
+            }
+        }
+
+        return Console.OpenStandardOutput();
     }
 
     public Stream OpenInput() => openInput();
