@@ -3,6 +3,11 @@
 
 #include "audio.h"
 
+/* Makes big-stack, and the stack that it runs on, so many times as deep. */
+#ifndef DEMO_STACK_SCALE
+#define DEMO_STACK_SCALE 1
+#endif
+
 /* README.md says what each does. */
 enum scenario {
     SCENARIO_NULL_DEREF = 1,

@@ -1,7 +1,7 @@
 /* The demo: an audio thread on each core, and the IPC thread on the master. */
 #include "app.h"
 
-#define AUDIO_STACK_SIZE (96 * 1024)
+#define AUDIO_STACK_SIZE (96 * 1024 * DEMO_STACK_SCALE)
 #define IPC_STACK_SIZE 4096
 
 static struct thread audio_threads[DSPEXC_CORES];

@@ -2,7 +2,7 @@
  */
 #include "app.h"
 
-#define BIG_STACK_ORDER 35 /* times 2 KiB */
+#define BIG_STACK_ORDER (36 * DEMO_STACK_SCALE - 1) /* times 2 KiB */
 #define EVERY_CORE 0xFF
 #define WILD_ADDRESS 0xDEADBEE0U
 

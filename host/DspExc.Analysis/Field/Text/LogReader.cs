@@ -13,7 +13,7 @@ internal static class LogReader
     private const int TrailLength = 8 * 1024;
 
     /// <summary>The search sifts by the first three characters, so common starts such as "sta" are left off.</summary>
-    private static readonly string[] CrashMarkers =
+    internal static readonly string[] CrashMarkers =
     [
         "P panic", "e Oops", "nic at ", "nic happen", "ace point", "k dump from", "EXCCAUSE", "VADDR", "EPC1",
         "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", EspCoreParser.Marker,

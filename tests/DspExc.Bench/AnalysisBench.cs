@@ -1,0 +1,89 @@
+using System.Text.Json;
+using DspExc.Driver.Links;
+
+namespace DspExc.Bench;
+
+/// <summary>Times show and triage against addr2line, on real dumps of a large firmware.</summary>
+internal sealed class AnalysisBench(TempDirectory directory)
+{
+    private const int Units = 70, Dumps = 10_000;
+
+    private static readonly string[] Scenarios =
+        ["null-deref", "unaligned", "div-zero", "illegal", "wild-jump", "in-isr", "two-cores", "assert", "panic", "hang"];
+
+    private readonly Dictionary<int, (string Elf, long Dwarf)> _firmware = [];
+
+    public async Task ShowAsync()
+    {
+        List<Cost> costs = [];
+        foreach (int units in new[] { Units, 10 * Units })
+        {
+            (string elf, long dwarf) = await FirmwareAsync(units);
+            string dump = await CrashAsync(elf, Scenarios[0], 2);
+            Cost ours = await Measure.ProcessAsync(60, Measure.Dspexc, "show", dump, "--elf", elf, "--all");
+            Cost peer = await Addr2LineAsync(elf, dump, "threads");
+            Measure.Row(
+                $"`show`, {dwarf / 1e6:0.0} MB of DWARF", $"{ours}; addr2line {peer}", "no slower",
+                ours.Seconds <= peer.Seconds);
+            costs.Add(ours);
+        }
+
+        Measure.GrowthRow("Its growth", costs[0], costs[1]);
+        Measure.Row("`dspexc --version`", $"{await Measure.ProcessAsync(60, Measure.Dspexc, "--version")}");
+    }
+
+    public async Task TriageAsync()
+    {
+        (string elf, _) = await FirmwareAsync(Units);
+        List<string> dumps = [];
+        foreach ((int index, string scenario) in Scenarios.Index())
+        {
+            dumps.Add(await CrashAsync(elf, scenario, index % 4));
+        }
+
+        List<double> peer = [];
+        foreach (string dump in dumps)
+        {
+            peer.Add((await Addr2LineAsync(elf, dump, "crashes")).Seconds);
+        }
+
+        Cost small = await TriageAsync(elf, dumps, Dumps);
+        double times = peer.Average() / (small.Seconds / Dumps);
+        Measure.Row(
+            "`triage` of 10,000 dumps", $"{small}: {times:0} times as fast as addr2line's {peer.Average() * 1000:0.0} ms each",
+            "100 times, 300 MB", times >= 100 && small.Megabytes < 300);
+        Measure.GrowthRow("100,000 dumps", small, await TriageAsync(elf, dumps, 10 * Dumps));
+    }
+
+    private static async Task<Cost> Addr2LineAsync(string elf, string dump, string list)
+    {
+        using var report = JsonDocument.Parse(
+            (await Tool.RunAsync(Measure.Dspexc, "show", dump, "--elf", elf, "--json")).Succeeded());
+        IEnumerable<string> addresses = report.RootElement.GetProperty(list).EnumerateArray()
+            .SelectMany(thread => thread.GetProperty("frames").EnumerateArray())
+            .Select(frame => frame.GetProperty("pc").GetString()!).Distinct();
+        return await Measure.ProcessAsync(30, ["xtensa-lx106-elf-addr2line", "-fi", "-e", elf, .. addresses]);
+    }
+
+    private async Task<Cost> TriageAsync(string elf, List<string> dumps, int count)
+    {
+        using var night = new TempDirectory();
+        for (int i = 0; i < count; i++)
+        {
+            string rig = Directory.CreateDirectory(night.PathOf($"rig{i / 1000}")).FullName;
+            File.Copy(dumps[i % dumps.Count], Path.Combine(rig, $"{i}.dspdump"));
+        }
+
+        string symbols = Directory.CreateDirectory(directory.PathOf("symbols")).FullName;
+        File.Copy(elf, Path.Combine(symbols, "large.elf"), overwrite: true);
+        return await Measure.ProcessAsync(3, Measure.Dspexc, "triage", night.Path, "--symbols", symbols);
+    }
+
+    private Task<string> CrashAsync(string elf, string scenario, int core) =>
+        Board.CrashAsync(new EmulatorOptions(elf), scenario, core, directory.PathOf("dumps"));
+
+    private async Task<(string Elf, long Dwarf)> FirmwareAsync(int units) =>
+        _firmware.TryGetValue(units, out (string, long) built)
+            ? built
+            : _firmware[units] = await LargeFirmware.BuildAsync(directory.PathOf($"units{units}"), units);
+}
