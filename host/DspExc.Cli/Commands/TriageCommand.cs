@@ -86,8 +86,8 @@ internal sealed class TriageCommand
         }
 
         // Whatever can be refused is refused before the long part.
-        Findings? before = parsed.GetValue(baseline) is string earlier ? ResultReader.Read(earlier) : null;
-        List<Findings> parts = [.. merged.Select(ResultReader.Read)];
+        Findings? before = parsed.GetValue(baseline) is string earlier ? ReadResult(earlier, terminal) : null;
+        List<Findings> parts = [.. merged.Select(path => ReadResult(path, terminal))];
         if (parsed.GetValue(redact))
         {
             before = before?.WithoutSummaries();
@@ -117,6 +117,18 @@ internal sealed class TriageCommand
         }
 
         return ExitCode.Success;
+    }
+
+    private static Findings ReadResult(string path, Terminal terminal)
+    {
+        // A run that failed leaves an empty file, and so does --jsonl after a night with no crash.
+        Findings findings = ResultReader.Read(path);
+        if (findings.Crashes.Count == 0)
+        {
+            terminal.Tell($"{path} holds no crash");
+        }
+
+        return findings;
     }
 
     private string? Misuse(ParseResult parsed, string[] roots, string[] merged) =>

@@ -53,7 +53,7 @@ internal static class Hostile
             LockCycle = [new(text, text, text)],
             Regions = [new(text, 0, 0, new())],
             Log = [new(0, 0, text, text, text, 1, text)],
-            Timeline = [new(CaptureEventKind.Fault, 0, 1)],
+            Timeline = [new(CaptureEventKind.Fault, 0, 1), new(CaptureEventKind.Notification, 0, 1)],
         };
     }
 }

@@ -39,7 +39,6 @@ public sealed class HtmlTests : IDisposable
         Assert.AreEqual("log-warning,fault,end-of-dump", await browser.EvaluateAsync(
             "[...document.querySelectorAll('.lane')[2].querySelectorAll('.log-warning, .fault, .end-of-dump')]"
             + ".sort((a, b) => a.offsetLeft - b.offsetLeft).map(mark => mark.classList[1])"));
-        Assert.Contains("notification", await browser.TextAsync(".legend"));
         Assert.MatchesRegex(@"audio.2 core 2 crashed stack peak \d+/98304", await browser.TextAsync(".thread"));
         Assert.Contains("return to component_copy", await browser.TextAsync(".registers"));
         Assert.Contains("eq_fir_copy", await browser.TextAsync(".stack th"));
@@ -93,6 +92,9 @@ public sealed class HtmlTests : IDisposable
         Write(output => HtmlReport.Write(Hostile.Report(Evil), output));
         await browser.GoAsync(Page);
         await AssertPlainAsync("h1");
+
+        // A real capture can end before Exception Caught comes, so its mark is checked here.
+        Assert.Contains("|notification|", await browser.TextAsync(".legend li"));
 
         // Even markup that got in could neither run nor call out.
         using var server = new TcpListener(IPAddress.Loopback, 0);

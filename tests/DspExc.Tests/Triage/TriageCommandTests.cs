@@ -156,6 +156,15 @@ public sealed class TriageCommandTests : IDisposable
     }
 
     [TestMethod]
+    public async Task An_empty_result_is_merged_with_a_warning()
+    {
+        File.WriteAllText(farm.PathOf("rig.json"), "");
+        RunResult run = await Dspexc.RunAsync("triage", "--merge", farm.PathOf("rig.json"));
+        Assert.AreEqual("no crashes\n", run.Succeeded());
+        Assert.Contains("rig.json holds no crash", run.Error);
+    }
+
+    [TestMethod]
     public async Task A_page_never_replaces_a_dump()
     {
         string dump = await farm.AddAsync("1.dspdump", "null-deref");
