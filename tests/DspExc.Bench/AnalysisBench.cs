@@ -6,7 +6,7 @@ namespace DspExc.Bench;
 /// <summary>Times show and triage against addr2line, on real dumps of a large firmware.</summary>
 internal sealed class AnalysisBench(TempDirectory directory)
 {
-    private const int Units = 70, Dumps = 10_000;
+    private const int Dumps = 10_000;
 
     private static readonly string[] Scenarios =
         ["null-deref", "unaligned", "div-zero", "illegal", "wild-jump", "in-isr", "two-cores", "assert", "panic", "hang"];
@@ -16,11 +16,11 @@ internal sealed class AnalysisBench(TempDirectory directory)
     public async Task ShowAsync()
     {
         List<Cost> costs = [];
-        foreach (int units in new[] { Units, 10 * Units })
+        foreach (int scale in new[] { 1, 10 })
         {
-            (string elf, long dwarf) = await FirmwareAsync(units);
+            (string elf, long dwarf) = await FirmwareAsync(scale);
             string dump = await CrashAsync(elf, Scenarios[0], 2);
-            Cost ours = await Measure.ProcessAsync(60, Measure.Dspexc, "show", dump, "--elf", elf, "--all");
+            Cost ours = await Measure.ProcessAsync(60, Measure.Dspexc, "show", dump, "--elf", elf, "--json");
             Cost peer = await Addr2LineAsync(elf, dump, "threads");
             Measure.Row(
                 $"`show`, {dwarf / 1e6:0.0} MB of DWARF", $"{ours}; addr2line {peer}", "no slower",
@@ -34,7 +34,7 @@ internal sealed class AnalysisBench(TempDirectory directory)
 
     public async Task TriageAsync()
     {
-        (string elf, _) = await FirmwareAsync(Units);
+        (string elf, _) = await FirmwareAsync(1);
         List<string> dumps = [];
         foreach ((int index, string scenario) in Scenarios.Index())
         {
@@ -82,8 +82,8 @@ internal sealed class AnalysisBench(TempDirectory directory)
     private Task<string> CrashAsync(string elf, string scenario, int core) =>
         Board.CrashAsync(new EmulatorOptions(elf), scenario, core, directory.PathOf("dumps"));
 
-    private async Task<(string Elf, long Dwarf)> FirmwareAsync(int units) =>
-        _firmware.TryGetValue(units, out (string, long) built)
+    private async Task<(string Elf, long Dwarf)> FirmwareAsync(int scale) =>
+        _firmware.TryGetValue(scale, out (string, long) built)
             ? built
-            : _firmware[units] = await LargeFirmware.BuildAsync(directory.PathOf($"units{units}"), units);
+            : _firmware[scale] = await LargeFirmware.BuildAsync(directory.PathOf("units"), scale);
 }

@@ -7,15 +7,20 @@ namespace DspExc.Bench;
 /// <summary>The demo, linked in the middle of generated units that give it the DWARF of a real firmware.</summary>
 internal static class LargeFirmware
 {
-    private const int Functions = 12, Structures = 60, Members = 12;
+    private const int Units = 70, Functions = 12, Structures = 60, Members = 12;
 
-    /// <summary>Returns the ELF's path, and the bytes of DWARF in it.</summary>
-    public static async Task<(string Elf, long Dwarf)> BuildAsync(string directory, int units)
+    /// <summary>Returns the ELF's path, and the bytes of DWARF in it. Each unit is linked <paramref name="scale"/> times.</summary>
+    public static async Task<(string Elf, long Dwarf)> BuildAsync(string directory, int scale)
     {
         Directory.CreateDirectory(directory);
-        await Parallel.ForAsync(0, units, async (unit, token) =>
+        await Parallel.ForAsync(0, Units, async (unit, token) =>
         {
             string source = Path.Combine(directory, $"unit{unit}.c");
+            if (File.Exists(source))
+            {
+                return;
+            }
+
             await File.WriteAllTextAsync(source, Unit(unit), token);
             (await Tool.RunAsync("xtensa-lx106-elf-gcc",
                 [.. RecorderBuild.Windowed, "-O2", "-g", "-fno-eliminate-unused-debug-types", "-c", source, "-o", source + ".o"]))
@@ -23,8 +28,9 @@ internal static class LargeFirmware
         });
 
         string demo = Path.GetDirectoryName(await Firmware.DemoAsync())!;
-        string[] fillers = [.. Enumerable.Range(0, units).Select(unit => Path.Combine(directory, $"unit{unit}.c.o"))];
-        string script = Path.Combine(directory, "units.ld"), elf = Path.Combine(directory, "large.elf");
+        string[] fillers =
+            [.. Enumerable.Range(0, scale * Units).Select(unit => Path.Combine(directory, $"unit{unit % Units}.c.o"))];
+        string script = Path.Combine(directory, "units.ld"), elf = Path.Combine(directory, $"large{scale}.elf");
 
         // Their code goes after the demo's, which must stay within reach of its literals.
         string board = await File.ReadAllTextAsync(Repo.PathOf("qemu-xtensa", "board", "board.ld"));
@@ -32,9 +38,10 @@ internal static class LargeFirmware
             "    .note.gnu.build-id :", "    .units : { *(.units) } :code\n    .note.gnu.build-id :", StringComparison.Ordinal));
         (await Tool.RunAsync("xtensa-lx106-elf-ld",
         [
-            "--no-relax", "--build-id", "-T" + script, "-T" + Repo.PathOf("fw", "dspexc.ld"), "-o", elf, .. fillers[..(units / 2)],
+            "--no-relax", "--build-id", "--allow-multiple-definition",
+            "-T" + script, "-T" + Repo.PathOf("fw", "dspexc.ld"), "-o", elf, .. fillers[..(fillers.Length / 2)],
             .. Directory.GetFiles(Path.Combine(demo, "CMakeFiles", "demo.elf.dir"), "*.obj", SearchOption.AllDirectories),
-            Path.Combine(demo, "fw", "libdspexc.a"), .. fillers[(units / 2)..],
+            Path.Combine(demo, "fw", "libdspexc.a"), .. fillers[(fillers.Length / 2)..],
         ])).Succeeded();
 
         string sizes = (await Tool.RunAsync("xtensa-lx106-elf-size", "-A", elf)).Succeeded();

@@ -9,7 +9,7 @@ internal readonly record struct AddressRange(long Start, long End)
 /// <summary>Finds the ranges, which may overlap, that hold an address. Each range stands for a number.</summary>
 internal sealed class AddressMap
 {
-    private readonly (AddressRange Range, int Value)[] items;
+    private readonly List<(AddressRange Range, int Value)> items;
 
     // The start above the position in the input, which keeps the sort stable.
     private readonly ulong[] keys;
@@ -17,11 +17,12 @@ internal sealed class AddressMap
     // The highest end among the ranges up to each key: where a search backwards can stop.
     private readonly long[] reach;
 
+    /// <summary>It keeps the list, which must not change afterwards.</summary>
     public AddressMap(List<(AddressRange Range, int Value)> ranges)
     {
-        items = [.. ranges];
-        keys = new ulong[items.Length];
-        reach = new long[items.Length];
+        items = ranges;
+        keys = new ulong[items.Count];
+        reach = new long[items.Count];
         for (int index = 0; index < keys.Length; index++)
         {
             keys[index] = ((ulong)items[index].Range.Start << 32) | (uint)index;
@@ -30,7 +31,7 @@ internal sealed class AddressMap
         Array.Sort(keys);
         for (int index = 0; index < keys.Length; index++)
         {
-            reach[index] = Math.Max(index > 0 ? reach[index - 1] : 0, items[(uint)keys[index]].Range.End);
+            reach[index] = Math.Max(index > 0 ? reach[index - 1] : 0, items[(int)keys[index]].Range.End);
         }
     }
 
@@ -40,7 +41,7 @@ internal sealed class AddressMap
         int after = ~Array.BinarySearch(keys, ((ulong)address << 32) | uint.MaxValue);
         for (int index = after - 1; index >= 0 && reach[index] > address; index--)
         {
-            (AddressRange range, int value) = items[(uint)keys[index]];
+            (AddressRange range, int value) = items[(int)keys[index]];
             if (range.Contains(address))
             {
                 yield return value;

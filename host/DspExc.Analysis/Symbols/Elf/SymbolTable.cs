@@ -15,7 +15,7 @@ internal sealed class SymbolTable
     private readonly ReadOnlyMemory<byte> names;
     private readonly List<Elf32.Symbol> symbols = [];
     private readonly AddressMap sized;
-    private readonly AddressMap inCode;
+    private readonly Lazy<AddressMap> inCode;
 
     public SymbolTable(ElfSection[] sections)
     {
@@ -23,6 +23,7 @@ internal sealed class SymbolTable
         if (Array.Find(sections, section => section.IsSymbolTable) is { } table && table.Link < sections.Length)
         {
             names = sections[table.Link].Stored;
+            symbols.Capacity = table.Stored.Length / EntrySize;
             using KaitaiStream stream = ElfFile.Stream(table.Stored);
             for (int left = table.Stored.Length / EntrySize; left > 0; left--)
             {
@@ -34,25 +35,11 @@ internal sealed class SymbolTable
             }
         }
 
-        List<(AddressRange, int)> sizedRanges = [], codeRanges = [];
-
-        // Backwards, so that the first of several names for an address wins.
-        for (int index = symbols.Count - 1; index >= 0; index--)
-        {
-            Elf32.Symbol symbol = symbols[index];
-            if (symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true })
-            {
-                sizedRanges.Add((new AddressRange(symbol.Address, (long)symbol.Address + symbol.Size), index));
-            }
-
-            if (SectionOf(symbol) is { IsCode: true } section && symbol.Address >= section.Address)
-            {
-                codeRanges.Add((new AddressRange(symbol.Address, section.End), index));
-            }
-        }
-
-        sized = new AddressMap(sizedRanges);
-        inCode = new AddressMap(codeRanges);
+        sized = Map(symbol => symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true }
+            ? (long)symbol.Address + symbol.Size
+            : null);
+        inCode = new(() => Map(symbol =>
+            SectionOf(symbol) is { IsCode: true } section && symbol.Address >= section.Address ? section.End : null));
     }
 
     public Symbol? Find(uint address)
@@ -61,7 +48,7 @@ internal sealed class SymbolTable
         if (index < 0)
         {
             // A label in assembly has no size: it reaches to the next symbol.
-            index = inCode.FindNearest(address);
+            index = inCode.Value.FindNearest(address);
             if (index < 0 || symbols[index].Size > 0)
             {
                 return null;
@@ -93,6 +80,23 @@ internal sealed class SymbolTable
     }
 
     private static int TypeOf(Elf32.Symbol symbol) => symbol.Info & 0xF;
+
+    /// <summary>Maps each symbol for which <paramref name="endOf"/> gives an end.</summary>
+    private AddressMap Map(Func<Elf32.Symbol, long?> endOf)
+    {
+        List<(AddressRange, int)> ranges = new(symbols.Count(symbol => endOf(symbol) is not null));
+
+        // Backwards, so that the first of several names for an address wins.
+        for (int index = symbols.Count - 1; index >= 0; index--)
+        {
+            if (endOf(symbols[index]) is long end)
+            {
+                ranges.Add((new AddressRange(symbols[index].Address, end), index));
+            }
+        }
+
+        return new AddressMap(ranges);
+    }
 
     private ElfSection? SectionOf(Elf32.Symbol symbol) =>
         symbol.SectionIndex < sections.Length ? sections[symbol.SectionIndex] : null;
