@@ -11,7 +11,7 @@
 #define DSPEXC_PROBING 0x53
 
 /* The parts of struct dspexc_core_area, as the assembler needs them. */
-#define DSPEXC_CORE_STATE_SIZE 400
+#define DSPEXC_CORE_STATE_SIZE 496
 #if DSPEXC_REQUEST_LEVEL
 #define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE + 352)
 #else
@@ -57,7 +57,7 @@ struct dspexc_pass {
     const struct dspexc_context *context; /* the one last described */
     uint32_t switches;
     uint32_t crc;
-    uint32_t tag[6], payload[31]; /* built here, to spare the stack */
+    uint32_t payload[31], buffer[32]; /* here, to spare the stack */
 };
 
 struct dspexc_core {

@@ -9,20 +9,17 @@ static const uint32_t nibbles[16] = {
     NIBBLE(8), NIBBLE(9), NIBBLE(10), NIBBLE(11), NIBBLE(12), NIBBLE(13), NIBBLE(14), NIBBLE(15),
 };
 
-uint32_t dspexc_crc32_word(uint32_t crc, uint32_t word)
-{
-    crc = ~crc ^ word;
-    for (int i = 0; i < 8; i++) {
-        crc = crc >> 4 ^ nibbles[crc & 15];
-    }
-    return ~crc;
-}
-
 uint32_t dspexc_crc32(uint32_t crc, const volatile void *words, uint32_t count)
 {
-    const volatile uint32_t *word = words;
-    while (count--) {
-        crc = dspexc_crc32_word(crc, *word++);
+    crc = ~crc;
+    for (const volatile uint32_t *word = words; count--; word++) {
+        crc ^= *word;
+#ifndef __OPTIMIZE_SIZE__
+#pragma GCC unroll 8
+#endif
+        for (int i = 0; i < 8; i++) {
+            crc = crc >> 4 ^ nibbles[crc & 15];
+        }
     }
-    return crc;
+    return ~crc;
 }

@@ -19,10 +19,13 @@ uint32_t dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head
     return (tail > head ? 0 : DSPEXC_FIFO_BYTES) + tail - head - 4;
 }
 
-uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, uint32_t word)
+uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words, uint32_t count)
 {
-    fifo->data[head / 4] = word;
-    return head + 4 < DSPEXC_FIFO_BYTES ? head + 4 : 0;
+    while (count--) {
+        fifo->data[head / 4] = *words++;
+        head = head + 4 < DSPEXC_FIFO_BYTES ? head + 4 : 0;
+    }
+    return head;
 }
 
 #if DSPEXC_PERSIST
@@ -62,9 +65,9 @@ static bool begin(struct dspexc_core *core, uint32_t words)
     return false;
 }
 
-static void put(struct dspexc_core *core, uint32_t word)
+static void put(struct dspexc_core *core, const uint32_t *words, uint32_t count)
 {
-    core->head = dspexc_fifo_put(core->fifo, core->head, word);
+    core->head = dspexc_fifo_put(core->fifo, core->head, words, count);
 }
 
 static void commit(struct dspexc_core *core)

@@ -16,11 +16,11 @@ write_carefully(struct dspexc_core *core, volatile struct dspexc_fifo *fifo, uin
 {
     const uint32_t *entry = words + DROP_MARKER_WORDS;
     const uint32_t *next = core->dropped ? words : entry;
-    const uint32_t *end = entry + entry_bytes(entry[0]) / 4;
+    uint32_t bytes = entry_bytes(entry[0]) + 4 * (uint32_t)(entry - next);
     uint32_t head = fifo->write_ptr;
     uint32_t room = dspexc_fifo_room(fifo, head);
 
-    if (room < 4 * (uint32_t)(end - next)) {
+    if (room < bytes) {
         core->dropped++;
         dspexc_window.controls[dspexc_arch_core()].dropped++;
         return;
@@ -31,9 +31,8 @@ write_carefully(struct dspexc_core *core, volatile struct dspexc_fifo *fifo, uin
     words[3] = entry[3];
     words[4] = core->dropped;
     core->dropped = 0;
-    for (; next < end; room -= 4) {
-        head = dspexc_fifo_put(fifo, head, *next++);
-    }
+    head = dspexc_fifo_put(fifo, head, next, bytes / 4);
+    room -= bytes;
     dspexc_fifo_publish(fifo, head);
 
     /* The host only ever adds room, so what is free now stays free. */

@@ -74,10 +74,10 @@ void dspexc_record_seal(struct dspexc_core *core)
     record->timestamp_low = core->time_low;
     record->timestamp_high = core->time_high;
 
-    uint32_t crc = 0;
-    for (uint32_t i = 0; i < DSPEXC_WORDS_OF(*record); i++) {
-        crc = dspexc_crc32_word(crc, i == state_word ? 0 : ((volatile uint32_t *)record)[i]);
-    }
+    /* The CRC takes rec_state as 0. */
+    const uint32_t zero = 0;
+    uint32_t crc = dspexc_crc32(dspexc_crc32(0, record, state_word), &zero, 1);
+    crc = dspexc_crc32(crc, &record->exec_ctx, DSPEXC_WORDS_OF(*record) - state_word - 1);
     extension->crc = dspexc_crc32(crc, extension, DSPEXC_WORDS_OF(*extension) - 1);
 
     if (!dspexc_is_snapshot(core)) {

@@ -12,20 +12,24 @@ static bool reserve(struct dspexc_core *core, uint32_t words)
     return core->pass.sink != NULL;
 }
 
-/* Each word is read once, so the CRC is right even when another core changes the memory. */
+/* Through a buffer, so that the CRC is right even when another core changes the memory. */
 static void put(struct dspexc_core *core, const volatile void *words, uint32_t count)
 {
-    for (const volatile uint32_t *next = words; count--; next++) {
-        uint32_t word = *next;
-        core->pass.crc = dspexc_crc32_word(core->pass.crc, word);
-        core->pass.sink->put(core, word);
+    uint32_t *buffer = core->pass.buffer;
+    for (const volatile uint32_t *next = words; count;) {
+        uint32_t taken = 0;
+        for (; count && taken < DSPEXC_WORDS_OF(core->pass.buffer); count--) {
+            buffer[taken++] = *next++;
+        }
+        core->pass.crc = dspexc_crc32(core->pass.crc, buffer, taken);
+        core->pass.sink->put(core, buffer, taken);
     }
 }
 
 /* Leaves the CRC of the tag's own two words, as the start of a unit's. */
 static void put_tag(struct dspexc_core *core, uint32_t tag, uint32_t count)
 {
-    uint32_t *entry = core->pass.tag;
+    uint32_t *entry = core->pass.buffer;
     entry[0] = dspexc_entry_header(core->number, DSPEXC_FILE_ID_TAG, 1 << 2 | 1);
     entry[1] = TAG_COMPONENT + core->number;
     entry[2] = core->time_low;

@@ -20,12 +20,12 @@
 #define DSPEXC_TAG_WORDS 6
 #define DSPEXC_UNIT_OVERHEAD_WORDS (2 * DSPEXC_TAG_WORDS + 3)
 
-/* Where a pass goes. `begin` is followed by exactly `words` calls of `put` and one of `commit`,
+/* Where a pass goes. `begin` is followed by exactly `words` words to `put` and a `commit`,
  * unless the recorder faults in between. */
 struct dspexc_sink {
     uint32_t chunk_bytes; /* memory in one unit: a power of two, at most 1024 */
     bool (*begin)(struct dspexc_core *core, uint32_t words); /* false gives up the pass */
-    void (*put)(struct dspexc_core *core, uint32_t word);
+    void (*put)(struct dspexc_core *core, const uint32_t *words, uint32_t count);
     void (*commit)(struct dspexc_core *core);
 };
 

@@ -69,7 +69,8 @@
 #define DSPEXC_REQUEST_LEVEL 0
 #endif
 
-/* Microseconds between those interrupts; 0 when they come only with a request. */
+/* Microseconds between those interrupts; or 0 when they are not periodic. The host only writes a
+ * request; the port must then keep raising the interrupt for as long as it is pending. */
 #ifndef DSPEXC_REQUEST_PERIOD_US
 #define DSPEXC_REQUEST_PERIOD_US 0
 #endif

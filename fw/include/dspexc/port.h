@@ -7,6 +7,9 @@
  *   dspexc_request_entry           a0 in the EXCSAVE of DSPEXC_REQUEST_LEVEL: that level's vector,
  *                                  once its source is acknowledged. It ends with the rfi.
  *
+ * Start-up. THREADPTR is undefined after a reset, and the logger follows it. Each core sets it to
+ * 0, or calls dspexc_context_switch(), before it first logs.
+ *
  * Linking. Define the symbol dspexc_window (dspexc/window.h), and add the script dspexc.ld.
  *
  * Calls. Unless it says otherwise, each runs on a core that has crashed or been stopped, on the

@@ -137,12 +137,12 @@ void dspexc_blackbox_commit(bool last)
     }
 }
 
-void dspexc_blackbox_put(struct dspexc_core *core, uint32_t word)
+void dspexc_blackbox_put(struct dspexc_core *core, const uint32_t *words, uint32_t count)
 {
     (void)core;
-    if (writer.size != 0 || open_block()) {
-        (void)dspexc_store_write(store, writer.block + headers_size() + writer.size, &word, 4);
-        writer.crc = dspexc_crc32_word(writer.crc, word);
+    for (; count && (writer.size != 0 || open_block()); count--, words++) {
+        (void)dspexc_store_write(store, writer.block + headers_size() + writer.size, words, 4);
+        writer.crc = dspexc_crc32(writer.crc, words, 1);
         writer.size += 4;
         if (is_block_full()) {
             dspexc_blackbox_commit(false);

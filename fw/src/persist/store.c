@@ -200,10 +200,10 @@ bool dspexc_store_holds(const struct dspexc_store *store, uint32_t at, uint32_t 
             return false;
         }
 
-        uint32_t word = dspexc_store_scratch[done % DSPEXC_SCRATCH_SIZE / 4];
+        const uint32_t *word = &dspexc_store_scratch[done % DSPEXC_SCRATCH_SIZE / 4];
         if (content == DSPEXC_SEALED) {
-            crc = dspexc_crc32_word(crc, word);
-        } else if (word != store->erased) {
+            crc = dspexc_crc32(crc, word, 1);
+        } else if (*word != store->erased) {
             return false;
         }
     }
