@@ -54,7 +54,7 @@ public sealed class DspDriver : IAsyncDisposable
     /// <param name="cancellationToken">Cancels attaching.</param>
     /// <returns>The running driver.</returns>
     /// <exception cref="DspExcException">
-    /// The window has no descriptor, or the dump directory cannot be made.
+    /// The window has no descriptor, or the dump directory cannot be made or written to.
     /// </exception>
     public static async Task<DspDriver> AttachAsync(
         IDspLink link, DspDriverOptions? options = null, CancellationToken cancellationToken = default)
@@ -62,9 +62,7 @@ public sealed class DspDriver : IAsyncDisposable
         ArgumentNullException.ThrowIfNull(link);
         try
         {
-            options ??= new();
-            options.Validate();
-            var driver = new DspDriver(link, options);
+            var driver = new DspDriver(link, options?.ValidCopy() ?? new());
             await driver._supervisor.AttachAsync(cancellationToken).ConfigureAwait(false);
             driver._background = Task.Factory.StartNew(
                 driver.Watch, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);

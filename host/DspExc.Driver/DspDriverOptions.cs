@@ -3,56 +3,59 @@ using DspExc.Driver.Monitoring;
 namespace DspExc.Driver;
 
 /// <summary>How a <see cref="DspDriver"/> waits, saves and recovers.</summary>
-public sealed record DspDriverOptions
+/// <remarks>The driver takes a copy when it attaches, so later changes do not reach it.</remarks>
+public sealed class DspDriverOptions
 {
     /// <summary>Where dumps go; created when missing. The default is <c>dumps</c>.</summary>
-    public string DumpDirectory { get; init; } = "dumps";
+    public string DumpDirectory { get; set; } = "dumps";
 
     /// <summary>The most that the dumps in <see cref="DumpDirectory"/> may take, or null for no cap.</summary>
-    public long? MaxDirectoryBytes { get; init; }
+    public long? MaxDiskBytes { get; set; }
 
     /// <summary>
     /// How long a reply may take, and a heartbeat may pause, in time that the DSP's own counters confirm.
     /// The default is 300 ms.
     /// </summary>
-    public TimeSpan Timeout { get; init; } = TimeSpan.FromMilliseconds(300);
+    public TimeSpan Timeout { get; set; } = TimeSpan.FromMilliseconds(300);
 
     /// <summary>
     /// How long a core may show no sign of life before the driver gives up on it. The default is 10 s.
     /// </summary>
-    public TimeSpan SilenceTimeout { get; init; } = TimeSpan.FromSeconds(10);
+    public TimeSpan SilenceTimeout { get; set; } = TimeSpan.FromSeconds(10);
 
     /// <summary>
     /// How many restarts may follow each other without a minute of health in between. The default is 5.
     /// </summary>
-    public int MaxRestarts { get; init; } = 5;
+    public int MaxRestarts { get; set; } = 5;
 
     /// <summary>
     /// The pause before the second restart in a row. It doubles each time, up to 30 s. The default is 250 ms.
     /// </summary>
-    public TimeSpan RestartPause { get; init; } = TimeSpan.FromMilliseconds(250);
+    public TimeSpan RestartPause { get; set; } = TimeSpan.FromMilliseconds(250);
 
     /// <summary>
     /// Ends a crashed core's capture when its <c>rec_state</c> is COMPLETE, without looking for tags.
     /// </summary>
-    public bool FinishOnRecordState { get; init; }
+    public bool FinishOnRecordState { get; set; }
 
-    /// <summary>Gets every log entry, one at a time. It must be quick, and must not wait for the driver.</summary>
-    public Action<DspLogEntry>? LogReceived { get; init; }
+    /// <summary>
+    /// Gets every log entry, one at a time. It must be quick, and must neither throw nor wait for the driver.
+    /// </summary>
+    public Action<DspLogEntry>? LogReceived { get; set; }
 
     /// <summary>The clock behind every wait.</summary>
-    public TimeProvider TimeProvider { get; init; } = TimeProvider.System;
+    public TimeProvider TimeProvider { get; set; } = TimeProvider.System;
 
     /// <summary>Where an endless stream is cut.</summary>
-    internal long MaxDumpBytes { get; init; } = 64 << 20;
+    internal long MaxDumpBytes { get; set; } = 64 << 20;
 
     /// <summary>Runs once for each boot of the DSP, before its first poll, with the window to itself.</summary>
-    internal Func<DspWindow, CancellationToken, Task>? Attached { get; init; }
+    internal Func<DspWindow, CancellationToken, Task>? Attached { get; set; }
 
     /// <summary>
     /// Runs when the dump of a failure is safe on disk, before any restart, with the window to itself.
     /// </summary>
-    internal Func<DspWindow, DspDump, Task>? Saved { get; init; }
+    internal Func<DspWindow, DspDump, Task>? Saved { get; set; }
 
     /// <summary>
     /// How long a core that did not crash may stay silent, so that it cannot hold up a dump for long.
@@ -62,14 +65,15 @@ public sealed record DspDriverOptions
     /// <summary>How long to wait for what a working DSP does at once.</summary>
     internal TimeSpan Moment => SilenceTimeout / 10;
 
-    /// <summary>How long a link may be down: enough to plug a cable back in.</summary>
+    /// <summary>How long a link may be down, or a whole DSP paused: enough to plug a cable back in.</summary>
     internal TimeSpan LinkTimeout => SilenceTimeout * 3;
 
     /// <summary>How long one capture may last, however steadily bytes trickle in.</summary>
     internal TimeSpan CaptureTimeout => SilenceTimeout * 60;
 
-    internal void Validate()
+    internal DspDriverOptions ValidCopy()
     {
+        ArgumentNullException.ThrowIfNull(TimeProvider);
         ArgumentException.ThrowIfNullOrEmpty(DumpDirectory);
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(Timeout, TimeSpan.Zero);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Timeout, TimeSpan.FromDays(1));
@@ -77,6 +81,7 @@ public sealed record DspDriverOptions
         ArgumentOutOfRangeException.ThrowIfGreaterThan(SilenceTimeout, TimeSpan.FromDays(1));
         ArgumentOutOfRangeException.ThrowIfNegative(MaxRestarts);
         ArgumentOutOfRangeException.ThrowIfLessThan(RestartPause, TimeSpan.Zero);
-        ArgumentOutOfRangeException.ThrowIfNegative(MaxDirectoryBytes ?? 0, nameof(MaxDirectoryBytes));
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxDiskBytes ?? 0, nameof(MaxDiskBytes));
+        return (DspDriverOptions)MemberwiseClone();
     }
 }

@@ -13,8 +13,10 @@ public readonly struct DspReply
 }
 
 /// <summary>A log entry. Its text is in the firmware's ELF, under its file id and line.</summary>
-public readonly struct DspLogEntry
+public sealed class DspLogEntry
 {
+    internal DspLogEntry(IReadOnlyList<uint> arguments) => Arguments = arguments;
+
     /// <summary>The core that logged it.</summary>
     public int Core { get; internal init; }
 
@@ -33,5 +35,5 @@ public readonly struct DspLogEntry
     public int Line { get; internal init; }
 
     /// <summary>One to four words; a call without arguments has one of padding.</summary>
-    public IReadOnlyList<uint> Arguments { get; internal init; }
+    public IReadOnlyList<uint> Arguments { get; }
 }

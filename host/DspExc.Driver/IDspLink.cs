@@ -1,7 +1,9 @@
 namespace DspExc.Driver;
 
 /// <summary>A way to reach a DSP's memory window. The driver makes one call at a time.</summary>
-/// <remarks>A link that has lost its device throws <see cref="DspLinkException"/>, and reconnects on a later call if it can.</remarks>
+/// <remarks>
+/// A link that has lost its device throws <see cref="DspLinkException"/>, and reconnects on a later call if it can.
+/// </remarks>
 public interface IDspLink : IAsyncDisposable
 {
     /// <summary>Reads words from the window, in ascending order and after every earlier access.</summary>

@@ -55,6 +55,15 @@ internal sealed class Restarter(DspDriverOptions options)
         await WaitAsync(options.SilenceTimeout).ConfigureAwait(false);
         if (boot.Presence != Presence.Restarted)
         {
+            // A core that was only paused would take the request later, and wipe what the next host can still save.
+            foreach (CoreMonitor core in boot.Cores)
+            {
+                if (core.HasPendingRequest && boot.Presence == Presence.Present)
+                {
+                    await core.WithdrawRequestAsync().ConfigureAwait(false);
+                }
+            }
+
             throw new DspExcException("the DSP did not boot again after a reset; cycle its power");
         }
 

@@ -22,6 +22,15 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     /// <summary>How many crashed cores the last dump holds. Within a boot their number only grows.</summary>
     private int _savedCrashes;
 
+    /// <summary>
+    /// How many captures of this boot gave up waiting. Only the first is repeated when its stream moves again, so that
+    /// a stream that trickles for ever is not saved for ever.
+    /// </summary>
+    private int _stalls;
+
+    /// <summary>The last capture gave up while no core moved, as when a debugger has paused them all.</summary>
+    private bool _mayBePaused;
+
     private BootMonitor Boot => _boot ?? throw new InvalidOperationException("The driver is not attached.");
 
     public async Task AttachAsync(CancellationToken cancellationToken)
@@ -29,10 +38,11 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         DspWindow window = await DspWindow.AttachAsync(link, options, cancellationToken).ConfigureAwait(false);
         if (_boot is null)
         {
-            new DumpDirectory(options).Create();
+            new DumpDirectory(options).CheckWritable();
         }
 
         (_boot, _failure, _savedCrashes) = (new(window, options, afterRestart: _boot is not null), null, 0);
+        (_stalls, _mayBePaused) = (0, false);
         if (options.Attached is { } attached)
         {
             await attached(window, cancellationToken).ConfigureAwait(false);
@@ -56,7 +66,8 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         }
 
         // An earlier host may have taken FW Ready. A boot that never gets there ends as hung or silent.
-        await WaitAsync(() => boot.Doorbell.SawFwReady || boot.Master.Health.HasHeartbeat
+        CoreHealth master = boot.Master.Health;
+        await WaitAsync(() => boot.Doorbell.SawFwReady || master.HasHeartbeat || (master.HasBeenOn && !master.IsOn)
             || (boot.Layout.HeartbeatPeriod is null && boot.Clock.Now >= options.Moment)).ConfigureAwait(false);
 
         Func<bool> isLate = StartDeadline();
@@ -109,6 +120,14 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     public async Task<bool> RecoverAsync(CancellationToken cancellationToken)
     {
         await LookAsync(cancellationToken).ConfigureAwait(false);
+
+        // What came is on disk by now, but the rest of the stream would go with the restart.
+        for (TimeSpan start = Boot.Clock.Now; _mayBePaused && Boot.Clock.Now - start < options.LinkTimeout;)
+        {
+            await Boot.Clock.PauseAsync(cancellationToken).ConfigureAwait(false);
+            await LookAsync(cancellationToken).ConfigureAwait(false);
+        }
+
         if (!NeedsRestart())
         {
             return false;
@@ -151,6 +170,12 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             return _failure is null && Boot.Absence >= options.SilenceTimeout ? "the window is gone" : null;
         }
 
+        if (_stalls == 1 && FirstCore(core => core.HasCrashed && !core.Fifo.Bytes.IsEmpty) is { } resumed)
+        {
+            _stalls++;
+            return $"the stream of core {resumed} went on after a pause";
+        }
+
         bool unsaved = Boot.Cores.Count(core => core.HasCrashed) > _savedCrashes;
         return _failure is not null && !unsaved ? null
             : _failure is null && Boot.Doorbell.CaughtCore is { } caught ? $"Exception Caught for core {caught}"
@@ -170,6 +195,9 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
         // A device that was lost and comes back still holds its crash, and is then captured again.
         _savedCrashes = end == CaptureEnd.DeviceLost ? 0 : Boot.Cores.Count(core => core.HasCrashed);
+        _stalls += end == CaptureEnd.TimedOut ? 1 : 0;
+        _mayBePaused = end == CaptureEnd.TimedOut && _stalls == 1
+            && Array.TrueForAll(Boot.Cores, core => core.Health.Silence >= options.AnswerTimeout);
         if (Boot.Doorbell.CaughtCore is not null || Boot.Presence == Presence.Gone
             || Array.Exists(Boot.Cores, HasFailed))
         {

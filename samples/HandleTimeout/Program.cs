@@ -19,7 +19,7 @@ foreach (uint request in new[] { Slow, Hang, Ping })
         DspReply reply = await driver.SendAsync(request, extension: 20_000);
         Console.WriteLine($"reply: status {reply.Status}");
     }
-    catch (DspFailureException failure)
+    catch (DspRequestException failure)
     {
         // The dump is on disk by now, so restarting loses nothing.
         Console.WriteLine(failure is DspTimeoutException

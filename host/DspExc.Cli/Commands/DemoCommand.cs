@@ -1,5 +1,6 @@
 using System.CommandLine;
 using DspExc.Analysis.Dumps;
+using DspExc.Analysis.Storage;
 using DspExc.Cli.Demo;
 
 namespace DspExc.Cli.Commands;
@@ -37,11 +38,7 @@ internal static class DemoCommand
         {
             if (parsed.GetValue(list))
             {
-                foreach (DemoScenario row in DemoScenario.All)
-                {
-                    terminal.Out.WriteLine($"{row.Name,-18}{row.Description}");
-                }
-
+                List(terminal, parsed.GetValue<bool>("--json"));
                 return ExitCode.Success;
             }
 
@@ -68,6 +65,24 @@ internal static class DemoCommand
             return exitCode;
         });
         return command;
+    }
+
+    private static void List(Terminal terminal, bool asJson)
+    {
+        if (asJson)
+        {
+            StorageJson.Write(terminal.Output, json => json.WriteObjects("scenarios", DemoScenario.All, row =>
+            {
+                json.WriteString("name", row.Name);
+                json.WriteString("description", row.Description);
+            }));
+            return;
+        }
+
+        foreach (DemoScenario row in DemoScenario.All)
+        {
+            terminal.Out.WriteLine($"{row.Name,-18}{row.Description}");
+        }
     }
 
     /// <summary>

@@ -33,6 +33,9 @@ internal static class WatchCommand
         Option<int?> timeout = DeviceOptions.Number(
             "--timeout", "MS", 1, 3_600_000,
             $"How long a heartbeat may pause [default: {defaults.Timeout.TotalMilliseconds}]");
+        Option<int?> silence = DeviceOptions.Number(
+            "--silence-timeout", "MS", 100, 86_400_000,
+            $"How long a core may show no sign of life [default: {defaults.SilenceTimeout.TotalMilliseconds}]");
         Option<int?> count = DeviceOptions.Number("--count", "N", 1, int.MaxValue, "Stop after this many dumps");
         Option<bool> pollState = DeviceOptions.PollState();
         var command = new Command(
@@ -40,7 +43,7 @@ internal static class WatchCommand
             "Drain a DSP's logs, save each crash or hang, and restart the DSP.\n"
             + "Example: dspexc watch --device qemu:out/demo.elf --out dumps")
         {
-            device, directory, onDump, maxDisk, maxRestarts, pause, timeout, count, pollState,
+            device, directory, onDump, maxDisk, maxRestarts, pause, timeout, silence, count, pollState,
         };
         var symbols = new SymbolOptions(command);
 
@@ -53,13 +56,17 @@ internal static class WatchCommand
                 OnDump = parsed.GetValue(onDump) is { } program ? DumpProgram.Find(program) : null,
                 Count = parsed.GetValue(count),
             };
-            DspDriverOptions options = defaults with
+
+            // A wrong --elf shows now, rather than at a crash that may be weeks away.
+            symbols.Find(parsed, buildId: null);
+            var options = new DspDriverOptions
             {
                 DumpDirectory = parsed.GetRequiredValue(directory),
-                MaxDirectoryBytes = parsed.GetValue(maxDisk),
+                MaxDiskBytes = parsed.GetValue(maxDisk),
                 MaxRestarts = parsed.GetValue(maxRestarts) ?? defaults.MaxRestarts,
                 RestartPause = Milliseconds(pause) ?? defaults.RestartPause,
                 Timeout = Milliseconds(timeout) ?? defaults.Timeout,
+                SilenceTimeout = Milliseconds(silence) ?? defaults.SilenceTimeout,
                 FinishOnRecordState = parsed.GetValue(pollState),
             };
 

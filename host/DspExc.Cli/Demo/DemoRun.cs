@@ -27,7 +27,7 @@ internal sealed record DemoRun(EmulatorOptions Board, int Core, DspDriverOptions
                 throw new DspExcException(
                     $"the firmware answered with status {reply.Status} and did not fail; use this version's demo.elf");
             }
-            catch (DspFailureException failure)
+            catch (DspRequestException failure)
             {
                 return failure.Dump;
             }

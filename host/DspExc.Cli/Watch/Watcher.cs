@@ -31,11 +31,11 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
         using var announcing = new SemaphoreSlim(1);
         int dumps = 0;
         var stored = new StoredCrashWatcher(terminal, new(options, CountAsync));
+        (options.Attached, options.Saved) = (AttachedAsync, stored.SavedAsync);
         DspDriver? driver = null;
         try
         {
-            driver = await DspDriver.OpenAsync(
-                device, options with { Attached = AttachedAsync, Saved = stored.SavedAsync }, cancellationToken);
+            driver = await DspDriver.OpenAsync(device, options, cancellationToken);
             while (await CountAsync(await driver.WaitForCrashAsync(stop.Token)))
             {
                 stop.Token.ThrowIfCancellationRequested();
@@ -46,6 +46,12 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             await AnnounceLastDumpsAsync(driver);
+        }
+        catch (DspExcException)
+        {
+            // A recovery that fails may have saved another core's crash first.
+            await AnnounceLastDumpsAsync(driver);
+            throw;
         }
         finally
         {
@@ -113,7 +119,7 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
                 ? dump.ToString()
                 : ReportBuilder.Build(data, SymbolsOf(data.BuildId), ReportSettings.Brief).Headline;
         }
-        catch (Exception failure) when (failure is DspExcException or IOException)
+        catch (Exception failure)
         {
             // The dump is saved, and the DSP needs its restart whether or not the dump can be explained.
             terminal.Tell(failure.Message);

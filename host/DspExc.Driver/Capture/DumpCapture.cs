@@ -102,8 +102,7 @@ internal sealed class DumpCapture
 
     private async Task<CaptureEnd> FollowAsync(bool force)
     {
-        SaveWhatIsKnown();
-        await SaveRegistersAsync().ConfigureAwait(false);
+        await SaveBeginningAsync().ConfigureAwait(false);
         TimeSpan start = _boot.Clock.Now;
         FifoSink sink = _file.WriteFifo;
         _boot.Clock.Hurry();
@@ -136,15 +135,23 @@ internal sealed class DumpCapture
         }
     }
 
-    /// <summary>The descriptor and the log so far, which a window that is gone or overwritten cannot give.</summary>
-    private void SaveWhatIsKnown()
+    /// <summary>
+    /// The records go before the log, so that the shortest cut file shows the crash. The descriptor and the log come
+    /// from the driver's memory, as a window that is gone or overwritten cannot give them.
+    /// </summary>
+    private async Task SaveBeginningAsync()
     {
-        byte[] registers = new byte[_boot.Layout.UsedFwRegistersSize];
-        _boot.Window.Descriptor.CopyTo(registers.AsSpan(WindowLayout.DescriptorOffset));
-        _file.WriteFwRegisters(registers);
-        foreach (CoreMonitor core in _boot.Cores)
+        _file.WriteFwRegisters([.. new byte[WindowLayout.DescriptorOffset], .. _boot.Window.Descriptor]);
+        try
         {
-            _file.WriteFifo(core.Number, core.Tail.ToArray());
+            await SaveRegistersAsync().ConfigureAwait(false);
+        }
+        finally
+        {
+            foreach (CoreMonitor core in _boot.Cores)
+            {
+                _file.WriteFifo(core.Number, core.Tail.ToArray());
+            }
         }
     }
 

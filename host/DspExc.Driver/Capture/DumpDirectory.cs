@@ -17,18 +17,17 @@ internal sealed partial class DumpDirectory(DspDriverOptions options)
 
     private readonly string _path = options.DumpDirectory;
 
-    /// <summary>Makes the directory, so that a wrong path shows before the first crash does.</summary>
-    public void Create()
+    /// <summary>Makes the directory and tries it, so that a wrong path shows before the first crash does.</summary>
+    public void CheckWritable()
     {
+        Create();
         try
         {
-            _ = OperatingSystem.IsWindows()
-                ? Directory.CreateDirectory(_path)
-                : Directory.CreateDirectory(_path, OwnerOnly | UnixFileMode.UserExecute);
+            File.Create(Path.Combine(_path, $".{Guid.NewGuid():N}"), 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception failure) when (IsFileFailure(failure))
         {
-            throw new DspExcException($"cannot make the directory {_path}: {Cause(failure)}; choose another", failure);
+            throw new DspExcException($"cannot write in {_path}: {Cause(failure)}; choose another directory", failure);
         }
     }
 
@@ -67,9 +66,9 @@ internal sealed partial class DumpDirectory(DspDriverOptions options)
         int number = previous is not null && time - previous.Time < SeriesGap ? previous.Number + 1 : 1;
         string path = PathOf(time, number.ToString("000", CultureInfo.InvariantCulture));
         File.Move(partialPath, path);
-        if (options.MaxDirectoryBytes is { } cap)
+        if (options.MaxDiskBytes is { } cap)
         {
-            Prune(cap, Path.GetFileName(path));
+            Prune(cap, Path.GetFileName(path), time);
         }
 
         return path;
@@ -89,17 +88,34 @@ internal sealed partial class DumpDirectory(DspDriverOptions options)
     {
         UnauthorizedAccessException => "permission denied",
         ArgumentOutOfRangeException => "file too large",
+        PathTooLongException => "the path is too long",
         _ => failure.Message.Split(" : ")[0].TrimEnd('.'),
     };
+
+    private void Create()
+    {
+        try
+        {
+            _ = OperatingSystem.IsWindows()
+                ? Directory.CreateDirectory(_path)
+                : Directory.CreateDirectory(_path, OwnerOnly | UnixFileMode.UserExecute);
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw new DspExcException($"cannot make the directory {_path}: {Cause(failure)}; choose another", failure);
+        }
+    }
 
     /// <summary>
     /// The first dump of a series shows the cause, and later ones often only its effects, so those go first.
     /// </summary>
-    private void Prune(long cap, string newest)
+    private void Prune(long cap, string newest, DateTime now)
     {
         List<Dump> dumps = List();
         long total = dumps.Sum(dump => dump.File.Length);
-        Dump? firstOfSeries = dumps.FindLast(dump => dump.Number == 1);
+
+        // A host with no battery for its clock finds older dumps dated in its future.
+        Dump? firstOfSeries = dumps.FindLast(dump => dump.Number == 1 && dump.Time <= now);
         foreach (Dump dump in dumps.OrderBy(dump => dump.Number == 1).TakeWhile(_ => total > cap))
         {
             long length = dump.File.Length;

@@ -109,6 +109,12 @@ internal sealed class CoreMonitor(
         return window.TryWriteAsync(window.Layout.ControlOffset(Number), _request.Value);
     }
 
+    public ValueTask WithdrawRequestAsync()
+    {
+        _request = null;
+        return window.TryWriteAsync(window.Layout.ControlOffset(Number), _control[AckWord]);
+    }
+
     /// <summary>Writes the pending request again if the link lost it.</summary>
     public ValueTask RepeatLostRequestAsync() => _request is { } request && _control[RequestWord] != request
         ? window.TryWriteAsync(window.Layout.ControlOffset(Number), request)
@@ -118,14 +124,13 @@ internal sealed class CoreMonitor(
     {
         uint[] arguments = new uint[item.ArgumentCount];
         item.CopyArguments(arguments);
-        return new()
+        return new(arguments)
         {
             Core = Number,
             Timestamp = item.Timestamp,
             Component = item.Component,
             FileId = item.FileId,
             Line = item.Line,
-            Arguments = arguments,
         };
     }
 }

@@ -36,9 +36,9 @@ internal readonly record struct FileFrame(
 /// <summary>Finds the frames of a dump file, whatever has happened to it.</summary>
 internal static class DumpFileReader
 {
-    /// <summary>True when the first bytes have the magic or, where that is damaged, a frame.</summary>
+    /// <summary>True when the first bytes have the magic, end inside it or, where it is damaged, have a frame.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head) =>
-        head.StartsWith(Magic) || FindHead(head, 0) < head.Length;
+        head.StartsWith(Magic) || (!head.IsEmpty && Magic.StartsWith(head)) || FindHead(head, 0) < head.Length;
 
     /// <summary>Every byte after a good header is in exactly one of the results. A bad header is unreadable.</summary>
     /// <exception cref="DspExcException">The file has a major version that is not known.</exception>

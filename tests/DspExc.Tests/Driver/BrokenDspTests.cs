@@ -45,11 +45,11 @@ public sealed class BrokenDspTests
     public async Task An_endless_stream_is_cut_at_the_size_limit()
     {
         await using FrozenDsp dsp = await MidDumpAsync();
+        dsp.Options.MaxDumpBytes = 256 << 10;
         dsp.Act = () =>
             dsp.WritePointer(CrashedCore) = (dsp.ReadPointer(CrashedCore) + 2048) % (uint)dsp.Layout.FifoDataSize;
 
-        DspDump dump =
-            await CaptureAsync(dsp, "had not ended after 256 KiB", dsp.Options with { MaxDumpBytes = 256 << 10 });
+        DspDump dump = await CaptureAsync(dsp, "had not ended after 256 KiB");
 
         Assert.IsInRange(256 << 10, 280 << 10, new FileInfo(dump.Path).Length);
     }
@@ -168,9 +168,9 @@ public sealed class BrokenDspTests
     }
 
     /// <summary>Captures, and checks that the loss is reported and that the crash is still there.</summary>
-    private static async Task<DspDump> CaptureAsync(FrozenDsp dsp, string loss, DspDriverOptions? options = null)
+    private static async Task<DspDump> CaptureAsync(FrozenDsp dsp, string loss)
     {
-        DspDump dump = await SingleCapture.RunAsync(dsp, options ?? dsp.Options, CaptureMode.AsItIs, default);
+        DspDump dump = await SingleCapture.RunAsync(dsp, dsp.Options, CaptureMode.AsItIs, default);
         CrashData data = Dump.Read(dump.Path);
         Assert.Contains(loss, string.Join('\n', dump.Warnings));
         Assert.Contains(loss, string.Join('\n', data.Warnings));

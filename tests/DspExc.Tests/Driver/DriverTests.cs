@@ -16,8 +16,10 @@ public sealed class DriverTests : IDisposable
 
     private readonly TempDirectory _directory = new();
 
+    public DriverTests() => Options = new() { DumpDirectory = _directory.Path, Timeout = TimeSpan.FromSeconds(10) };
+
     /// <summary>Patient, so that only the tests that want a time-out meet one on a busy machine.</summary>
-    private DspDriverOptions Options => new() { DumpDirectory = _directory.Path, Timeout = TimeSpan.FromSeconds(10) };
+    private DspDriverOptions Options { get; }
 
     private DspDriverOptions DefaultOptions => new() { DumpDirectory = _directory.Path };
 
@@ -27,8 +29,8 @@ public sealed class DriverTests : IDisposable
     public async Task Requests_from_many_threads_each_get_their_own_reply_while_every_core_logs()
     {
         var cores = new ConcurrentDictionary<int, DspLogEntry>();
-        await using DspDriver driver = await DspDriver.OpenAsync(
-            "qemu:" + await Firmware.DemoAsync(), Options with { LogReceived = entry => cores[entry.Core] = entry });
+        Options.LogReceived = entry => cores[entry.Core] = entry;
+        await using DspDriver driver = await DspDriver.OpenAsync("qemu:" + await Firmware.DemoAsync(), Options);
 
         uint[] values = [.. Enumerable.Range(100, 8).Select(value => (uint)value)];
         DspReply[] replies = await Task.WhenAll(values.Select(value => driver.SendAsync(DemoRun.Ping, value)));
@@ -129,7 +131,7 @@ public sealed class DriverTests : IDisposable
         await using Board board = await Board.BootAsync();
         var link = new MeddlingLink(board);
         await using DspDriver driver = await DspDriver.AttachAsync(
-            link, DefaultOptions with { SilenceTimeout = Wait.Limit });
+            link, new() { DumpDirectory = _directory.Path, SilenceTimeout = Wait.Limit });
         await driver.SendAsync(DemoRun.Ping);
 
         await board.Emulator.ExecuteAsync("stop");
@@ -151,7 +153,8 @@ public sealed class DriverTests : IDisposable
             AfterRead = (_, words) => words.Span.Replace((uint)UnitTag.EndOfDump, 0u),
             BeforeWrite = (offset, word) => replays += IsReplay(board, offset, word) ? 1 : 0,
         };
-        await using DspDriver driver = await DspDriver.AttachAsync(link, Options with { FinishOnRecordState = true });
+        Options.FinishOnRecordState = true;
+        await using DspDriver driver = await DspDriver.AttachAsync(link, Options);
 
         DspDump dump = await CrashAsync(driver, Board.BigStack);
 
@@ -217,9 +220,9 @@ public sealed class DriverTests : IDisposable
     public async Task The_DSP_is_not_reset_until_its_dump_can_be_saved()
     {
         await using Board board = await Board.BootAsync();
-        string dumps = _directory.PathOf("dumps");
-        await using DspDriver driver =
-            await DspDriver.AttachAsync(new MeddlingLink(board), Options with { DumpDirectory = dumps });
+        string dumps = Options.DumpDirectory = _directory.PathOf("dumps");
+        await using DspDriver driver = await DspDriver.AttachAsync(new MeddlingLink(board), Options);
+        Options.DumpDirectory = _directory.PathOf("too late to count");
         Directory.Delete(dumps);
         File.WriteAllText(dumps, "in the way");
 
@@ -231,6 +234,46 @@ public sealed class DriverTests : IDisposable
         File.Delete(dumps);
         Assert.IsTrue(await driver.RecoverAsync());
         Dump.AssertWhole((await driver.WaitForCrashAsync()).Path, Core);
+    }
+
+    [TestMethod]
+    public async Task A_DSP_that_is_paused_in_the_middle_of_its_dump_gives_the_rest_before_it_is_reset()
+    {
+        await using Board board = await Board.BootAsync();
+        await board.CrashAsync(Board.BigStack, Core);
+        await board.Emulator.ExecuteAsync("stop");
+        Options.SilenceTimeout = TimeSpan.FromSeconds(1);
+        List<DspDump> dumps = [];
+        var link = new MeddlingLink(board);
+        var supervisor = new Supervisor(link, Options, dumps.Add);
+        await supervisor.AttachAsync(default);
+        await supervisor.WatchOnceAsync(default);
+        Assert.IsNotEmpty(dumps.Single().Warnings);
+
+        // The DSP goes on well after recovery has begun, and from here on no limit is meant to be met.
+        Options.SilenceTimeout = Wait.Limit;
+        int reads = 0;
+        link.AfterRead = (_, _) => (++reads == 200 ? board.Emulator.ExecuteAsync("cont") : Task.CompletedTask).Wait();
+        Assert.IsTrue(await supervisor.RecoverAsync(default));
+
+        Assert.HasCount(2, dumps);
+        Dump.AssertWhole(dumps[1].Path, Core);
+    }
+
+    [TestMethod]
+    public async Task A_directory_that_takes_no_file_is_refused_before_any_crash()
+    {
+        // Permissions do not stop root, but a path that leaves no room for a name stops everyone.
+        const int LongestPath = 4095;
+        while (Options.DumpDirectory.Length < LongestPath - 20)
+        {
+            Options.DumpDirectory += "/0123456789";
+        }
+
+        FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        var failure = await Assert.ThrowsAsync<DspExcException>(() => DspDriver.AttachAsync(dsp, Options));
+
+        Assert.StartsWith("cannot write in ", failure.Message);
     }
 
     [TestMethod]

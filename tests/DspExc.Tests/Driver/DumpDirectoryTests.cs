@@ -37,6 +37,16 @@ public sealed class DumpDirectoryTests : IDisposable
         AssertLeft("20300102T030000.000Z-001", "20300102T030000.000Z-003");
     }
 
+    [TestMethod]
+    public void The_first_of_the_series_is_kept_also_after_the_clock_was_set_back()
+    {
+        File.WriteAllBytes(_directory.PathOf("20310101T000000.000Z-001.dspdump"), new byte[100]);
+
+        Save(cap: 200, minutesApart: [0, 1]);
+
+        AssertLeft("20300102T030000.000Z-001", "20300102T030100.000Z-002");
+    }
+
     /// <summary>Each by a driver of its own, as when the host restarts.</summary>
     private void Save(long cap, int[] minutesApart)
     {
@@ -44,7 +54,7 @@ public sealed class DumpDirectoryTests : IDisposable
         {
             _time.Advance(TimeSpan.FromMinutes(minutes));
             var directory = new DumpDirectory(
-                new() { DumpDirectory = _directory.Path, MaxDirectoryBytes = cap, TimeProvider = _time });
+                new() { DumpDirectory = _directory.Path, MaxDiskBytes = cap, TimeProvider = _time });
             using FileStream file = directory.Start();
             file.Write(new byte[100]);
             directory.Finish(file.Name);

@@ -1,3 +1,4 @@
+using DspExc.Analysis.Dumps;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
 
@@ -51,8 +52,8 @@ public sealed class SupervisorTests
     {
         await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
         int boots = 0;
-        Supervisor supervisor =
-            await AttachAsync(dsp, dsp.Options with { Attached = (_, _) => Task.FromResult(++boots) });
+        dsp.Options.Attached = (_, _) => Task.FromResult(++boots);
+        Supervisor supervisor = await AttachAsync(dsp);
 
         dsp.Control(core, CoreMonitor.HeartbeatWord) = dsp.Control(core, CoreMonitor.PollsWord) = 0;
         dsp.Act = () => dsp.Tick(off: core);
@@ -111,7 +112,8 @@ public sealed class SupervisorTests
     {
         await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
         int entries = 0;
-        Supervisor supervisor = await AttachAsync(dsp, dsp.Options with { LogReceived = _ => entries++ });
+        dsp.Options.LogReceived = _ => entries++;
+        Supervisor supervisor = await AttachAsync(dsp);
         int inOneBoot = entries;
 
         dsp.Reboot(2);
@@ -129,7 +131,8 @@ public sealed class SupervisorTests
         uint boot = 1;
         dsp.Reset = () => dsp.Reboot(++boot);
         dsp.Act = () => dsp.Tick();
-        Supervisor supervisor = await AttachAsync(dsp, dsp.Options with { MaxRestarts = 4 });
+        dsp.Options.MaxRestarts = 4;
+        Supervisor supervisor = await AttachAsync(dsp);
         Assert.IsFalse(await supervisor.RecoverAsync(default));
 
         double[] pauses = [await CrashAndRecoverAsync(), await CrashAndRecoverAsync(), await CrashAndRecoverAsync()];
@@ -155,7 +158,7 @@ public sealed class SupervisorTests
     }
 
     [TestMethod]
-    public async Task A_reset_that_no_core_takes_is_reported()
+    public async Task A_reset_that_no_core_takes_is_reported_and_withdrawn()
     {
         await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
         Supervisor supervisor = await AttachAsync(dsp);
@@ -163,7 +166,69 @@ public sealed class SupervisorTests
         var failure = await Assert.ThrowsAsync<DspExcException>(() => supervisor.RecoverAsync(default));
 
         Assert.AreEqual("the DSP did not boot again after a reset; cycle its power", failure.Message);
-        Assert.AreEqual(CoreCommand.Reset, (CoreCommand)(dsp.Control(3, CoreMonitor.RequestWord) & 0xFF));
+        for (int core = 0; core < dsp.Layout.Cores; core++)
+        {
+            Assert.Contains((dsp.Layout.ControlOffset(core), 0x100 | (uint)CoreCommand.Reset), dsp.Writes);
+            Assert.AreEqual(dsp.Control(core, CoreMonitor.AckWord), dsp.Control(core, CoreMonitor.RequestWord));
+        }
+    }
+
+    [TestMethod]
+    [DataRow(true, 30)]
+    [DataRow(false, 0)]
+    public async Task A_stalled_stream_delays_the_restart_only_when_every_core_stands_still(bool still, int seconds)
+    {
+        await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
+        dsp.Reset = () => dsp.Reboot(2);
+        dsp.Act = still ? null : () => dsp.Tick(off: FrozenDsp.CrashedCore);
+        Supervisor supervisor = await AttachAsync(dsp);
+        TimeSpan saved = dsp.Elapsed;
+
+        Assert.IsTrue(await supervisor.RecoverAsync(default));
+
+        Assert.IsNotEmpty(_failures.Single().Warnings);
+        Assert.IsInRange(seconds, seconds + 1, (dsp.Elapsed - saved).TotalSeconds);
+    }
+
+    [TestMethod]
+    public async Task A_stream_that_stalls_again_and_again_is_captured_twice()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
+        Supervisor supervisor = await AttachAsync(dsp);
+
+        for (int stall = 0; stall < 3; stall++)
+        {
+            ref uint end = ref dsp.WritePointer(FrozenDsp.CrashedCore);
+            end = (end + 4) % (uint)dsp.Layout.FifoDataSize;
+            await supervisor.WatchOnceAsync(default);
+        }
+
+        Assert.HasCount(2, _failures);
+    }
+
+    [TestMethod]
+    public async Task A_request_to_a_master_that_has_been_switched_off_times_out()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        dsp[dsp.Layout.DoorbellOffset!.Value + 8] = 0;
+        Supervisor supervisor = await AttachAsync(dsp);
+        dsp.Control(0, CoreMonitor.HeartbeatWord) = dsp.Control(0, CoreMonitor.PollsWord) = 0;
+        dsp.RoundTrip = TimeSpan.FromMilliseconds(100);
+        dsp.Act = () => dsp.Tick(off: 0);
+
+        await Assert.ThrowsAsync<DspTimeoutException>(() => supervisor.SendAsync(0, 0, default));
+    }
+
+    [TestMethod]
+    public async Task The_record_comes_before_the_log_so_that_a_short_cut_file_shows_the_crash()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
+        await AttachAsync(dsp);
+
+        byte[] file = File.ReadAllBytes(_failures.Single().Path);
+
+        var cut = DumpReader.Read(file.AsMemory(0, dsp.Layout.UsedFwRegistersSize + 512));
+        Assert.AreEqual(FrozenDsp.CrashedCore, cut.Crashes.Single().Core);
     }
 
     private static async Task WatchAsync(FrozenDsp dsp, Supervisor supervisor, TimeSpan time)
@@ -174,9 +239,9 @@ public sealed class SupervisorTests
         }
     }
 
-    private async Task<Supervisor> AttachAsync(FrozenDsp dsp, DspDriverOptions? options = null)
+    private async Task<Supervisor> AttachAsync(FrozenDsp dsp)
     {
-        var supervisor = new Supervisor(dsp, options ?? dsp.Options, _failures.Add);
+        var supervisor = new Supervisor(dsp, dsp.Options, _failures.Add);
         await supervisor.AttachAsync(default);
         await supervisor.WatchOnceAsync(default);
         return supervisor;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.Versioning;
 using DspExc.Analysis.Model;
+using DspExc.Driver.Monitoring;
 
 namespace DspExc.Tests.Driver;
 
@@ -18,10 +19,8 @@ public sealed class WatchCommandTests : IDisposable
     public async Task It_saves_explains_and_restarts_until_the_limit_and_runs_the_program_without_a_shell()
     {
         await using Board board = await Board.BootAsync();
-        string dumps = _directory.PathOf("a b;$(touch x)"), program = _directory.PathOf("on dump");
-        (await Tool.RunAsync(
-            new ProcessStartInfo("tee", [program]), "#!/bin/sh\necho \"$# $1\" >>\"$0.log\"\nexit 3\n")).Succeeded();
-        File.SetUnixFileMode(program, OwnerOnly | UnixFileMode.UserExecute);
+        string dumps = _directory.PathOf("a b;$(touch x)");
+        string program = await WriteProgramAsync("echo \"$# $1\" >>\"$0.log\"; exit 3");
         await using var host = new HostProcess(
             "watch", "--device", board.Device, "--out", dumps, "--on-dump", program, "--max-restarts", "2",
             "--max-disk", "1K", "--elf", await Firmware.DemoAsync());
@@ -44,6 +43,24 @@ public sealed class WatchCommandTests : IDisposable
         Dump.AssertWhole(paths[0], 1, CrashKind.Hang);
         Assert.AreEqual(OwnerOnly, File.GetUnixFileMode(paths[0]));
         Assert.AreEqual(OwnerOnly | UnixFileMode.UserExecute, File.GetUnixFileMode(dumps));
+    }
+
+    [TestMethod]
+    public async Task A_second_core_that_fails_before_the_limit_ends_the_watch_is_still_announced()
+    {
+        await using Board board = await Board.BootAsync();
+        await board.CrashAsync(Board.NullDeref, 1);
+        string program = await WriteProgramAsync("until [ -e \"$0.go\" ] || [ ! -e \"$0\" ]; do sleep 0.05; done");
+        await using var host = new HostProcess(
+            "watch", "--device", board.Device, "--out", _directory.Path, "--on-dump", program, "--max-restarts", "0");
+        await host.WaitUntilAsync(() => host.Output.Count > 0, "the first dump was announced");
+
+        board[board.Layout.ControlOffset(3)] = 0x7700 | (uint)CoreCommand.Halt;
+        await Wait.UntilAsync(() => board.State(3) != default, "core 3 has recorded itself");
+        File.WriteAllText(program + ".go", "");
+
+        Assert.AreEqual(1, await host.ExitAsync());
+        Assert.HasCount(2, Dump.Read(host.Output.Last().Split(": ")[0]).Crashes);
     }
 
     [TestMethod]
@@ -94,7 +111,9 @@ public sealed class WatchCommandTests : IDisposable
     [DataRow("--max-disk", "lots", 2, "--max-disk takes a size")]
     [DataRow("--max-disk", "99999999999G", 2, "--max-disk takes a size")]
     [DataRow("--timeout", "0", 2, "--timeout takes a number from 1")]
+    [DataRow("--silence-timeout", "1", 2, "--silence-timeout takes a number from 100")]
     [DataRow("--on-dump", "echo hello", 1, "there is no program 'echo hello'")]
+    [DataRow("--elf", "misspelt.elf", 1, "misspelt.elf")]
     public async Task A_wrong_flag_gets_one_line_before_the_device_is_opened(
         string flag, string value, int exitCode, string message)
     {
@@ -103,5 +122,14 @@ public sealed class WatchCommandTests : IDisposable
 
         Assert.AreEqual(exitCode, result.ExitCode);
         Assert.Contains(message, result.Error.TrimEnd().Split('\n').Single());
+    }
+
+    /// <summary>Through another process: a file that this one holds open while it forks cannot be run.</summary>
+    private async Task<string> WriteProgramAsync(string script)
+    {
+        string program = _directory.PathOf("on dump");
+        (await Tool.RunAsync(new ProcessStartInfo("tee", [program]), $"#!/bin/sh\n{script}\n")).Succeeded();
+        File.SetUnixFileMode(program, OwnerOnly | UnixFileMode.UserExecute);
+        return program;
     }
 }

@@ -25,6 +25,7 @@ public sealed class SalvageTests
         {
             CrashData data = DumpReader.Read(Saved.Bytes.AsMemory(0, length));
             string place = $"cut at {length}";
+            Assert.AreEqual(length > 0, DumpReader.Recognises(Saved.Bytes.AsSpan(0, length)), place);
             AssertIncompleteButTrue(data, place);
             Assert.IsGreaterThanOrEqualTo(entries, entries = data.Log.Count(IsFromBeforeTheCrash), place);
             long arrived = frames.Sum(frame =>

@@ -1,9 +1,9 @@
 namespace DspExc.Driver;
 
 /// <summary>A request got no reply, and <see cref="Dump"/> shows why.</summary>
-public abstract class DspFailureException : DspExcException
+public abstract class DspRequestException : DspExcException
 {
-    private protected DspFailureException(string what, DspDump dump)
+    private protected DspRequestException(string what, DspDump dump)
         : base($"{what}; run 'dspexc show {dump.Path}'") => Dump = dump;
 
     /// <summary>The dump, which is on disk by now.</summary>
@@ -11,7 +11,7 @@ public abstract class DspFailureException : DspExcException
 }
 
 /// <summary>A core crashed, hung or fell silent. Requests fail until <see cref="DspDriver.RecoverAsync"/>.</summary>
-public sealed class DspCrashException : DspFailureException
+public sealed class DspCrashException : DspRequestException
 {
     internal DspCrashException(DspDump dump)
         : base(dump.ToString(), dump)
@@ -22,7 +22,7 @@ public sealed class DspCrashException : DspFailureException
 /// <summary>
 /// The reply is late, but no core has failed. The dump holds a snapshot of each, and the DSP runs on.
 /// </summary>
-public sealed class DspTimeoutException : DspFailureException
+public sealed class DspTimeoutException : DspRequestException
 {
     internal DspTimeoutException(DspDump dump)
         : base($"{dump.Trigger}, but no core has failed", dump)
