@@ -20,6 +20,8 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
 
     public bool ErrorIsTerminal { get; init; }
 
+    public bool InputIsTerminal { get; init; }
+
     public static Terminal OfProcess()
     {
         var error = new StreamWriter(Console.OpenStandardError(), new UTF8Encoding(false)) { AutoFlush = true };
@@ -27,6 +29,7 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
         {
             Colour = !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
             ErrorIsTerminal = !Console.IsErrorRedirected,
+            InputIsTerminal = !Console.IsInputRedirected,
         };
     }
 

@@ -22,7 +22,8 @@ internal static class Diagnoser
         string? causeName =
             crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
         string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
-        string place = finding.NamesPlace ? "" : Place(evidence, component, panic?.File is not null, stack is not null);
+        bool isLocated = !evidence.IsFault && panic?.File is not null;
+        string place = finding.NamesPlace ? "" : Place(evidence, component, isLocated, stack is not null);
         return new CrashReport
         {
             Crash = crash,

@@ -7,6 +7,9 @@ internal static class Traps
 {
     public const uint SoftwarePanic = 63;
 
+    /// <summary>Zephyr's cause for an oops, which is also how an assertion ends in user mode.</summary>
+    public const uint KernelOops = 64;
+
     public const string Ipc3Registers =
         "PS is that of SOF's dump routine, and some firmware versions never write SAR and INTENABLE";
 

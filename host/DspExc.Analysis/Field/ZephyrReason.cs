@@ -14,7 +14,7 @@ internal static class ZephyrReason
 
     public static CrashKind Kind(uint? reason, uint? cause) => (reason, cause) switch
     {
-        (_, Traps.SoftwarePanic) => CrashKind.Panic,
+        (_, Traps.SoftwarePanic or Traps.KernelOops) => CrashKind.Panic,
         (null or CpuException, _) or (StackOverflow, > 0) => CrashKind.Exception,
         _ => CrashKind.Panic,
     };

@@ -28,7 +28,10 @@ internal static partial class TextInput
     {
         using StreamReader reader = Open(head);
         string text = reader.ReadToEnd();
-        return text.Count(c => c is '\ufffd' or (> '\0' and < '\a')) <= text.Length / 20 && LogLine().IsMatch(text);
+
+        // ESP-IDF's panic print is not read, and "no crash in this log" would be untrue.
+        return !text.Contains("Guru Meditation", StringComparison.Ordinal)
+            && text.Count(c => c is '\ufffd' or (> '\0' and < '\a')) <= text.Length / 20 && LogLine().IsMatch(text);
     }
 
     /// <summary>A time stamp near the start of a line, a level, or the name of a driver or system.</summary>

@@ -91,8 +91,8 @@ internal static class MachineState
         {
             if (frames[index + 1].Trust == FrameTrust.Spill && frames[index - 1].Sp is uint sp)
             {
-                string owner =
-                    evidence.Target.Symbols?.FindSymbol(frames[index].LookupPc)?.Name ?? $"0x{frames[index].Pc:x8}";
+                string owner = evidence.Target.Symbols?.FindSymbol(frames[index].LookupPc)?.SourceName
+                    ?? $"0x{frames[index].Pc:x8}";
                 for (uint register = 0; register < 4; register++)
                 {
                     saved[sp - 16 + (4 * register)] = $"a{register} of {owner}";
@@ -109,7 +109,7 @@ internal static class MachineState
             | ((value ?? 0) & 0x3FFFFFFF);
         return value >> 30 is uint size and > 0 && evidence.Target.CallBefore(address, (int)size) is not null
             && evidence.Target.Symbols!.FindSymbol(address - 1) is { } function
-            ? $"return to {function.Name}+0x{address - function.Address:x}"
+            ? $"return to {function.Describe(address)}"
             : null;
     }
 }

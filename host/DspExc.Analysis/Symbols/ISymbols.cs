@@ -36,8 +36,6 @@ internal interface ISymbols
     IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals);
 }
 
-internal readonly record struct Symbol(string Name, uint Address, uint Size, bool IsFunction);
-
 internal readonly record struct SectionData(uint Address, ReadOnlyMemory<byte> Bytes);
 
 /// <param name="Function">Its name.</param>

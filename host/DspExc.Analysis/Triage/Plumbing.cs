@@ -8,10 +8,6 @@ internal static partial class Plumbing
     /// <summary>Routines that report a failure or handle a trap, and library ones that only follow orders.</summary>
     public static bool Holds(string function) => Names().IsMatch(function);
 
-    /// <summary>Without the suffix of a compiler's copy, such as <c>.constprop.0</c> or <c>$isra$0</c>.</summary>
-    public static string PlainName(string function) =>
-        function.AsSpan().ContainsAny('.', '$') ? CloneSuffix().Replace(function, "") : function;
-
     [GeneratedRegex("""
         ^(?: dspexc_(?:panic|arch)_.*
            | _*(?:panic|abort|assert)(?:_(?:dump|rewind|abort|func|fail|post_action|no_args))?
@@ -25,7 +21,4 @@ internal static partial class Plumbing
         )$
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Names();
-
-    [GeneratedRegex(@" \[clone .*|[.$](?:constprop|isra|part|cold|lto_priv|llvm|localalias|[0-9]).*")]
-    private static partial Regex CloneSuffix();
 }

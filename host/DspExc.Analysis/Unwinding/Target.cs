@@ -54,15 +54,7 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
             && call.CallSize == size ? call : null;
 
     /// <summary>The symbol that <paramref name="address"/> points into, as <c>name+0x10</c>.</summary>
-    public string? NameOf(uint address)
-    {
-        if (symbols?.FindSymbol(address) is not Symbol symbol)
-        {
-            return null;
-        }
-
-        return address == symbol.Address ? symbol.Name : $"{symbol.Name}+0x{address - symbol.Address:x}";
-    }
+    public string? NameOf(uint address) => symbols?.FindSymbol(address)?.Describe(address);
 
     private int ReadAnyAlias(uint address, Span<byte> buffer)
     {

@@ -10,7 +10,7 @@ internal static class ShowCommand
     {
         var file = new Argument<string?>("FILE")
         {
-            Description = "A dump, a core or a log; - is standard input",
+            Description = "A dump, a core or a log; - or none is standard input",
             Arity = ArgumentArity.ZeroOrOne,
         };
         var dump = new Option<string>("--dump", "-i")
@@ -25,28 +25,33 @@ internal static class ShowCommand
         command.Add(dump);
         command.SetAction(parsed =>
         {
-            string path = (parsed.GetValue(file), parsed.GetValue(dump)) switch
+            string? path = (parsed.GetValue(file), parsed.GetValue(dump)) switch
             {
                 // The parser takes any unknown word for the argument.
                 (['-', _, ..] flag, _) when !File.Exists(flag) =>
                     throw new UsageException($"Unrecognized option '{flag}'. See 'dspexc show --help'."),
                 (string given, null) => given,
                 (null, string given) => given,
-                _ => throw new UsageException("Give one FILE, or - for standard input. See 'dspexc show --help'."),
+                (null, null) when !terminal.InputIsTerminal => null,
+                _ => throw NoInput(),
             };
             return report.Print(Read(path, terminal), parsed, terminal);
         });
         return command;
     }
 
-    private static CrashData Read(string path, Terminal terminal)
+    private static UsageException NoInput() => new("Give one FILE, or - for standard input. See 'dspexc show --help'.");
+
+    private static CrashData Read(string? path, Terminal terminal)
     {
-        if (path != "-")
+        if (path is not (null or "-"))
         {
             return InputReader.Read(path);
         }
 
-        using Stream input = terminal.OpenInput();
-        return InputReader.Read(input, "standard input");
+        // A script that forgot FILE has an empty input, not a terminal.
+        using Stream source = terminal.OpenInput();
+        var input = new PeekStream(source);
+        return path is null && input.Peek(1).IsEmpty ? throw NoInput() : InputReader.Read(input, "standard input");
     }
 }

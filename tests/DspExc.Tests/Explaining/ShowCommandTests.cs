@@ -36,6 +36,7 @@ public sealed class ShowCommandTests
         Assert.MatchesRegex(@"#0  fir_apply +audio/eq_fir\.c:\d+ +inlined", screen);
         Assert.MatchesRegex(@"\d+ \| .*taps->.*\n +l32i\S* a\d+, (a\d+), 24 +\1 = 0x00000000\n", screen);
         Assert.Contains("freed for an update", text);
+        Assert.Contains("return to component_copy+0x", text);
         Assert.DoesNotContain("\e", text);
     }
 
@@ -46,6 +47,7 @@ public sealed class ShowCommandTests
         string build = Path.GetDirectoryName(elf)!;
         byte[] bytes = await File.ReadAllBytesAsync(dump);
         Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "-", "--elf", elf)).Succeeded());
+        Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "--elf", elf)).Succeeded());
         Assert.AreEqual(expected, (await Dspexc.RunAsync("show", "--dump", dump, "--build-dir", build)).Succeeded());
         Assert.AreEqual(
             expected,

@@ -32,12 +32,7 @@ public sealed partial class DamagedLogTests
         for (int cut = 0; cut < bytes.Length; cut++)
         {
             Facts.AssertNoneWrong(truth, bytes[..cut], $"tail cut at {cut}");
-
-            // What is left of DEPC= is exactly how a listing starts.
-            if (!bytes.AsSpan(cut).StartsWith("PC="u8))
-            {
-                Facts.AssertNoneWrong(truth, bytes[cut..], $"head cut at {cut}");
-            }
+            Facts.AssertNoneWrong(truth, bytes[cut..], $"head cut at {cut}");
         }
     }
 
@@ -91,6 +86,56 @@ public sealed partial class DamagedLogTests
                 Facts.AssertSame(truth, Bytes(text.Insert(place, "{slot 3, seq=44} ")), $"marked at {place}");
             }
         }
+    }
+
+    [TestMethod]
+    public void Slot_marks_that_are_wrapped_or_chopped_misread_nothing()
+    {
+        (string text, List<HashSet<string>> truth) = Load("zephyr");
+        for (int place = 28; place < 80; place++)
+        {
+            string marked = Logs.EachLine(
+                text, (line, _) => line.Length > place ? line.Insert(place, "{slot 3, seq=44} ") : line);
+            for (int width = place + 1; width < place + 20; width++)
+            {
+                string chopped = Logs.EachLine(marked, (line, _) => line[..Math.Min(width, line.Length)]);
+                Facts.AssertNoneWrong(truth, Bytes(Fold(marked, width)), $"marked at {place}, folded at {width}");
+                Facts.AssertNoneWrong(truth, Bytes(chopped), $"marked at {place}, chopped at {width}");
+            }
+        }
+    }
+
+    [TestMethod]
+    public void A_time_after_a_wrap_is_not_the_label_of_a_register_row()
+    {
+        string log = Logs.Ipc4.Replace("0x10: 0", "0x\n20: 11111111 22222222\n10: 0");
+
+        Crash crash = Facts.Read(log).Crashes.Single();
+
+        Facts.AssertHas(crash, "a3=33 a8=a0071a00 a9=a0120f00");
+    }
+
+    [TestMethod]
+    public void A_line_number_in_the_margin_does_not_continue_a_value()
+    {
+        string log = "     8\tASSERTION FAIL [ready] @ WEST_TOPDIR/app/src/mixer.c:131\n     9\tE: Halting system\n";
+
+        Facts.AssertHas(Facts.Read(log).Crashes.Single(), "line=131");
+    }
+
+    [TestMethod]
+    [DynamicData(nameof(Samples))]
+    public void An_editor_s_wrap_marks_and_a_log_in_one_JSON_string_misread_nothing(string sample)
+    {
+        (string text, List<HashSet<string>> truth) = Load(sample);
+        for (int width = 40; width < 100; width++)
+        {
+            string wrapped = Logs.EachLine(
+                text, (line, _) => string.Join("\\\n", line.Chunk(width).Select(piece => new string(piece))));
+            Facts.AssertNoneWrong(truth, Bytes(wrapped), $"wrapped at {width}");
+        }
+
+        Facts.AssertNoneWrong(truth, Bytes(text.Replace("\n", @"\r\n")), "escaped");
     }
 
     [TestMethod]
@@ -171,6 +216,10 @@ public sealed partial class DamagedLogTests
             (line, _) => $"[1;31m{line}[0m",
             (line, _) => $"#033[31m{line}#033[0m#015",
             (line, _) => $"{{\"MESSAGE\":\"{line}\"}}",
+            (line, n) => $"{n + 1,6}\t{line}",
+            (line, _) => $"\u001b]0;me@box: ~\a\u001b[38:5:196m{line}\u001b[m",
+            (line, _) => $"<span>{line}</span>",
+            (line, _) => line + "<br>",
             (line, _) => line.PadRight(200),
             (line, _) => line.Replace(' ', '\u00a0'),
             (line, _) => Spaces().Replace(line, " "),

@@ -1,4 +1,5 @@
 using DspExc.Analysis.Model;
+using DspExc.Analysis.Reports;
 
 namespace DspExc.Tests.Field;
 
@@ -121,6 +122,12 @@ public sealed class LogContentTests
         + ">>> ZEPHYR FATAL ERROR 4: Kernel panic on CPU 2\n", "Assert", "core=2 line=5")]
     [DataRow("@ app/main.c:77\nE: >>> ZEPHYR FATAL ERROR 3: Kernel oops on CPU 0\n",
         "Panic", "core=0 file=app/main.c line=77")]
+    [DataRow("ASSERTION FAIL [n] @ kernel/sem.c:35:\n\tno owner\n", "Assert", "file=kernel/sem.c line=35")]
+    [DataRow("ASSERTION FAIL [n] @ a.c:5\n** FATAL EXCEPTION\n** CPU 0 EXCCAUSE 64 (kernel oops)\n",
+        "Assert", "cause=40 line=5")]
+    [DataRow("""{"body":"DSP panic!  panic at lib/lock.c:91\r\nthat is all"}""", "Panic", "file=lib/lock.c line=91")]
+    [DataRow("PC=0x40081234  PS=0x00060e11\nEXCCAUSE=0x00000000 EXCVADDR=0x00000000\n", "Exception", "pc=40081234")]
+    [DataRow("stack dump from 0xff300100\n0xff300100: 0x00000001 0x0000\n0002 0x", "Exception", "[ff300104]=2")]
     public void Other_forms_are_read(string log, string kind, string facts)
     {
         Crash crash = Facts.Read(log).Crashes.Single();
@@ -128,6 +135,40 @@ public sealed class LogContentTests
         Assert.AreEqual(kind, crash.Kind.ToString());
         Facts.AssertHas(crash, facts);
     }
+
+    [TestMethod]
+    [DataRow("\":0")]
+    [DataRow("a.c:0")]
+    [DataRow(@"\xe8.\x03:-1627389952")]
+    [DataRow("\ufffd.\u0002k:77")]
+    public void Leftover_bytes_are_not_the_place_of_a_panic(string printed)
+    {
+        Crash crash = Facts.Read(Logs.Dmesg(Logs.Ipc3.Replace("panic at :0", $"panic at {printed}"))).Crashes.Single();
+
+        Assert.IsNull(crash.Panic);
+        Facts.AssertHas(crash, "cause=1c pc=be0a1234");
+    }
+
+    [TestMethod]
+    public void An_exception_with_an_earlier_panic_s_place_is_still_placed_by_its_pc()
+    {
+        CrashData data = Facts.Read(Logs.Dmesg(Logs.Ipc3.Replace("panic at :0", "panic at src/old.c:12")));
+
+        Assert.EndsWith("at pc 0xbe0a1234", ReportBuilder.Build(data, null, ReportSettings.Default).Headline);
+    }
+
+    [TestMethod]
+    public void The_notification_alone_announces_a_crash_and_with_its_oops_is_one()
+    {
+        const string Received = "ipc rx      : 0x1b0a0000|0x0\n", Done = "ipc rx done : 0x1b0a0000|0x0\n";
+
+        Assert.HasCount(1, Facts.Read(Logs.Dmesg(Received + Done + "ipc timed out for 0x13000003|0x1\n")).Crashes);
+        Facts.AssertHas(Facts.Read(Logs.Dmesg(Received + Logs.Ipc4 + Done)).Crashes.Single(), "pc=a0071abc");
+    }
+
+    [TestMethod]
+    public void A_log_with_a_panic_print_that_is_not_read_is_not_called_free_of_crashes() =>
+        Assert.ThrowsExactly<DspExcException>(() => Facts.Read("10:11:12.131 -> Guru Meditation Error: Core  1\n"));
 
     [TestMethod]
     public void A_backtrace_printed_before_its_exception_joins_it()

@@ -141,7 +141,7 @@ internal struct Cursor
     public readonly int ContinuationStart(string next)
     {
         int start = AlikeLength(prefix.Span, next);
-        while (start > 0 && !(next[start - 1] is ']' or ':' or '|' or 'Z' && next.AsSpan(start) is [] or [' ', ..]))
+        while (start > 0 && !EndsPrefix(next, start))
         {
             start--;
         }
@@ -149,6 +149,11 @@ internal struct Cursor
         int marks = next.AsSpan(start).IndexOfAnyExcept(' ', '>');
         return marks < 0 ? next.Length : start + marks;
     }
+
+    /// <summary>At a closing mark, or after the line number that cat -n and editors put before a tab.</summary>
+    private static bool EndsPrefix(string line, int length) => char.IsAsciiDigit(line[length - 1])
+        ? line.AsSpan(length).StartsWith(TextLine.Tab) && line.AsSpan(0, length).TrimStart(" 0123456789").IsEmpty
+        : line[length - 1] is ']' or ':' or '|' or '#' or 'Z' && line.AsSpan(length) is [] or [' ', ..];
 
     private static bool IsWordPart(char c) => char.IsAsciiLetterOrDigit(c) || c == '_';
 

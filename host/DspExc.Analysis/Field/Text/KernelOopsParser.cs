@@ -27,6 +27,7 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
     /// <summary>In the order of printing: a part that does not come later than the last starts another crash.</summary>
     private enum Part
     {
+        Notification,
         Announcement,
         Reason,
         TracePoint,
@@ -70,6 +71,10 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
 
     private static bool IsFromDriver(in Cursor at) => at.Before.Contains("sof", StringComparison.Ordinal);
 
+    /// <summary>A real exception does not write the name, so the kernel prints whatever bytes were there.</summary>
+    private static bool IsFileName(string file) => file.Contains('.') && file.Any(char.IsAsciiLetter)
+        && !file.AsSpan().ContainsAnyExceptInRange(' ', '~') && !file.Contains(@"\x", StringComparison.Ordinal);
+
     private KernelOops Enter(Part part, in Cursor at)
     {
         if (part <= last)
@@ -104,6 +109,11 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
             }
 
             Enter(Part.Announcement, start);
+        }
+        else if (at.Take("ipc rx : 0x1b0a0000"))
+        {
+            // Exception Caught. Kernels before 2023 log the message and then ignore it.
+            Enter(Part.Notification, start).IsIpc4 = true;
         }
         else if (at.TakeAny("reason:", "error:") >= 0)
         {
@@ -203,7 +213,7 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
             return false;
         }
 
-        Enter(Part.Location, start).Location = file.Length == 0 ? null : (file, line);
+        Enter(Part.Location, start).Location = line == 0 || !IsFileName(file) ? null : (file, line);
         return true;
     }
 

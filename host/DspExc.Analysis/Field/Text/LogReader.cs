@@ -16,7 +16,7 @@ internal static class LogReader
     internal static readonly string[] CrashMarkers =
     [
         "P panic", "e Oops", "nic at ", "nic happen", "ace point", "k dump from", "EXCCAUSE", "VADDR", "EPC1",
-        "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", EspCoreParser.Marker,
+        "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", "1b0a0000", EspCoreParser.Marker,
     ];
 
     private static readonly SearchValues<string> Crashes = SearchValues.Create(CrashMarkers, StringComparison.Ordinal);

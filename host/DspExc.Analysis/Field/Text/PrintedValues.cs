@@ -76,7 +76,7 @@ internal static class PrintedValues
         for (Cursor at = cursor; words.Count < 4;)
         {
             long row = at.Row;
-            _ = at.Take("0x");
+            bool prefixed = at.Take("0x");
             if (at.TakeDigits(out bool split) is not uint word || !at.EndsWord(repaired: false))
             {
                 break;
@@ -84,7 +84,7 @@ internal static class PrintedValues
 
             // A later word that stands in its right place vouches for a repair before it.
             words.Add(word);
-            if (at.EndsWord(repaired: split || at.Row != row))
+            if (at.EndsWord(repaired: split || at.Row != row) || (prefixed && at.Rest is [' ', '0', 'x', ..]))
             {
                 certain = words.Count;
                 cursor = at;
@@ -246,6 +246,13 @@ internal static class PrintedValues
         bool whole = at.Current switch
         {
             '"' or '`' => true,
+
+            // A line end as JSON and HTML spell it.
+            '\\' => at.Rest is [_, 'n' or 'r', ..],
+            '<' => at.Rest is [_, '/', ..] or [_, 'b', 'r', ..],
+
+            // Zephyr 1 put a colon after an assertion's line.
+            ':' => !hex && at.Rest.Length == 1,
             ' ' => !at.HasStrayRest(hex),
             '\n' when at.AtInputEnd => at.Line.Ended && at.Excerpt.LinesAsLongAs(at.Row) is not >= 2,
             '\n' => at.Line.Ended && !at.Excerpt.MayBeChopped(at.Row) && !at.HasStrayRest(hex),

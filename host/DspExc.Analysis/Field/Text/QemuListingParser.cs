@@ -26,6 +26,8 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
     private readonly Dictionary<string, uint> values = [];
     private int? core;
     private long firstLine;
+    private bool pcStartsInput;
+    private bool isFromHandler;
     private long lastOffset;
 
     public bool TryRead(ref Cursor cursor)
@@ -58,6 +60,12 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
 
     public void Close()
     {
+        // QEMU prints EPC1 and EXCCAUSE between PC and DEPC. Without them, this is what a cut left of DEPC.
+        if (pcStartsInput && (Find("EPC1") ?? Find("EXCCAUSE")) is null && Find("EXCVADDR") is not null)
+        {
+            values.Remove("PC");
+        }
+
         // Other processors have a PC too.
         if (values.Count > 1 && (Find("EXCCAUSE") ?? Find("EPC1") ?? Find("WINDOWBASE") ?? Find("A00")) is not null)
         {
@@ -66,7 +74,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
         }
 
         values.Clear();
-        core = null;
+        (core, pcStartsInput, isFromHandler) = (null, false, false);
     }
 
     private static string[] Numbered(string format, int first, int count) =>
@@ -83,7 +91,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
             }
 
             long row = at.Row;
-            _ = at.Take("0x");
+            bool prefixed = at.Take("0x");
             if (at.TakeDigits(out bool split) is not uint value || !at.EndsWord(repaired: false)
                 || ((split || at.Row != row) && !IsBeforeName(at)))
             {
@@ -97,6 +105,8 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
 
             firstLine = values.Count == 0 ? start.Line.Number : firstLine;
             values[name] = value;
+            pcStartsInput |= name == "PC" && start.Offset == 0;
+            isFromHandler |= name == "EXCCAUSE" && prefixed;
             return true;
         }
 
@@ -114,6 +124,9 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
         // reset value, which the window handlers leave alone while they write EPC1.
         bool inVector = (Find("PS") & ExceptionMode) > 0;
         bool faulted = Find("EXCCAUSE") is 0 ? inVector && Find("EPC1") > 0 : Find("EXCCAUSE") is not (null or 4 or 5);
+
+        // QEMU writes no 0x. Firmware that prints such a list without EPC1 does so in its exception handler.
+        faulted |= isFromHandler && Find("EPC1") is null;
         bool isDouble = faulted && inVector && Find("DEPC") > 0;
         uint? faultPc = !faulted ? null : Find(isDouble ? "DEPC" : "EPC1");
         int count = Find("AR32") is null ? 32 : 64;

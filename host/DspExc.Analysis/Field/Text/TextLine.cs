@@ -24,6 +24,12 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
             raw = raw[..^1];
         }
 
+        // An editor marks a wrap with a backslash. In a Windows path there are more, or a drive is before it.
+        if (raw is [.. var rest, '\\'] && rest is [.., not ':'] && !rest.Contains('\\'))
+        {
+            raw = rest;
+        }
+
         // A slot mark ends in a space; without it the line was chopped, perhaps inside a value.
         ended &= !(raw is [.., '}'] && raw.Contains("{slot ", StringComparison.Ordinal));
         string text = Noise().Replace(Blanks().Replace(raw.ToString(), " "), "").Replace("\t", Tab).TrimEnd(' ');
@@ -35,15 +41,15 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
     /// log reader; invisible characters; and spelt-out line ends.
     /// </summary>
     [GeneratedRegex("""
-        (?: \x1b | \^\[ | \#033 | \\033 | \\x1[bB] | \\u001[bB] | \\e | \u241b | <0x1b> | ESC ) \[ [0-9;?]* [A-Za-z]
+        (?: \x1b | \^\[ | \#033 | \\033 | \\x1[bB] | \\u001[bB] | \\e | \u241b | <0x1b> | ESC ) \[ [0-9:;?]* [A-Za-z]
         | [\ufffd\u2190]? \[ [0-9]{1,2} (?: ;[0-9]{1,3} )* m (?! [a-z]* \] )
-        | \x1b \( B
+        | \x1b (?: \( B | \] [^\x07\x1b]* (?: \x07 | \x1b\\ ) )
         | \{slot\ +[0-9]+,\ +seq=[0-9]+\}\ ?
         | [\x00\x0f\u00ad\u200b-\u200f\u2060\ufeff]
         | (?: \^M | \#015 | =20 | =0D )+ $
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Noise();
 
-    [GeneratedRegex(@"[\u00a0\u2000-\u200a\u202f\u3000]|&nbsp;|=C2=A0")]
+    [GeneratedRegex(@"[\u00a0\u2000-\u200a\u2028\u202f\u3000]|&nbsp;|=C2=A0")]
     private static partial Regex Blanks();
 }

@@ -141,8 +141,8 @@ internal sealed class ZephyrPrint(long inputLine)
             dump = null;
         }
 
-        // An assertion ends in cause 63, or in an illegal instruction. Any other fault is a crash of its own.
-        if (IsAssertion && Find("EXCCAUSE") is not (null or 0 or Traps.SoftwarePanic))
+        // An assertion ends in cause 63 or 64, or in an illegal instruction. Any other fault is a crash of its own.
+        if (IsAssertion && Find("EXCCAUSE") is not (null or 0 or Traps.SoftwarePanic or Traps.KernelOops))
         {
             var assertion = new ZephyrPrint(inputLine)
             {
