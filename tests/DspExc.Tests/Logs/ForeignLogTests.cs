@@ -12,9 +12,9 @@ namespace DspExc.Tests.Logs;
 [TestClass]
 public sealed class ForeignLogTests : IDisposable
 {
-    private const uint Logs = 0x20000000, Uids = 0x1FFFA000, SecondEntry = Logs + 0x80;
+    internal const uint Logs = 0x20000000, Uids = 0x1FFFA000, SecondEntry = Logs + 0x80;
 
-    private const string Csv = """
+    internal const string Csv = """
         3,40,copier.c,COPIER,ERROR,"underrun of %u, on pin %d",bytes,pin,,
         3,41,copier.c,COPIER,INFO,started, at last,,,,
 
@@ -151,13 +151,13 @@ public sealed class ForeignLogTests : IDisposable
     private static string Squeeze(RunResult result) => string.Join('\n', result.Succeeded().Split('\n')
         .Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries))));
 
-    private static byte[] Mtrace(params string[] pieces) =>
+    internal static byte[] Mtrace(params string[] pieces) =>
         [.. pieces.SelectMany(piece => Words((uint)piece.Length).Concat(Encoding.ASCII.GetBytes(piece)))];
 
-    private static byte[] Trace(int version, uint time, uint address, params uint[] arguments) =>
+    internal static byte[] Trace(int version, uint time, uint address, params uint[] arguments) =>
         [.. version == 14 ? [] : Words(Uids), .. Words([0x01005001, time, 0, address, .. arguments])];
 
-    private static byte[] Ldc(int version)
+    internal static byte[] Ldc(int version)
     {
         byte[] entries = [.. Entry(2, 2, "gain %d for %pU"), .. Entry(1, 1, "suppressed: %pQ")];
         byte[] guid = [.. Enumerable.Range(0, 16).Select(value => (byte)value)];

@@ -52,10 +52,10 @@ public sealed class MutatedElfTests : IDisposable
         Assert.IsNull(new ElfSymbols(bytes, "huge").Image.ReadWord(0xFFFF_FFF0));
     }
 
-    private static void Mutate(string path)
+    /// <summary>The headers, and each section that is read.</summary>
+    internal static List<Range> PartsOf(byte[] elf)
     {
-        byte[] original = File.ReadAllBytes(path);
-        var file = new ElfFile(original, path);
+        var file = new ElfFile(elf, "seed");
         List<Range> targets = [0..ElfFile.HeaderSize, (int)file.Header.SectionsOffset..];
         IEnumerable<ElfSection> read = file.ReadSections().Where(section => !section.Name.StartsWith(".xt"u8));
         foreach (ElfSection section in read.Where(section => section.Stored.Length > 4))
@@ -64,7 +64,13 @@ public sealed class MutatedElfTests : IDisposable
             targets.Add(place.Offset..(place.Offset + place.Count));
         }
 
-        var intact = new ElfSymbols(original, path);
+        return targets;
+    }
+
+    /// <summary>Asks a damaged copy for names, lines and variables all over the original's code.</summary>
+    internal static Action<byte[]> Reader(byte[] original)
+    {
+        var intact = new ElfSymbols(original, "seed");
         SectionData text = intact.FindSection(".text")!.Value;
         uint[] addresses =
             [.. Enumerable.Range(0, 16).Select(step => text.Address + (uint)(step * text.Bytes.Length / 16))];
@@ -72,9 +78,9 @@ public sealed class MutatedElfTests : IDisposable
         FrameState Caller(string label, FrameState? next) => new((intact.FindAddress(label) ?? 0) - 1, registers, next);
         FrameState caller = Caller("after_relay", Caller("after_start", null));
 
-        Mutation.Run(original, targets, 300, bytes =>
+        return bytes =>
         {
-            var elf = new ElfSymbols(bytes, path);
+            var elf = new ElfSymbols(bytes, "damaged");
             _ = (elf.BuildId, elf.FindAddress("start"), elf.FindSection(".comment"));
             foreach (uint address in addresses)
             {
@@ -85,6 +91,12 @@ public sealed class MutatedElfTests : IDisposable
                     elf.ReadVariables(frame, index, new SparseMemory(), locals: true);
                 }
             }
-        });
+        };
+    }
+
+    private static void Mutate(string path)
+    {
+        byte[] original = File.ReadAllBytes(path);
+        Mutation.Run(original, PartsOf(original), 300, Reader(original));
     }
 }

@@ -1,6 +1,6 @@
 namespace DspExc.Tests.Symbols;
 
-/// <summary>Feeds a reader seeded damage. DSPEXC_MUTATIONS multiplies the number of rounds, for a long run.</summary>
+/// <summary>Feeds a reader seeded damage.</summary>
 internal static class Mutation
 {
     private const long MaxAllocation = 64 << 20;
@@ -14,7 +14,6 @@ internal static class Mutation
     /// </summary>
     public static void Run(byte[] original, IReadOnlyList<Range> targets, int rounds, Action<byte[]> read)
     {
-        rounds *= int.TryParse(Environment.GetEnvironmentVariable("DSPEXC_MUTATIONS"), out int factor) ? factor : 1;
         int accepted = 0;
         for (int seed = 0; seed < rounds; seed++)
         {
@@ -40,7 +39,7 @@ internal static class Mutation
         Assert.IsGreaterThan(rounds / 4, accepted);
     }
 
-    private static byte[] Damage(byte[] original, IReadOnlyList<Range> targets, Random random)
+    public static byte[] Damage(byte[] original, IReadOnlyList<Range> targets, Random random)
     {
         byte[] bytes = [.. original];
         for (int left = random.Next(1, 5); left > 0; left--)

@@ -1,0 +1,76 @@
+using System.IO.Compression;
+using System.Text;
+using DspExc.Tests.Cores;
+using DspExc.Tests.Field;
+
+namespace DspExc.Tests.Fuzzing;
+
+/// <summary>Text logs, listings, and the binary dumps of other firmware, in each of their wrappings.</summary>
+internal sealed class FieldTarget(byte[][] texts)
+{
+    private readonly byte[][] binaries = [.. BinaryInputTests.All.Values];
+
+    public static async Task<FieldTarget> CreateAsync()
+    {
+        using var directory = new TempDirectory();
+        await File.WriteAllBytesAsync(directory.PathOf("oops"), Field.Dumps.Ipc3(32));
+        List<string> texts =
+        [
+            .. Field.Logs.All.Values,
+            Field.Logs.Dmesg("ipc timed out for 0x30100000 size: 12\nFirmware boot failure\ncommunication severed\n"),
+            string.Join('\n', [
+                "I (31) boot: ok", "================= CORE DUMP START =================",
+                .. EspCoreBuilder.InBase64(EspCoreBuilder.InFlash(EspCoreBuilder.Core())),
+                "================= CORE DUMP END ================="]),
+        ];
+        foreach (string[] lister in (string[][])[["hexdump", "-C"], ["hexdump"], ["xxd", "-a"], ["xxd", "-p"]])
+        {
+            texts.Add((await Tool.RunAsync(lister[0], [.. lister[1..], directory.PathOf("oops")])).Succeeded());
+        }
+
+        return new([.. texts.Select(Encoding.UTF8.GetBytes)]);
+    }
+
+    public void Run(Trial trial)
+    {
+        Random random = trial.Random;
+        byte[] input = random.OneIn(3) ? Binary(random) : Text(random);
+        for (int layers = 0; layers < 3 && random.OneIn(16); layers++)
+        {
+            using var packed = new MemoryStream();
+            using (var gzip = new GZipStream(packed, CompressionLevel.Fastest))
+            {
+                gzip.Write(input);
+            }
+
+            input = random.OneIn(2) ? random.Binary(packed.ToArray()) : packed.ToArray();
+        }
+
+        trial.Explain(input, random.OneIn(4) ? Corpus.Fixtures.Samples[0].Symbols : null);
+    }
+
+    private byte[] Binary(Random random)
+    {
+        byte[] original = random.Pick(binaries);
+        IEnumerable<Range> used = Enumerable.Range(0, original.Length / 32).Select(row => (32 * row)..(32 * (row + 1)))
+            .Where(row => original.AsSpan(row).ContainsAnyExcept((byte)0));
+        return random.Binary(original, [.. used, ..]);
+    }
+
+    private byte[] Text(Random random)
+    {
+        byte[] original = random.OneIn(4) ? [.. random.Pick(texts), .. random.Pick(texts)] : random.Pick(texts);
+        byte[] text = random.Text(original, random.OneIn(2) ? original : random.Pick(texts));
+        return random.Next(24) switch
+        {
+            0 => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Encoding.UTF8.GetString(text))],
+            1 => random.Binary([.. text.Chunk(200).SelectMany(p => Field.Dumps.Words((uint)p.Length).Concat(p))]),
+            2 => random.Binary(Field.Dumps.DebugWindow(
+                Encoding.ASCII.GetString([.. text.Take(4000)]), Field.Dumps.TelemetrySlot()), ..64, 4096..4104),
+
+            // Only the start of a log is parsed whole.
+            3 => [.. Enumerable.Repeat("an idle line\n"u8.ToArray(), random.Next(4800, 11000)).SelectMany(x => x), .. text],
+            _ => text,
+        };
+    }
+}
