@@ -90,7 +90,7 @@ internal sealed class DumpTarget(Corpus corpus)
         byte[][] units = [.. parts.Select(part => stream[part])];
         return Checksums.MendStream(random.OneIn(8)
             ? [.. random.Splice(units, units).SelectMany(unit => unit)]
-            : random.Overwrite(stream, [.. parts, .. parts.Where(part => stream.AsSpan(part).Length > 36), ..]));
+            : random.Overwrite(stream, [.. parts, .. parts.Where(part => stream.AsSpan(part).Length > 36), Range.All]));
     }
 
     private static bool IsRegisters(FileFrame frame) => frame.Type == FrameType.FwRegisters;
@@ -134,7 +134,7 @@ internal sealed class DumpTarget(Corpus corpus)
         WindowLayout layout = WindowLayout.Parse(registers.AsSpan(WindowLayout.DescriptorOffset), out _, out _)!;
         byte[] image = new byte[layout.FifoOffset(layout.Cores)];
         registers.CopyTo(image, 0);
-        List<Range> parts = [WindowLayout.DescriptorOffset..0xC0, ..registers.Length, layout.ControlOffset(0)..];
+        List<Range> parts = [WindowLayout.DescriptorOffset..0xC0, 0..registers.Length, layout.ControlOffset(0)..];
         for (int core = 0; core < layout.Cores; core++)
         {
             byte[] unread = [.. ChangeStream(random, dump.Stream(core)).Take(layout.FifoDataSize - 4)];

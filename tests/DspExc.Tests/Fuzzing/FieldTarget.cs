@@ -54,7 +54,7 @@ internal sealed class FieldTarget(byte[][] texts)
         byte[] original = random.Pick(binaries);
         IEnumerable<Range> used = Enumerable.Range(0, original.Length / 32).Select(row => (32 * row)..(32 * (row + 1)))
             .Where(row => original.AsSpan(row).ContainsAnyExcept((byte)0));
-        return random.Binary(original, [.. used, ..]);
+        return random.Binary(original, [.. used, Range.All]);
     }
 
     private byte[] Text(Random random)
