@@ -19,7 +19,8 @@ uint32_t dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head
     return (tail > head ? 0 : DSPEXC_FIFO_BYTES) + tail - head - 4;
 }
 
-uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words, uint32_t count)
+uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words,
+                         uint32_t count)
 {
     while (count--) {
         fifo->data[head / 4] = *words++;

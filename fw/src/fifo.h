@@ -35,6 +35,7 @@ static inline void dspexc_fifo_publish(volatile struct dspexc_fifo *fifo, uint32
 bool dspexc_fifo_would_wait(const struct dspexc_core *core);
 
 /* Returns the next `head`. */
-uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words, uint32_t count);
+uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words,
+                         uint32_t count);
 
 #endif

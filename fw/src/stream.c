@@ -1,6 +1,7 @@
 #include "stream.h"
 #include "crc32.h"
 #include "fifo.h"
+#include "words.h"
 
 #define TAG_COMPONENT 0xFFFF0000U
 
@@ -16,11 +17,12 @@ static bool reserve(struct dspexc_core *core, uint32_t words)
 static void put(struct dspexc_core *core, const volatile void *words, uint32_t count)
 {
     uint32_t *buffer = core->pass.buffer;
+    const uint32_t room = DSPEXC_WORDS_OF(core->pass.buffer);
     for (const volatile uint32_t *next = words; count;) {
-        uint32_t taken = 0;
-        for (; count && taken < DSPEXC_WORDS_OF(core->pass.buffer); count--) {
-            buffer[taken++] = *next++;
-        }
+        uint32_t taken = count < room ? count : room;
+        dspexc_copy_words(buffer, next, taken);
+        next += taken;
+        count -= taken;
         core->pass.crc = dspexc_crc32(core->pass.crc, buffer, taken);
         core->pass.sink->put(core, buffer, taken);
     }

@@ -86,7 +86,8 @@ static bool open_block(void)
 static char *put_hex(char *text, uint32_t value, int digits)
 {
     for (int i = digits - 1; i >= 0; i--, value >>= 4) {
-        text[i] = "0123456789abcdef"[value & 15];
+        uint32_t digit = value & 15;
+        text[i] = (char)(digit + (digit < 10 ? '0' : 'a' - 10));
     }
     return text + digits;
 }
@@ -137,9 +138,9 @@ void dspexc_blackbox_commit(bool last)
     }
 }
 
-void dspexc_blackbox_put(struct dspexc_core *core, const uint32_t *words, uint32_t count)
+void dspexc_blackbox_put(struct dspexc_core *unused, const uint32_t *words, uint32_t count)
 {
-    (void)core;
+    (void)unused;
     for (; count && (writer.size != 0 || open_block()); count--, words++) {
         (void)dspexc_store_write(store, writer.block + headers_size() + writer.size, words, 4);
         writer.crc = dspexc_crc32(writer.crc, words, 1);

@@ -78,7 +78,7 @@ bool dspexc_blackbox_is_full(void);
 /* These go on after a failure of the device: a checksum shows it, and the next block may be good.
  */
 struct dspexc_core;
-void dspexc_blackbox_put(struct dspexc_core *core, const uint32_t *words, uint32_t count); /* a sink's; core is unused */
+void dspexc_blackbox_put(struct dspexc_core *unused, const uint32_t *words, uint32_t count);
 
 /*
  * Puts what was written under a header. On a device with erase blocks that closes the block, and

@@ -195,8 +195,7 @@ public sealed class StoredCrashTests : IDisposable
         await CrashAsync(board, Board.NullDeref, 2);
         await ResetAsync(board);
         DspWindow window = await DspWindow.AttachAsync(board.Emulator, Patient, default);
-        var failing = new StorageCollector(
-            Patient with { DumpDirectory = Path.Join(Memory, "dumps") }, _ => Task.CompletedTask);
+        StorageCollector failing = Collector(Path.Join(Memory, "dumps"));
 
         await Assert.ThrowsAsync<DspExcException>(() => failing.CollectAsync(window, null, default));
 
@@ -208,8 +207,7 @@ public sealed class StoredCrashTests : IDisposable
         link.BeforeWrite = (offset, word) => Assert.IsTrue(
             offset != board.Layout.StorageOffset || Dump.Finished(Dumps).Length == 1
             || (StorageCommand)(byte)word is StorageCommand.Describe or StorageCommand.Read or StorageCommand.SetTime);
-        await new StorageCollector(Patient with { DumpDirectory = Dumps }, _ => Task.CompletedTask)
-            .CollectAsync(await DspWindow.AttachAsync(link, Patient, default), null, default);
+        await Collector(Dumps).CollectAsync(await DspWindow.AttachAsync(link, Patient, default), null, default);
         state = await ReadAsync(board);
         Assert.IsTrue(state is { Retained: null, Boots: [_, { Reported: true }], Blackbox.Blocks: [] });
     }
@@ -243,6 +241,9 @@ public sealed class StoredCrashTests : IDisposable
 
     private static async Task<StoredState> ReadAsync(Board board) =>
         await (await DeviceStorage.OpenAsync(board.Emulator, Patient, default)).ReadAllAsync();
+
+    private static StorageCollector Collector(string directory) =>
+        new(new() { SilenceTimeout = Wait.Limit, DumpDirectory = directory }, _ => Task.CompletedTask);
 
     private static async Task ResetAsync(Board board)
     {

@@ -38,7 +38,7 @@ static void write_dump(void)
     committed = 0;
     dspexc_blackbox_begin();
     for (uint32_t i = 1; i <= WORDS && !dspexc_blackbox_is_full(); i++) {
-        dspexc_blackbox_put(NULL, word_of(dump_number, i));
+        dspexc_blackbox_put(NULL, &(uint32_t){word_of(dump_number, i)}, 1);
         if (i % WORDS_IN_UNIT == 0 || i == WORDS) {
             dspexc_blackbox_commit(i == WORDS);
         }
@@ -180,7 +180,7 @@ static void the_first_header_is_as_documented(void)
 {
     CHECK(open_box(&kinds[1], 256));
     dspexc_blackbox_begin();
-    dspexc_blackbox_put(NULL, 0x64636261);
+    dspexc_blackbox_put(NULL, &(uint32_t){0x64636261}, 1);
     CHECK(memcmp(memory.bytes[0] + HEADER, "abcd", 4) == 0); /* not buffered */
     dspexc_blackbox_commit(true);
 
@@ -195,7 +195,7 @@ static void a_damaged_header_still_guards_its_block(void)
 {
     CHECK(open_box(&kinds[0], 256));
     dspexc_blackbox_begin();
-    dspexc_blackbox_put(NULL, 1);
+    dspexc_blackbox_put(NULL, &(uint32_t){1}, 1);
     dspexc_blackbox_commit(true);
     memory.bytes[0][3] = memory.bytes[0][HEADER - 1] = 0x80;
     CHECK(dspexc_blackbox_used() == 128);

@@ -37,7 +37,7 @@ static void write_dump(uint32_t words)
 {
     dspexc_blackbox_begin();
     while (words--) {
-        dspexc_blackbox_put(NULL, words);
+        dspexc_blackbox_put(NULL, &words, 1);
     }
     dspexc_blackbox_commit(true);
 }
