@@ -57,10 +57,7 @@ public sealed partial class DamagedLogTests
     public void Chopped_at_any_width_nothing_is_misread(string sample)
     {
         (string text, List<HashSet<string>> truth) = Load(sample);
-
-        // Only other long lines can show that there is a margin.
-        string busy = Logs.EachLine(text, (line, n) =>
-            n % 3 == 0 ? $"{line}\n{line[..Math.Min(6, line.Length)]}{new string('~', 200)}" : line);
+        string busy = WithLongLines(text);
         for (int width = 1; width < 130; width++)
         {
             string chopped = Logs.EachLine(busy, (line, _) => line[..Math.Min(width, line.Length)]);
@@ -98,7 +95,7 @@ public sealed partial class DamagedLogTests
                 text, (line, _) => line.Length > place ? line.Insert(place, "{slot 3, seq=44} ") : line);
             for (int width = place + 1; width < place + 20; width++)
             {
-                string chopped = Logs.EachLine(marked, (line, _) => line[..Math.Min(width, line.Length)]);
+                string chopped = Logs.EachLine(WithLongLines(marked), (line, _) => line[..Math.Min(width, line.Length)]);
                 Facts.AssertNoneWrong(truth, Bytes(Fold(marked, width)), $"marked at {place}, folded at {width}");
                 Facts.AssertNoneWrong(truth, Bytes(chopped), $"marked at {place}, chopped at {width}");
             }
@@ -249,6 +246,10 @@ public sealed partial class DamagedLogTests
     }
 
     private static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
+
+    /// <summary>Only other long lines can show that there is a margin.</summary>
+    private static string WithLongLines(string text) => Logs.EachLine(text, (line, n) =>
+        n % 3 == 0 ? $"{line}\n{line[..Math.Min(6, line.Length)]}{new string('~', 200)}" : line);
 
     private static string Fold(string text, int width) =>
         Logs.EachLine(text, (line, _) => string.Join('\n', line.Chunk(width).Select(piece => new string(piece))));

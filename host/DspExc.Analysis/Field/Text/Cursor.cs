@@ -151,9 +151,13 @@ internal struct Cursor
     }
 
     /// <summary>At a closing mark, or after the line number that cat -n and editors put before a tab.</summary>
-    private static bool EndsPrefix(string line, int length) => char.IsAsciiDigit(line[length - 1])
-        ? line.AsSpan(length).StartsWith(TextLine.Tab) && line.AsSpan(0, length).TrimStart(" 0123456789").IsEmpty
+    private readonly bool EndsPrefix(string line, int length) => char.IsAsciiDigit(line[length - 1])
+        ? HasLineNumber(line, length) && HasLineNumber(prefix.Span, length)
         : line[length - 1] is ']' or ':' or '|' or '#' or 'Z' && line.AsSpan(length) is [] or [' ', ..];
+
+    private static bool HasLineNumber(ReadOnlySpan<char> line, int length) =>
+        line[length..].StartsWith(TextLine.Tab) && line[..length].TrimStart(' ') is [>= '1' and <= '9', .. var rest]
+        && !rest.ContainsAnyExceptInRange('0', '9');
 
     private static bool IsWordPart(char c) => char.IsAsciiLetterOrDigit(c) || c == '_';
 

@@ -37,14 +37,13 @@ internal sealed class Excerpt(LogScanner scanner)
     /// <summary>How many lines near this one are exactly as long; null when one is longer.</summary>
     public int? LinesAsLongAs(long row)
     {
-        int length = this[row]!.Text.Length;
+        int length = this[row]!.Width;
         int count = -1;
         for (long other = row - Reach; other <= row + Reach; other++)
         {
             // A tab may have counted as one column.
-            string? text = this[other]?.Text;
-            int otherLength = text?.Length ?? 0;
-            if (otherLength > length && text!.StartsWith(TextLine.Tab, StringComparison.Ordinal))
+            int otherLength = this[other]?.Width ?? 0;
+            if (otherLength > length && this[other]!.Text.StartsWith(TextLine.Tab, StringComparison.Ordinal))
             {
                 continue;
             }
@@ -70,7 +69,7 @@ internal sealed class Excerpt(LogScanner scanner)
 
         // The rest of a wrapped line is short, and does not begin the way that the line did.
         const int LongestWord = 24;
-        int length = this[row]!.Text.Length;
+        int length = this[row]!.Width;
         int rests = 0;
         int starts = 0;
         for (long other = row - Reach; other <= row + Reach; other++)
@@ -78,8 +77,8 @@ internal sealed class Excerpt(LogScanner scanner)
             if (this[other] is TextLine line && this[other + 1] is TextLine next)
             {
                 bool isAlike = BeginAlike(line.Unquoted, next.Unquoted);
-                starts += isAlike && line.Text.Length == length ? 1 : 0;
-                rests += !isAlike && line.Text.Length > length - LongestWord && next.Text.Length < length ? 1 : 0;
+                starts += isAlike && line.Width == length ? 1 : 0;
+                rests += !isAlike && line.Width > length - LongestWord && next.Width < length ? 1 : 0;
             }
         }
 

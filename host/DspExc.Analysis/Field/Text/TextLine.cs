@@ -12,10 +12,14 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
     /// <summary>What a tab becomes: wide enough to count as padding.</summary>
     public const string Tab = "        ";
 
+    private const string SlotMarkPattern = @"\{slot\ +[0-9]+,\ +seq=[0-9]+\}\ ?";
     private const int QuotedPrintableWidth = 76;
 
     /// <summary>Without the quote marks of a mail, and without indentation.</summary>
     public ReadOnlySpan<char> Unquoted => Text.AsSpan().TrimStart(" >");
+
+    /// <summary>Columns that it took when it was wrapped or chopped, which may have been before its slot marks went.</summary>
+    public int Width { get; private init; }
 
     public static TextLine? From(ReadOnlySpan<char> raw, bool ended, long number, long offset)
     {
@@ -33,22 +37,31 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
         // A slot mark ends in a space; without it the line was chopped, perhaps inside a value.
         ended &= !(raw is [.., '}'] && raw.Contains("{slot ", StringComparison.Ordinal));
         string text = Noise().Replace(Blanks().Replace(raw.ToString(), " "), "").Replace("\t", Tab).TrimEnd(' ');
-        return text.AsSpan().ContainsAnyExcept(' ', '>') ? new TextLine(text, ended, number, offset) : null;
+        int width = text.Length;
+        foreach (ValueMatch mark in SlotMark().EnumerateMatches(raw))
+        {
+            width += mark.Length;
+        }
+
+        return text.AsSpan().ContainsAnyExcept(' ', '>') ? new(text, ended, number, offset) { Width = width } : null;
     }
 
     /// <summary>
     /// Terminal escapes, also as cat, syslog and editors spell them or with ESC lost; the slot marks of Zephyr's ADSP
     /// log reader; invisible characters; and spelt-out line ends.
     /// </summary>
-    [GeneratedRegex("""
+    [GeneratedRegex($$"""
         (?: \x1b | \^\[ | \#033 | \\033 | \\x1[bB] | \\u001[bB] | \\e | \u241b | <0x1b> | ESC ) \[ [0-9:;?]* [A-Za-z]
         | [\ufffd\u2190]? \[ [0-9]{1,2} (?: ;[0-9]{1,3} )* m (?! [a-z]* \] )
         | \x1b (?: \( B | \] [^\x07\x1b]* (?: \x07 | \x1b\\ ) )
-        | \{slot\ +[0-9]+,\ +seq=[0-9]+\}\ ?
+        | {{SlotMarkPattern}}
         | [\x00\x0f\u00ad\u200b-\u200f\u2060\ufeff]
         | (?: \^M | \#015 | =20 | =0D )+ $
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Noise();
+
+    [GeneratedRegex(SlotMarkPattern)]
+    private static partial Regex SlotMark();
 
     [GeneratedRegex(@"[\u00a0\u2000-\u200a\u2028\u202f\u3000]|&nbsp;|=C2=A0")]
     private static partial Regex Blanks();
