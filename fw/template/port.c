@@ -22,7 +22,7 @@ bool dspexc_port_try_send(uint32_t primary, uint32_t extension)
         return false;
     }
     dspexc_window.uplink.extension = extension;
-    dspexc_arch_barrier();
+    __asm__ volatile("memw" : : : "memory");
     dspexc_window.uplink.primary = primary | DSPEXC_IPC_BUSY;
     return true;
 }

@@ -121,9 +121,9 @@
 #define DSPEXC_BLACKBOX 0
 #endif
 
-/* The most devices that a specification may list. */
-#ifndef DSPEXC_STORAGE_EXTENTS
-#define DSPEXC_STORAGE_EXTENTS 4
+/* The most pieces that the history or the blackbox may be made of. */
+#ifndef DSPEXC_MAX_STORAGE_PIECES
+#define DSPEXC_MAX_STORAGE_PIECES 4
 #endif
 
 /* How long a crashed core waits for another to finish with the devices before it takes them. */
@@ -136,6 +136,7 @@
 #define DSPEXC_HISTORY_ALIVE_S 60
 #endif
 
+/* Not a setting: whether any of the three parts is on. */
 #define DSPEXC_PERSIST (DSPEXC_RETAINED || DSPEXC_HISTORY || DSPEXC_BLACKBOX)
 
 #if DSPEXC_CORES < 1 || DSPEXC_CORES > 8 || DSPEXC_MASTER_CORE >= DSPEXC_CORES

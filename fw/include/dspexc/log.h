@@ -27,7 +27,7 @@ static const char dspexc_file_ __attribute__((section(".dspexc.files"), unused))
 
 #define DSPEXC_LOG_(level, ...)                                                                    \
     do {                                                                                           \
-        (void)sizeof(struct { int in_a_source_file : !__INCLUDE_LEVEL__ &&__LINE__ < 16384; });    \
+        typedef char log_in_a_source_file_before_line_16384[DSPEXC_HERE_] __attribute__((unused)); \
         DSPEXC_ITEM_(dspexc_site, level, DSPEXC_COUNT_(__VA_ARGS__), (uintptr_t)&dspexc_file_,     \
                      DSPEXC_FORMAT_(__VA_ARGS__, 0));                                              \
         if ((level) <= DSPEXC_LOG_LEVEL) {                                                         \
@@ -36,6 +36,9 @@ static const char dspexc_file_ __attribute__((section(".dspexc.files"), unused))
                               DSPEXC_WORDS_(__VA_ARGS__));                                         \
         }                                                                                          \
     } while (0)
+
+/* A negative size stops the build where an entry could not name its place. */
+#define DSPEXC_HERE_ (!__INCLUDE_LEVEL__ && __LINE__ < 16384 ? 1 : -1)
 
 /* An entry has at least one word. */
 #define DSPEXC_LENGTH_(count) ((count) - ((count) != 0))

@@ -20,10 +20,11 @@ enum dspexc_result {
     DSPEXC_INVALID = -2,     /* a bad specification, geometry or argument */
     DSPEXC_UNFORMATTED = -3, /* the memory holds no boot history */
     DSPEXC_IO = -4,          /* the device failed */
-    DSPEXC_FULL = -5,
-    DSPEXC_BUSY = -6,    /* another caller is using the devices */
-    DSPEXC_CHANGED = -7, /* the host asked to delete something other than what is there */
-    DSPEXC_RESTARTED = -8,
+    DSPEXC_FULL = -5,        /* this boot's record is full, or has ended */
+    DSPEXC_BUSY = -6,        /* another caller is using the devices */
+    /* Only the host gets these two, from the storage service. */
+    DSPEXC_CHANGED = -7,   /* it asked to delete something other than what is there */
+    DSPEXC_RESTARTED = -8, /* a reset came before the answer */
 };
 
 /* How far a boot got. Values from DSPEXC_PROGRESS_CUSTOM to 255 are the integrator's. */
@@ -51,7 +52,7 @@ struct dspexc_error_context {
 struct dspexc_fault_context {
     uint32_t exccause;
     uint32_t excvaddr;
-    uint32_t epc1;
+    uint32_t epc_1;
     uint32_t ps;
     uint32_t sar;
     uint32_t stack_base;

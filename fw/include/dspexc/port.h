@@ -39,8 +39,7 @@ void dspexc_port_signal_master(void);
 bool dspexc_port_try_send(uint32_t primary, uint32_t extension);
 
 /* Passes a little time while the core waits for the host. `round` counts from 0 in each wait, so a
- * port can return at once at first and sleep later. It may unmask DSPEXC_REQUEST_LEVEL meanwhile.
- */
+ * port can return at once at first and sleep later. It may unmask DSPEXC_REQUEST_LEVEL. */
 void dspexc_port_wait(uint32_t round);
 
 /* Optional. Returns false for memory that must not be read, such as registers, or SRAM that hangs

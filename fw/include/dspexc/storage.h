@@ -1,5 +1,4 @@
-/* Non-volatile memory for the boot history and the blackbox. The integrator supplies each device.
- */
+/* Non-volatile memory for the boot history and the blackbox, which the integrator supplies. */
 #ifndef DSPEXC_STORAGE_H
 #define DSPEXC_STORAGE_H
 

@@ -10,6 +10,7 @@
 
 /* The rest is for log.h and panic.h; names that end in an underscore may change. */
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): C++ warns of them around a declared name. */
 #define DSPEXC_ITEM_(variable, item_type, item_count, item_key, item_text)                         \
     static const struct {                                                                          \
         uint16_t size;                                                                             \
@@ -17,13 +18,14 @@
         uintptr_t key;                                                                             \
         uint32_t line;                                                                             \
         char text[sizeof(__FILE__ "\0" item_text)];                                                \
-    }(variable) __attribute__((section(".dspexc.sites"), aligned(4), used)) = {                    \
+    } variable __attribute__((section(".dspexc.sites"), aligned(4), used)) = {                     \
         12 + sizeof(__FILE__ "\0" item_text),                                                      \
         item_type,                                                                                 \
         item_count,                                                                                \
         item_key,                                                                                  \
         __LINE__,                                                                                  \
         __FILE__ "\0" item_text}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 #define DSPEXC_JOIN_(a, b) DSPEXC_PASTE_(a, b)
 #define DSPEXC_PASTE_(a, b) a##b

@@ -94,13 +94,13 @@ struct dspexc_fifo {
     uint32_t data[DSPEXC_FIFO_SIZE / 4 - 2];
 };
 
-#define DSPEXC_MAILBOX_BYTES 1024
+#define DSPEXC_MAILBOX_SIZE 1024
 
 /* The storage service: docs/persistence.md. */
 struct dspexc_mailbox {
     uint32_t request, args[3];
     uint32_t ack, result, value, halted;
-    uint32_t data[DSPEXC_MAILBOX_BYTES / 4];
+    uint32_t data[DSPEXC_MAILBOX_SIZE / 4];
 };
 
 struct dspexc_window {

@@ -66,7 +66,7 @@ static void describe(const struct dspexc_store *store, volatile uint32_t *data)
 static enum dspexc_result read_store(const struct dspexc_store *store, uint32_t at, uint32_t size,
                                      volatile uint32_t *data)
 {
-    if (((at | size) & (READ_STEP - 1)) != 0 || size > DSPEXC_MAILBOX_BYTES || at > store->size ||
+    if (((at | size) & (READ_STEP - 1)) != 0 || size > DSPEXC_MAILBOX_SIZE || at > store->size ||
         size > store->size - at) {
         return DSPEXC_INVALID;
     }

@@ -117,7 +117,7 @@ enum dspexc_result dspexc_store_open(struct dspexc_store *store, const char *spe
     }
 
     uint32_t total = 0;
-    for (int i = 0; i < DSPEXC_STORAGE_EXTENTS; i++) {
+    for (int i = 0; i < DSPEXC_MAX_STORAGE_PIECES; i++) {
         struct dspexc_extent *extent = &store->extents[i];
         uint64_t size = 0;
         spec = parse_device(spec, config, &extent->device);

@@ -20,7 +20,7 @@ struct dspexc_store {
     uint32_t erased;     /* a word of it */
     uint32_t erase_unit; /* the erase block, or on RAM-like devices the block */
     const char *spec;
-    struct dspexc_extent extents[DSPEXC_STORAGE_EXTENTS];
+    struct dspexc_extent extents[DSPEXC_MAX_STORAGE_PIECES];
 };
 
 /* A block_size of 0 takes the devices' own. */

@@ -24,7 +24,7 @@ void dspexc_summary_fill(struct dspexc_summary *summary, const struct dspexc_cor
 
     summary->fault.exccause = record->exccause;
     summary->fault.excvaddr = record->excvaddr;
-    summary->fault.epc1 = record->epc_1;
+    summary->fault.epc_1 = record->epc_1;
     summary->fault.ps = extension->ps;
     summary->fault.sar = extension->sar;
     summary->fault.stack_base = extension->stack_base;

@@ -172,6 +172,14 @@ internal sealed class Emulator : IDspLink
             await Task.Delay(2, cancellationToken).ConfigureAwait(false);
             await ReadAsync(WindowLayout.DescriptorOffset, now, cancellationToken).ConfigureAwait(false);
         }
+
+        // Every emulated core runs the firmware, so a surplus one would share another's record.
+        if ((byte)now[2] is > 0 and byte cores && cores < options.Cores)
+        {
+            throw new DspLinkException(
+                $"{options.Elf} is built for fewer cores than the emulator's {options.Cores}; "
+                + $"name it as 'qemu:{options.Elf}?cores={cores}'");
+        }
     }
 
     private List<string> Arguments(EmulatorOptions options)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using DspExc.Analysis.Model;
 using DspExc.Driver.Links;
 using DspExc.Tests.Driver;
@@ -25,6 +26,51 @@ public sealed class PortabilityTests
         Assert.Contains("fir_apply", (await Dspexc.RunAsync("show", crash, "--elf", elf)).Succeeded());
 
         Dump.AssertWhole(await Board.CrashAsync(board, "hang", master, directory.Path), master, CrashKind.Hang);
+    }
+
+    [TestMethod]
+    public async Task An_emulator_with_more_cores_than_the_firmware_is_refused()
+    {
+        string elf = await Firmware.BuildAsync("cores-1", "-DDEMO_DEFINES=DSPEXC_CORES=1;DSPEXC_MASTER_CORE=0");
+        using var directory = new TempDirectory();
+
+        RunResult result = await Dspexc.RunAsync("capture", "--device", $"qemu:{elf}", "--out", directory.Path);
+
+        Assert.AreEqual(1, result.ExitCode);
+        Assert.EndsWith($"name it as 'qemu:{elf}?cores=1'\n", result.Error);
+    }
+
+    [TestMethod]
+    public async Task The_macros_give_the_same_strings_in_C_plus_plus()
+    {
+        const string Source = """
+            #include "dspexc/dspexc.h"
+            #include "dspexc/persist.h"
+            #include "dspexc/port.h"
+            #include "dspexc/usb.h"
+            DSPEXC_COMPONENT_NAME(3, "mixer");
+            void mix(int frames, const char *name)
+            {
+                DSPEXC_LOG_INFO("%s mixes %d", name, frames);
+                DSPEXC_ASSERT_MSG(frames > 0, 1, "%d frames", frames);
+                DSPEXC_PANIC(2, "no room");
+            }
+            """;
+        using var directory = new TempDirectory();
+
+        Assert.AreEqual(await StringsAsync("c"), await StringsAsync("c++"));
+
+        async Task<string> StringsAsync(string language)
+        {
+            string file = directory.PathOf("mix.o");
+            string[] flags = ["-c", "-Wall", "-Wextra", "-Werror", "-ffreestanding", "-x", language, "-", "-o", file];
+            var compiler = new ProcessStartInfo(
+                "xtensa-lx106-elf-gcc", [.. RecorderBuild.Windowed, .. RecorderBuild.Includes, .. flags]);
+            (await Tool.RunAsync(compiler, Source)).Succeeded();
+            string strings = (await Tool.RunAsync("xtensa-lx106-elf-objdump", "-sj.dspexc.sites", file)).Succeeded();
+            Assert.Contains("mix", strings.Split(".dspexc.sites")[1]);
+            return strings;
+        }
     }
 
     /// <summary>QEMU has no core with 64 registers, and clang's Xtensa objects do not link: these only compile.</summary>

@@ -22,7 +22,7 @@ void fuzz_specification(struct input *input)
     CHECK(accepted == (store.size != 0));
     const struct dspexc_extent *extent = store.extents;
     for (uint32_t left = store.size; left != 0; left -= extent->size, extent++) {
-        CHECK(extent < store.extents + DSPEXC_STORAGE_EXTENTS && extent->size <= left);
+        CHECK(extent < store.extents + DSPEXC_MAX_STORAGE_PIECES && extent->size <= left);
         CHECK((extent->offset | extent->size) % store.erase_unit == 0);
     }
     free(text);
