@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using DspExc.Cli.Commands;
 
 namespace DspExc.Cli;
@@ -27,12 +26,10 @@ internal static class App
 
         // A file name may start with @, so there are no response files.
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (Misuse.Find(parsed) is string misuse)
         {
-            // An unknown word explains more than the missing argument that follows from it.
-            ParseError error = parsed.Errors[parsed.UnmatchedTokens.Count > 0 ? ^1 : 0];
             string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            terminal.Tell($"{error.Message.ReplaceLineEndings(" ").Replace("\t", "")} See 'dspexc {command}--help'.");
+            terminal.Tell($"{misuse} See 'dspexc {command}--help'.");
             return ExitCode.Usage;
         }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using DspExc.Driver;
 
 namespace DspExc.Cli;
@@ -37,17 +38,21 @@ internal static class DeviceOptions
     {
         Description = meaning,
         HelpName = helpName,
-        CustomParser = result =>
-        {
-            if (int.TryParse(result.Tokens[0].Value, out int number) && number >= least && number <= most)
-            {
-                return number;
-            }
-
-            result.AddError($"{name} takes a number from {least} to {most}, not '{result.Tokens[0].Value}'.");
-            return null;
-        },
+        CustomParser = result => Parse(result, result.Tokens[0], least, most),
     };
+
+    /// <summary>One value of an option, or null after adding the error.</summary>
+    public static int? Parse(ArgumentResult result, Token token, int least, int most)
+    {
+        if (int.TryParse(token.Value, out int number) && number >= least && number <= most)
+        {
+            return number;
+        }
+
+        string name = ((OptionResult)result.Parent!).Option.Name;
+        result.AddError($"{name} takes a number from {least} to {most}, not '{token.Value}'.");
+        return null;
+    }
 
     /// <summary>Says what a dump lacks.</summary>
     public static void TellWarnings(this Terminal terminal, DspDump dump)

@@ -44,9 +44,6 @@ internal sealed class StorageSource
         string? uri = parsed.GetValue(device), pieces = parsed.GetValue(spec);
         string? misuse = (paths, uri) switch
         {
-            // The parser takes any unknown word for the argument.
-            _ when Array.Find(paths, path => path is ['-', _, ..] && !File.Exists(path)) is string flag =>
-                $"Unrecognized option '{flag}'.",
             ([], null) or ([_, ..], not null) => "Give either an IMAGE or --device.",
             (_, not null) when pieces is not null => "--spec is for images; a device knows its own.",
             (_, null) when Array.Find(deviceOnly, flag => parsed.GetResult(flag) is { Implicit: false }) is { } flag =>

@@ -15,8 +15,8 @@ internal static class BlackboxCommand
             "Show, extract or erase the dumps that a DSP keeps across a loss of power.\n"
             + "Example: dspexc blackbox flash.bin -o crash.dspdump");
         var source = new StorageSource(command);
-        var json = new Option<bool>("--json") { Description = "Print as JSON" };
-        var output = new Option<string>("--output", "-o") { Description = "Extract a .dspdump", HelpName = "FILE" };
+        var json = new Option<bool>("--json") { Description = "Print the contents as JSON" };
+        var output = new Option<string>("--out", "-o") { Description = "Extract a .dspdump", HelpName = "FILE" };
         Option<int?> number = DeviceOptions.Number(
             "--number", "N", 1, int.MaxValue, "Which dump to extract [default: 1, the primary failure]");
         var blocks = new Option<bool>("--blocks") { Description = "List every write block with its headers" };

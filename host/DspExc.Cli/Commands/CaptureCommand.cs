@@ -22,7 +22,7 @@ internal static class CaptureCommand
         var command = new Command(
             "capture",
             "Save what a DSP holds now, and print the dump's path.\n"
-            + "Example: dspexc capture --device mmap:/dev/uio0 --out dumps --force")
+            + "Example: dspexc capture --device qemu:out/demo.elf --out dumps --force")
         {
             device, directory, force, readOnly,
         };

@@ -13,8 +13,7 @@ namespace DspExc.Cli.Commands;
 internal static class ExportCommand
 {
     private const string Description = """
-        Converts a crash to an ELF core for GDB, or its log to the files that Intel's fwlog_parser reads.
-
+        Convert a crash to an ELF core for GDB, or its log for Intel's fwlog_parser.
         Example: dspexc export crash.dspdump --format core -o crash.core
         """;
 

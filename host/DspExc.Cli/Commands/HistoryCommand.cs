@@ -23,12 +23,12 @@ internal static class HistoryCommand
             Description = "Append the boots not yet reported to this file, and then mark them as reported",
             HelpName = "FILE",
         };
-        var format = new Option<bool>("--format") { Description = "Erase the history's memory and set it up" };
+        var erase = new Option<bool>("--erase") { Description = "Erase the history, or set up memory that has none" };
         var resume = new Option<bool>("--resume")
         {
             Description = "Clear the count of crashes, and restart firmware that has halted at its reboot limit",
         };
-        foreach (Option option in new Option[] { json, unreported, log, format, resume })
+        foreach (Option option in new Option[] { json, unreported, log, erase, resume })
         {
             command.Add(option);
         }
@@ -36,13 +36,13 @@ internal static class HistoryCommand
         command.SetAction(async (parsed, cancellationToken) =>
         {
             var findSymbols = source.Symbols(parsed, terminal);
-            await source.RunAsync(parsed, [log, format, resume], OnDeviceAsync, OnImage, cancellationToken);
+            await source.RunAsync(parsed, [log, erase, resume], OnDeviceAsync, OnImage, cancellationToken);
             return ExitCode.Success;
 
             void OnImage(byte[] image, string name) => Print(
                 BootRecord.FindAll(image) is [_, ..] boots ? boots : throw new DspExcException(
                     $"{name} holds no boot history; if it is the right memory, that is not formatted: "
-                    + "set it up with 'dspexc history --device URI --format'"),
+                    + "set it up with 'dspexc history --device URI --erase'"),
                 null);
 
             async Task OnDeviceAsync(DeviceStorage storage)
@@ -54,7 +54,7 @@ internal static class HistoryCommand
                     await LogAsync(storage, boots.FindAll(IsUnreported), path);
                 }
 
-                if (boots is not null && parsed.GetValue(format))
+                if (boots is not null && parsed.GetValue(erase))
                 {
                     await storage.FormatHistoryAsync();
                     boots = await storage.ReadHistoryAsync();
@@ -65,7 +65,7 @@ internal static class HistoryCommand
                 {
                     throw new DspExcException(boots is null
                         ? "this DSP keeps no boot history; build it with DSPEXC_HISTORY, and give it memory for one"
-                        : "the boot history's memory is not formatted; set it up by adding --format");
+                        : "the boot history's memory is not formatted; set it up by adding --erase");
                 }
 
                 Print(boots ?? [], haltedAfter);

@@ -9,8 +9,7 @@ namespace DspExc.Cli.Commands;
 internal static class LogCommand
 {
     private const string Description = """
-        Decodes the log of a dump, a raw FIFO stream or a live device; also SOF's trace and mtrace, and cAVS entries.
-
+        Decode log entries from a dump, a device, a raw stream or SOF's traces.
         Example: dspexc log crash.dspdump --elf firmware.elf --level warning
         """;
 
@@ -21,7 +20,11 @@ internal static class LogCommand
             Description = "The input; - is standard input",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        var input = new Option<string>("--input", "-i") { Description = "The same as FILE", HelpName = "FILE" };
+        var input = new Option<string>("-i")
+        {
+            Description = "Another way to give FILE, as in sof-logger",
+            HelpName = "FILE",
+        };
         var device = new Option<string>("--device")
         {
             Description = $"Follow a device until Ctrl-C: {DspLink.Forms}",
@@ -32,7 +35,12 @@ internal static class LogCommand
             Description = "SOF's .ldc file, or a cAVS CSV; repeat it as FILE:N for the CSV of library N",
             HelpName = "FILE",
         };
-        var cores = new Option<int[]>("--core") { Description = "Only this core; may be repeated", HelpName = "N" };
+        var cores = new Option<int[]>("--core")
+        {
+            Description = "Only this core; may be repeated",
+            HelpName = "N",
+            CustomParser = result => [.. result.Tokens.Select(token => DeviceOptions.Parse(result, token, 0, 7) ?? 0)],
+        };
         var level = new Option<string>("--level") { Description = "Only this level and the more serious ones" };
         level.AcceptOnlyFromAmong("error", "warning", "info", "debug");
         var components = new Option<string[]>("--component")

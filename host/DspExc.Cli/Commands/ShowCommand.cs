@@ -27,9 +27,6 @@ internal static class ShowCommand
         {
             string? path = (parsed.GetValue(file), parsed.GetValue(dump)) switch
             {
-                // The parser takes any unknown word for the argument.
-                (['-', _, ..] flag, _) when !File.Exists(flag) =>
-                    throw new UsageException($"Unrecognized option '{flag}'. See 'dspexc show --help'."),
                 (string given, null) => given,
                 (null, string given) => given,
                 (null, null) when !terminal.InputIsTerminal => null,

@@ -132,10 +132,7 @@ internal sealed class TriageCommand
     }
 
     private string? Misuse(ParseResult parsed, string[] roots, string[] merged) =>
-        // The parser takes any unknown word for a path.
-        roots.Concat(merged).FirstOrDefault(path => path is ['-', _, ..] && !Path.Exists(path)) is string flag
-            ? $"Unrecognized option '{flag}'"
-        : roots.Length + merged.Length == 0 ? "Give a directory of dumps, or results to --merge"
+        roots.Length + merged.Length == 0 ? "Give a directory of dumps, or results to --merge"
         : parsed.GetValue(json) && parsed.GetValue(jsonLines) ? "Give --json or --jsonl, not both"
         : parsed.GetValue(failOnNew) && parsed.GetValue(baseline) is null ? "--fail-on-new needs a --baseline"
         : parsed.GetValue(html) is "" ? "--html needs the name of a file"

@@ -178,7 +178,7 @@ public sealed class ImageTests : IDisposable
     [DataRow(2, "not the image", "blackbox", "BOX", "-o", "BOX")]
     [DataRow(2, "is not name:size@offset", "blackbox", "BOX", "--spec", "a:1k")]
     [DataRow(2, "--erase needs --device", "blackbox", "BOX", "--erase")]
-    [DataRow(2, "--format needs --device", "history", "BOX", "--format")]
+    [DataRow(2, "--erase needs --device", "history", "BOX", "--erase")]
     [DataRow(2, "Unrecognized option '--ease'", "blackbox", "BOX", "--ease")]
     [DataRow(2, "either an IMAGE or --device", "history")]
     public async Task Bad_input_gets_one_line(int exitCode, string message, params string[] arguments)

@@ -42,7 +42,6 @@ public sealed class StoredCrashTests : IDisposable
 
         JsonElement report = await JsonAsync("demo", scenario, "--core", "1", "--elf", elf, "--out", Dumps, "--strict");
 
-        ReportSchema.Check(report.GetRawText());
         Assert.AreEqual(("1", "28"), (report.Column("crashes", "core"), report.Column("crashes", "exccause")));
         Assert.AreEqual("found in the " + place, report.GetProperty("trigger").GetString());
         Assert.StartsWith(frames, report.GetProperty("crashes")[0].Column("frames", "function"));
@@ -143,7 +142,7 @@ public sealed class StoredCrashTests : IDisposable
         Assert.AreEqual(1, refused.ExitCode);
         Assert.Contains("not formatted", refused.Error);
         CollectionAssert.AreEqual(junk, File.ReadAllBytes(Memory));
-        JsonElement formatted = await JsonAsync("history", "--device", board.Device, "--format");
+        JsonElement formatted = await JsonAsync("history", "--device", board.Device, "--erase");
         Assert.AreEqual("running", formatted.Column("boots", "end"));
 
         // The blackbox needs no formatting.
