@@ -52,7 +52,7 @@ public sealed class DemoCommandTests : IDisposable
     public async Task The_list_has_every_scenario()
     {
         string[] listed = [.. (await DemoAsync("--list")).Split('\n').Select(line => line.Split(' ')[0])];
-        JsonElement json = JsonElement.Parse(await DemoAsync("--list", "--json")).GetProperty("scenarios");
+        JsonElement json = OutputSchema.Scenarios.Check(await DemoAsync("--list", "--json")).GetProperty("scenarios");
 
         CollectionAssert.IsSubsetOf(Expected.All.Select(scenario => scenario.Name).ToArray(), listed);
         CollectionAssert.AreEqual(

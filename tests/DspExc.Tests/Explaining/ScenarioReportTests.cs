@@ -100,7 +100,7 @@ public sealed class ScenarioReportTests
         using var directory = new TempDirectory();
         RunResult demo = await Dspexc.RunAsync(
             "demo", scenario, "--core", "2", "--elf", elf, "--out", directory.Path, "--json");
-        JsonElement report = ReportSchema.Check(demo.Succeeded());
+        JsonElement report = OutputSchema.Report.Check(demo.Succeeded());
         string dump = Directory.GetFiles(directory.Path, "*.dspdump").Single();
         return (report, (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded());
     }

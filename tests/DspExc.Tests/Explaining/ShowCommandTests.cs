@@ -90,7 +90,7 @@ public sealed class ShowCommandTests
             $" ** FATAL EXCEPTION\n ** CPU 1 EXCCAUSE 6 (divide by zero)\n **  PC 0x{pc:x} VADDR 0x1234\n");
 
         RunResult result = await Dspexc.RunAsync(log, "show", "-", "--build-dir", build.Path, "--json");
-        JsonElement crash = ReportSchema.Check(result.Succeeded()).GetProperty("crashes")[0];
+        JsonElement crash = OutputSchema.Report.Check(result.Succeeded()).GetProperty("crashes")[0];
         Assert.AreEqual("pipeline_copy", crash.GetProperty("frames")[0].GetProperty("function").GetString());
         Assert.AreEqual("0x00001234", crash.GetProperty("excvaddr").GetString());
         Assert.IsFalse(crash.GetProperty("excvaddr_valid").GetBoolean());

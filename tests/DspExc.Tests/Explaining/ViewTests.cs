@@ -23,7 +23,7 @@ public sealed class ViewTests
         Report report = ReportBuilder.Build(data, withElf ? Program : null, ReportSettings.Default);
         Snapshot.Match($"report/{name}.txt", Text(report));
         Snapshot.Match($"report/{name}.json", Json(report));
-        ReportSchema.Check(Json(report));
+        OutputSchema.Report.Check(Json(report));
     }
 
     [TestMethod]
@@ -31,15 +31,15 @@ public sealed class ViewTests
     {
         Report report = ReportBuilder.Build(Crash(), Program, new ReportSettings { Locals = true, Stack = true });
         Snapshot.Match("report/crash-all.txt", Text(report, everything: true));
-        ReportSchema.Check(Json(report));
+        OutputSchema.Report.Check(Json(report));
     }
 
     [TestMethod]
     public void The_schema_refuses_a_field_that_it_does_not_name_and_a_malformed_address()
     {
         string json = Json(ReportBuilder.Build(Crash(), Program, ReportSettings.Default));
-        Assert.IsNotEmpty(ReportSchema.Errors(json.Replace("\"sp\"", "\"stack_pointer\"")));
-        Assert.IsNotEmpty(ReportSchema.Errors(json.Replace("0x00000018", "0x18")));
+        Assert.IsNotEmpty(OutputSchema.Report.Errors(json.Replace("\"sp\"", "\"stack_pointer\"")));
+        Assert.IsNotEmpty(OutputSchema.Report.Errors(json.Replace("0x00000018", "0x18")));
     }
 
     [TestMethod]
@@ -54,7 +54,8 @@ public sealed class ViewTests
         Assert.Contains("#301  thread_main", text);
         Assert.HasCount(6, text.Split('\n').Where(line => line.StartsWith("  #", StringComparison.Ordinal)));
         Assert.AreEqual(
-            302, ReportSchema.Check(Json(report)).GetProperty("crashes")[0].GetProperty("frames").GetArrayLength());
+            302,
+            OutputSchema.Report.Check(Json(report)).GetProperty("crashes")[0].GetProperty("frames").GetArrayLength());
     }
 
     [TestMethod]
@@ -164,7 +165,7 @@ public sealed class ViewTests
             Assert.StartsWith("the DSP ", Text(report, everything: true));
             Assert.AreEqual(
                 JsonValueKind.Object,
-                (round % 9 == 0 ? ReportSchema.Check(Json(report)) : JsonElement.Parse(Json(report))).ValueKind);
+                (round % 9 == 0 ? OutputSchema.Report.Check(Json(report)) : JsonElement.Parse(Json(report))).ValueKind);
         }
     }
 

@@ -69,7 +69,7 @@ internal sealed class Trial(int seed, string directory)
         JsonDocument.Parse(json.ToArray()).Dispose();
         if (Random.OneIn(64))
         {
-            ReportSchema.Check(Encoding.UTF8.GetString(json.ToArray()));
+            OutputSchema.Report.Check(Encoding.UTF8.GetString(json.ToArray()));
         }
 
         if (Random.OneIn(8))

@@ -51,7 +51,7 @@ public sealed partial class RedactionTests
     {
         using var directory = new TempDirectory();
         string dump = await directory.AddAsync("1", "assert");
-        JsonElement report = ReportSchema.Check(
+        JsonElement report = OutputSchema.Report.Check(
             (await Dspexc.RunAsync("show", dump, "--elf", await Firmware.DemoAsync(), "--json", "--redact"))
                 .Succeeded());
         Assert.AreEqual("audio/mixer.c", report.Items("crashes")[0].Text("file"));

@@ -11,8 +11,16 @@ internal static class StorageFixture
 
     public static byte[] Read(string name) => File.ReadAllBytes(PathOf(name));
 
-    public static async Task<JsonElement> JsonAsync(params string[] arguments) =>
-        JsonElement.Parse((await Dspexc.RunAsync([.. arguments, "--json"])).Succeeded());
+    public static async Task<JsonElement> JsonAsync(params string[] arguments)
+    {
+        OutputSchema schema = arguments[0] switch
+        {
+            "history" => OutputSchema.History,
+            "blackbox" => OutputSchema.Blackbox,
+            _ => OutputSchema.Report,
+        };
+        return schema.Check((await Dspexc.RunAsync([.. arguments, "--json"])).Succeeded());
+    }
 
     /// <summary>One field of each object in an array, joined by spaces.</summary>
     public static string Column(this JsonElement json, string array, string field) => string.Join(
