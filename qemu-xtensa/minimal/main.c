@@ -22,8 +22,9 @@ void board_start(void)
     }
     board_map_devices();
 
-    const uint8_t *build_id = build_id_note + NOTE_HEADER_BYTES;
-    dspexc_init(build_id, (uintptr_t)build_id_end - (uintptr_t)build_id);
+    /* Without --build-id the note is empty, and the self-test says so. */
+    size_t note_size = (uintptr_t)build_id_end - (uintptr_t)build_id_note;
+    dspexc_init(build_id_note + NOTE_HEADER_BYTES, note_size ? note_size - NOTE_HEADER_BYTES : 0);
     dspexc_context_init(&main_context, "main", board_boot_stacks, sizeof(board_boot_stacks));
     dspexc_context_switch(&main_context);
 

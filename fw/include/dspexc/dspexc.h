@@ -39,8 +39,8 @@ bool dspexc_region_register(const char *name, const void *start, size_t size);
 #if DSPEXC_SELF_TEST
 /* Checks a new port on the calling core. Call it from a thread, once interrupts are running. It
  * returns NULL, or a sentence that says what is wrong. It raises an exception and a double
- * exception: if a vector does not lead to the recorder it cannot return, and leaves 0x0DEAD0E1 or
- * 0x0DEAD0E2 as the window's last error. */
+ * exception: if a vector does not lead to the recorder it cannot return, and a dump that the host
+ * then captures names the vector. */
 const char *dspexc_self_test(void);
 #endif
 

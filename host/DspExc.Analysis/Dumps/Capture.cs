@@ -10,6 +10,9 @@ internal sealed class Capture(string format)
 {
     private const int MaxMessages = 40;
 
+    /// <summary>The last error while dspexc_self_test() tries a vector.</summary>
+    private const uint ProbingException = 0x0DEAD0E1, ProbingDoubleException = 0x0DEAD0E2;
+
     private readonly CoreStream[] streams =
         [.. Enumerable.Range(0, WindowLayout.MaxCores).Select(core => new CoreStream(core))];
 
@@ -60,6 +63,12 @@ internal sealed class Capture(string format)
         AddCrashes(recordings);
         AddCores(recordings);
         AddLog();
+        if (Registers is [.., { LastError: ProbingException or ProbingDoubleException } last])
+        {
+            string entry = last.LastError == ProbingException ? "exception" : "double_exception";
+            Note($"the self-test's exception has not come back: its vector must jump to dspexc_{entry}_entry");
+        }
+
         if (unlistedWarnings > 0)
         {
             Data.Warnings.Add($"and {unlistedWarnings} more warnings");

@@ -11,6 +11,8 @@ internal sealed class RegisterCopy
     /// <summary>Where its last piece ended.</summary>
     public int End { get; private set; }
 
+    public uint LastError => BitConverter.ToUInt32(bytes, WindowLayout.LastErrorOffset);
+
     public void Add(int offset, ReadOnlySpan<byte> piece, bool isTrusted)
     {
         piece = piece[..Math.Min(piece.Length, bytes.Length - offset)];

@@ -1,3 +1,5 @@
+using DspExc.Driver.Links;
+
 namespace DspExc.Tests.Recorder;
 
 /// <summary>Builds qemu-xtensa/minimal with a copy of fw/template, as docs/porting.md describes.</summary>
@@ -36,6 +38,43 @@ public sealed class TemplatePortTests
     public async Task The_self_test_names_a_mistake(string file, string right, string wrong, string complaint)
     {
         using var directory = new TempDirectory();
+        string port = await CopyTemplateAsync(directory, file, right, wrong);
+        Assert.Contains("self-test: " + complaint, await FirstLineAsync(directory, port));
+    }
+
+    [TestMethod]
+    public async Task The_self_test_names_a_missing_build_id()
+    {
+        using var directory = new TempDirectory();
+        Assert.Contains(
+            "self-test: there is no build id",
+            await FirstLineAsync(directory, "-DCMAKE_C_STANDARD_LIBRARIES=--build-id=none"));
+    }
+
+    [TestMethod]
+    [DataRow("dspexc_exception_entry")]
+    [DataRow("dspexc_double_exception_entry")]
+    public async Task A_dump_names_the_vector_from_which_the_self_test_does_not_return(string entry)
+    {
+        using var directory = new TempDirectory();
+        string elf = await BuildAsync(directory, await CopyTemplateAsync(directory, "vectors.S", $"j {entry}", "j ."));
+        await using Emulator board = await Emulator.StartAsync(new(elf) { Cores = 1 }, CancellationToken.None);
+
+        await Wait.UntilAsync(NamesTheVectorAsync, "a report names the vector");
+
+        async Task<bool> NamesTheVectorAsync()
+        {
+            RunResult capture = await Dspexc.RunAsync(
+                "capture", "--device", $"mmap:{board.WindowPath}", "--out", directory.PathOf("dumps"));
+            return (await Dspexc.RunAsync("show", capture.Succeeded().TrimEnd())).Succeeded()
+                .Contains($"its vector must jump to {entry}", StringComparison.Ordinal);
+        }
+    }
+
+    /// <summary>Makes one mistake in the copy, and returns the option that builds with it.</summary>
+    private static async Task<string> CopyTemplateAsync(
+        TempDirectory directory, string file, string right, string wrong)
+    {
         foreach (string source in Directory.GetFiles(Repo.PathOf("fw", "template")))
         {
             string text = await File.ReadAllTextAsync(source);
@@ -44,16 +83,20 @@ public sealed class TemplatePortTests
                 Path.GetFileName(source) == file ? text.Replace(right, wrong) : text);
         }
 
-        Assert.Contains("self-test: " + complaint, await FirstLineAsync(directory, "-DPORT=" + directory.Path));
+        return "-DPORT=" + directory.Path;
+    }
+
+    private static async Task<string> BuildAsync(TempDirectory directory, params string[] options)
+    {
+        string build = directory.PathOf("build");
+        (await Tool.RunAsync("cmake", ["-S", "qemu-xtensa/minimal", "-B", build, "-G", "Ninja", .. options])).Succeeded();
+        (await Tool.RunAsync("cmake", "--build", build)).Succeeded();
+        return Path.Combine(build, "minimal.elf");
     }
 
     private static async Task<string> FirstLineAsync(TempDirectory directory, params string[] options)
     {
-        string build = directory.PathOf("build");
-        string elf = Path.Combine(build, "minimal.elf");
-        (await Tool.RunAsync("cmake", ["-S", "qemu-xtensa/minimal", "-B", build, "-G", "Ninja", .. options])).Succeeded();
-        (await Tool.RunAsync("cmake", "--build", build)).Succeeded();
-
+        string elf = await BuildAsync(directory, options);
         RunResult watch = await Dspexc.RunAsync(
             "watch", "--device", $"qemu:{elf}?cores=1", "--out", directory.PathOf("dumps"), "--max-restarts", "0");
         string dump = Assert.ContainsSingle(Directory.GetFiles(directory.PathOf("dumps"), "*.dspdump"), watch.Error);
