@@ -28,6 +28,9 @@ internal sealed class SymbolStore
     /// <summary>Reads each ELF whole instead of mapping it: for a process that outlives the files.</summary>
     public bool Copies { get; init; }
 
+    /// <summary>Single files to look at, besides the directories.</summary>
+    public IEnumerable<string> Files { get; init; } = [];
+
     /// <summary>Of several copies of a build it takes the one that tells most. Each ELF is opened once.</summary>
     public ISymbols? Find(string? buildId)
     {
@@ -40,7 +43,8 @@ internal sealed class SymbolStore
         {
             if (!answers.TryGetValue(buildId, out ISymbols? symbols))
             {
-                candidates ??= [.. directories.SelectMany(EnumerateFiles).Select(Probe).OfType<Candidate>()];
+                candidates ??=
+                    [.. directories.SelectMany(EnumerateFiles).Concat(Files).Select(Probe).OfType<Candidate>()];
                 Candidate? best = candidates
                     .Where(candidate => Array.Exists(candidate.BuildIds, id => BuildIds.Match(id, buildId)))
                     .MaxBy(candidate => candidate.Worth);

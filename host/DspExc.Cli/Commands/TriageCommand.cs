@@ -146,7 +146,7 @@ internal sealed class TriageCommand
         var given = new SymbolStore(parsed.GetValue(symbols) ?? []);
 
         // A store reads its directories at its first search, so this one costs nothing while the others answer.
-        var amongInputs = new SymbolStore(roots.Where(Directory.Exists));
+        var amongInputs = new SymbolStore(roots.Where(Directory.Exists)) { Files = roots.Where(File.Exists) };
         return buildId => buildId is null || named?.Matches(buildId) == true
             ? named
             : given.Find(buildId) ?? amongInputs.Find(buildId) ?? (named?.BuildId is null ? named : null);

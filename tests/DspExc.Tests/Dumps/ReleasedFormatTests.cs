@@ -26,8 +26,7 @@ public sealed class ReleasedFormatTests
     {
         string earlier = Repo.PathOf("tests", "fixtures", "triage-v1", name);
 
-        JsonElement result = await Night.JsonAsync(
-            SavedDump.DumpPath, "--elf", SavedDump.ElfPath, "--baseline", earlier);
+        JsonElement result = await Night.JsonAsync(SavedDump.DumpPath, SavedDump.ElfPath, "--baseline", earlier);
         JsonElement merged = await Night.JsonAsync("--merge", earlier);
 
         JsonElement group = Assert.ContainsSingle(result.Items("groups"));
