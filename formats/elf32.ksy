@@ -47,14 +47,6 @@ types:
       - {id: info, type: u4}
       - {id: alignment, type: u4}
       - {id: entry_size, type: u4}
-  symbol:
-    seq:
-      - {id: name_offset, type: u4}
-      - {id: address, type: u4}
-      - {id: size, type: u4}
-      - {id: info, type: u1, doc: binding << 4 | type}
-      - {id: visibility, type: u1}
-      - {id: section_index, type: u2}
   note_header:
     doc: The name and the body follow, each padded to 4 bytes.
     seq:

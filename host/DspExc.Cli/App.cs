@@ -8,21 +8,23 @@ internal static class App
 {
     private const int BrokenPipe = 32;
 
+    private static readonly (string Name, Func<Terminal, Command> Create)[] Commands =
+    [
+        ("demo", DemoCommand.Create),
+        ("watch", WatchCommand.Create),
+        ("capture", CaptureCommand.Create),
+        ("show", ShowCommand.Create),
+        ("log", LogCommand.Create),
+        ("export", ExportCommand.Create),
+        ("history", HistoryCommand.Create),
+        ("blackbox", BlackboxCommand.Create),
+        ("triage", TriageCommand.Create),
+        ("devices", DevicesCommand.Create),
+    ];
+
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellationToken)
     {
-        var root = new RootCommand("Captures and explains crashes of multicore Xtensa audio DSPs.")
-        {
-            DemoCommand.Create(terminal),
-            WatchCommand.Create(terminal),
-            CaptureCommand.Create(terminal),
-            ShowCommand.Create(terminal),
-            LogCommand.Create(terminal),
-            ExportCommand.Create(terminal),
-            HistoryCommand.Create(terminal),
-            BlackboxCommand.Create(terminal),
-            TriageCommand.Create(terminal),
-            DevicesCommand.Create(terminal),
-        };
+        Command root = CreateRoot(args, terminal);
 
         // A file name may start with @, so there are no response files.
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
@@ -62,6 +64,20 @@ internal static class App
             terminal.Tell(Describe(failure));
             return failure is UsageException ? ExitCode.Usage : ExitCode.Failure;
         }
+    }
+
+    /// <summary>The other commands, and the texts that the help option loads, would slow every start.</summary>
+    private static Command CreateRoot(string[] args, Terminal terminal)
+    {
+        if (args is [string name, ..] && Array.Find(Commands, command => command.Name == name).Create is { } create
+            && !Array.Exists(args, word => word is "--help" or "-h" or "-?" or "/h" or "/?"))
+        {
+            return new Command("dspexc") { create(terminal) };
+        }
+
+        var root = new RootCommand("Captures and explains crashes of multicore Xtensa audio DSPs.");
+        Array.ForEach(Commands, command => root.Add(command.Create(terminal)));
+        return root;
     }
 
     private static string Describe(Exception failure) => failure switch

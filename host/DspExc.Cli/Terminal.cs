@@ -11,7 +11,7 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
     public Stream Output { get; } = output;
 
     /// <summary>For results. It is buffered: a command that runs on flushes it as it goes.</summary>
-    public TextWriter Out { get; } = new StreamWriter(output, new UTF8Encoding(false), 1 << 14) { NewLine = "\n" };
+    public TextWriter Out { get; } = new StreamWriter(output, new UTF8Encoding(false), 1 << 12) { NewLine = "\n" };
 
     /// <summary>For progress and warnings.</summary>
     public TextWriter Error { get; } = error;

@@ -55,8 +55,8 @@ internal sealed class Capture(string format)
             .. Enumerable.Range(0, layout?.Cores ?? WindowLayout.MaxCores)
                 .Select(core => ReadCore(core, layout))
                 .OfType<Recording>()
-                .OrderBy(recording => !IsCrash(recording))
-                .ThenBy(recording => FailedAt(recording) is > 0 and ulong time ? time : ulong.MaxValue),
+                .OrderBy(recording =>
+                    (!IsCrash(recording), FailedAt(recording) is > 0 and ulong time ? time : ulong.MaxValue)),
         ];
         AddFaults(recordings);
         SystemState.Join(recordings, Data);

@@ -39,8 +39,7 @@ internal sealed class ReportBuilder
         List<CrashReport> crashes = [.. data.Crashes.Select(Explain)];
         HashSet<ThreadContext> crashed = new(backtraces.Keys, ReferenceEqualityComparer.Instance);
         IEnumerable<ThreadContext> threads = data.Threads
-            .OrderBy(thread => !crashed.Contains(thread))
-            .ThenBy(thread => crashed.Contains(thread) ? null : thread.Core);
+            .OrderBy(thread => crashed.Contains(thread) ? int.MinValue : thread.Core ?? -1);
         return new Report
         {
             Format = data.Format,

@@ -1,3 +1,4 @@
+using System.Text;
 using DspExc.Analysis.Symbols;
 
 namespace DspExc.Analysis.Reports;
@@ -8,7 +9,7 @@ internal sealed class SourceFiles(IReadOnlyList<KeyValuePair<string, string>> ma
     private const long MaxFileSize = 16 << 20;
     private const int MaxLineLength = 300;
 
-    private readonly Dictionary<string, string[]?> files = [];
+    private readonly Dictionary<string, byte[]?> files = [];
 
     public string? LineAt(SourceLocation location)
     {
@@ -17,14 +18,27 @@ internal sealed class SourceFiles(IReadOnlyList<KeyValuePair<string, string>> ma
             return null;
         }
 
-        if (!files.TryGetValue(path, out string[]? lines))
+        if (!files.TryGetValue(path, out byte[]? bytes))
         {
-            lines = files[path] =
+            bytes = files[path] =
                 Candidates(path, location.File).Select(Read).FirstOrDefault(found => found is not null);
         }
 
-        string? text = line <= lines?.Length ? lines[line - 1].TrimEnd() : null;
+        string? text = Line(bytes, line);
         return text?.Length > MaxLineLength ? text[..MaxLineLength] + "..." : text;
+    }
+
+    private static string? Line(ReadOnlySpan<byte> file, int number)
+    {
+        foreach (Range line in file.Split((byte)'\n'))
+        {
+            if (--number == 0 && line.Start.Value < file.Length)
+            {
+                return Encoding.UTF8.GetString(file[line]).TrimStart('\ufeff').TrimEnd();
+            }
+        }
+
+        return null;
     }
 
     private IEnumerable<string> Candidates(string fullPath, string? shownPath)
@@ -48,14 +62,14 @@ internal sealed class SourceFiles(IReadOnlyList<KeyValuePair<string, string>> ma
         }
     }
 
-    private static string[]? Read(string path)
+    private static byte[]? Read(string path)
     {
         try
         {
             // The ELF chooses the path. Devices and pipes, which could block, have length 0.
             var file = new FileInfo(path);
             file = file.Exists && file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo real ? real : file;
-            return file is { Exists: true, Length: > 0 and <= MaxFileSize } ? File.ReadAllLines(file.FullName) : null;
+            return file is { Exists: true, Length: > 0 and <= MaxFileSize } ? File.ReadAllBytes(file.FullName) : null;
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -6,6 +6,9 @@ namespace DspExc.Analysis.Storage;
 /// <summary>The outer object of the JSON of <c>history</c> and <c>blackbox</c>.</summary>
 internal static class StorageJson
 {
+    /// <summary>The writer would otherwise hold the whole document.</summary>
+    private const int FlushBytes = 3000;
+
     public static void Write(Stream output, Action<Utf8JsonWriter> writeFields)
     {
         using (var json = new Utf8JsonWriter(
@@ -28,6 +31,10 @@ internal static class StorageJson
             json.WriteStartObject();
             write(item);
             json.WriteEndObject();
+            if (json.BytesPending > FlushBytes)
+            {
+                json.Flush();
+            }
         }
 
         json.WriteEndArray();

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace DspExc.Analysis.Symbols;
 
 /// <summary>The addresses from <paramref name="Start"/> up to, but without, <paramref name="End"/>.</summary>
@@ -7,48 +9,77 @@ internal readonly record struct AddressRange(long Start, long End)
 }
 
 /// <summary>Finds the ranges, which may overlap, that hold an address. Each range stands for a number.</summary>
-internal sealed class AddressMap
+/// <remarks>Add every range, then call <see cref="Sort"/>. After that, any thread may search.</remarks>
+internal sealed class AddressMap(int capacity = 0)
 {
-    private readonly List<(AddressRange Range, int Value)> items;
+    private readonly List<Item> items = new(capacity);
 
-    // The start above the position in the input, which keeps the sort stable.
-    private readonly ulong[] keys;
-
-    // The highest end among the ranges up to each key: where a search backwards can stop.
-    private readonly long[] reach;
-
-    /// <summary>It keeps the list, which must not change afterwards.</summary>
-    public AddressMap(List<(AddressRange Range, int Value)> ranges)
+    public void Add(AddressRange range, int value)
     {
-        items = ranges;
-        keys = new ulong[items.Count];
-        reach = new long[items.Count];
-        for (int index = 0; index < keys.Length; index++)
+        if (range.Start is >= 0 and <= uint.MaxValue && range.End > range.Start)
         {
-            keys[index] = ((ulong)items[index].Range.Start << 32) | (uint)index;
+            items.Add(new((uint)range.Start, (uint)Math.Min(range.End - 1, uint.MaxValue), value, (uint)items.Count));
+        }
+    }
+
+    public AddressMap Sort()
+    {
+        Span<Item> sorted = CollectionsMarshal.AsSpan(items);
+        sorted.Sort();
+        uint reach = 0;
+        foreach (ref Item item in sorted)
+        {
+            item.Reach = reach = Math.Max(reach, item.Last);
         }
 
-        Array.Sort(keys);
-        for (int index = 0; index < keys.Length; index++)
-        {
-            reach[index] = Math.Max(index > 0 ? reach[index - 1] : 0, items[(int)keys[index]].Range.End);
-        }
+        return this;
     }
 
     /// <summary>The nearest start first; among equal starts, the one that was added last.</summary>
     public IEnumerable<int> Find(uint address)
     {
-        int after = ~Array.BinarySearch(keys, ((ulong)address << 32) | uint.MaxValue);
-        for (int index = after - 1; index >= 0 && reach[index] > address; index--)
+        for (int index = CountUpTo(address) - 1; index >= 0 && items[index].Reach >= address; index--)
         {
-            (AddressRange range, int value) = items[(int)keys[index]];
-            if (range.Contains(address))
+            if (address <= items[index].Last)
             {
-                yield return value;
+                yield return items[index].Value;
             }
         }
     }
 
     /// <summary>The first of <see cref="Find"/>, or -1.</summary>
-    public int FindNearest(uint address) => Find(address).FirstOrDefault(-1);
+    public int FindNearest(uint address)
+    {
+        for (int index = CountUpTo(address) - 1; index >= 0 && items[index].Reach >= address; index--)
+        {
+            if (address <= items[index].Last)
+            {
+                return items[index].Value;
+            }
+        }
+
+        return -1;
+    }
+
+    private int CountUpTo(uint start)
+    {
+        int low = 0;
+        for (int high = items.Count; low < high;)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = items[middle].Start <= start ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    /// <summary>
+    /// Reach is the highest Last so far, where a search backwards can stop. Until the sort it is the order of adding,
+    /// which keeps the sort stable.
+    /// </summary>
+    private record struct Item(uint Start, uint Last, int Value, uint Reach) : IComparable<Item>
+    {
+        public readonly int CompareTo(Item other) =>
+            Start != other.Start ? Start.CompareTo(other.Start) : Reach.CompareTo(other.Reach);
+    }
 }

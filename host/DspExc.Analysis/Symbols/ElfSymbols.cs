@@ -182,16 +182,16 @@ internal sealed class ElfSymbols : ISymbols, ITargetMemory
 
     private AddressMap MapSections(Func<ElfSection, bool> wanted)
     {
-        List<(AddressRange, int)> ranges = [];
+        var ranges = new AddressMap();
         for (int index = 0; index < sections.Length; index++)
         {
             if (wanted(sections[index]))
             {
-                ranges.Add((new AddressRange(sections[index].Address, sections[index].End), index));
+                ranges.Add(new AddressRange(sections[index].Address, sections[index].End), index);
             }
         }
 
-        return new AddressMap(ranges);
+        return ranges.Sort();
     }
 
     private string? ReadGnuBuildId()

@@ -226,49 +226,6 @@ namespace DspExc.Formats.Generated
             public Elf32 M_Root { get { return m_root; } }
             public KaitaiStruct M_Parent { get { return m_parent; } }
         }
-        public partial class Symbol : KaitaiStruct
-        {
-            public static Symbol FromFile(string fileName)
-            {
-                return new Symbol(new KaitaiStream(fileName));
-            }
-
-            public Symbol(KaitaiStream p__io, KaitaiStruct p__parent = null, Elf32 p__root = null) : base(p__io)
-            {
-                m_parent = p__parent;
-                m_root = p__root;
-                _read();
-            }
-            private void _read()
-            {
-                _nameOffset = m_io.ReadU4le();
-                _address = m_io.ReadU4le();
-                _size = m_io.ReadU4le();
-                _info = m_io.ReadU1();
-                _visibility = m_io.ReadU1();
-                _sectionIndex = m_io.ReadU2le();
-            }
-            private uint _nameOffset;
-            private uint _address;
-            private uint _size;
-            private byte _info;
-            private byte _visibility;
-            private ushort _sectionIndex;
-            private Elf32 m_root;
-            private KaitaiStruct m_parent;
-            public uint NameOffset { get { return _nameOffset; } }
-            public uint Address { get { return _address; } }
-            public uint Size { get { return _size; } }
-
-            /// <summary>
-            /// binding &lt;&lt; 4 | type
-            /// </summary>
-            public byte Info { get { return _info; } }
-            public byte Visibility { get { return _visibility; } }
-            public ushort SectionIndex { get { return _sectionIndex; } }
-            public Elf32 M_Root { get { return m_root; } }
-            public KaitaiStruct M_Parent { get { return m_parent; } }
-        }
         private byte[] _magic;
         private byte _wordSize;
         private byte _byteOrder;

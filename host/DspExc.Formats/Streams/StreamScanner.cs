@@ -21,7 +21,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     private const int RunNearLastEntry = 3;
     private const int RunElsewhere = 6;
 
-    private readonly byte[] buffer = new byte[16 * 1024];
+    private readonly byte[] buffer = new byte[6 * MaxSize];
     private readonly Crc32 crc = new();
     private int start;
     private int end;

@@ -44,7 +44,7 @@ public sealed class AnalysisLibraryTests
         const BindingFlags AnyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
         Type[] samples = [typeof(DspExcException), typeof(Explanation), typeof(DspDriver), typeof(Cli.App)];
 
-        Assembly native = Assert.ContainsSingle(samples.Select(type => type.Assembly).Where(assembly => assembly
+        Assembly native = Assert.ContainsSingle(Array.ConvertAll(samples, type => type.Assembly).Where(each => each
             .GetTypes().SelectMany(type => type.GetMethods(AnyStatic))
             .Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl))));
 

@@ -6,34 +6,25 @@ internal sealed class DwarfInfo
     private const int MaxUnits = 1 << 18;
     private const int MaxCandidates = 64;
 
-    private readonly List<int> offsets = [];
-    private readonly List<Lazy<DwarfUnit?>> units = [];
+    // Units go by their offset, so that only a search of all of them has to walk their headers.
+    private readonly Dictionary<int, DwarfUnit?> units = [];
+    private readonly Lazy<List<int>> offsets;
     private readonly AddressMap indexed;
     private readonly Lazy<AddressMap> scanned;
 
     public DwarfInfo(ISymbols elf)
     {
         Sections = new DwarfSections(elf);
-        ReadOnlySpan<byte> info = Sections.Info;
-        for (int offset = 0; info.Length - offset >= 12 && offsets.Count < MaxUnits;)
-        {
-            int start = offset;
-            var reader = new DwarfReader(info, (ulong)start);
-            reader.EnterUnit();
-            offset = reader.Position + reader.Remaining;
-            offsets.Add(start);
-            units.Add(new(() => Attempt(() => new DwarfUnit(this, start))));
-        }
-
+        offsets = new(FindUnits);
         indexed = ReadUnitRanges();
         scanned = new(ScanUnits);
     }
 
     public DwarfSections Sections { get; }
 
-    public int UnitCount => units.Count;
+    public int UnitCount => offsets.Value.Count;
 
-    public int UnitsRead => units.Count(unit => unit.IsValueCreated);
+    public int UnitsRead => units.Count;
 
     /// <summary>Damage costs the answer that depends on it, and no other.</summary>
     public static T? Attempt<T>(Func<T?> read)
@@ -50,8 +41,8 @@ internal sealed class DwarfInfo
 
     public Entry? FindEntry(ulong offset)
     {
-        int index = offset <= int.MaxValue ? ~offsets.BinarySearch((int)offset) - 1 : -1;
-        return index >= 0 ? units[index].Value?.Tree.FindEntry((int)offset) : null;
+        int index = offset <= int.MaxValue ? ~offsets.Value.BinarySearch((int)offset) - 1 : -1;
+        return index >= 0 ? UnitAt(offsets.Value[index])?.Tree.FindEntry((int)offset) : null;
     }
 
     public CodePlace? Find(uint address) =>
@@ -61,9 +52,9 @@ internal sealed class DwarfInfo
     private CodePlace? FindAmong(AddressMap map, uint address)
     {
         CodePlace? lineOnly = null;
-        foreach (int index in map.Find(address).Take(MaxCandidates))
+        foreach (int offset in map.Find(address).Take(MaxCandidates))
         {
-            CodePlace? place = units[index].Value is { } unit ? Attempt(() => FindIn(unit, address)) : null;
+            CodePlace? place = UnitAt(offset) is { } unit ? Attempt(() => FindIn(unit, address)) : null;
             if (place is { Functions.Count: > 0 })
             {
                 return place;
@@ -96,9 +87,34 @@ internal sealed class DwarfInfo
         return row is null && functions.Count == 0 ? null : new CodePlace(unit, row, functions, scopes);
     }
 
+    private DwarfUnit? UnitAt(int offset)
+    {
+        lock (units)
+        {
+            return units.TryGetValue(offset, out DwarfUnit? unit)
+                ? unit
+                : units[offset] = Attempt(() => new DwarfUnit(this, offset));
+        }
+    }
+
+    private List<int> FindUnits()
+    {
+        List<int> found = [];
+        ReadOnlySpan<byte> info = Sections.Info;
+        for (int offset = 0; info.Length - offset >= 12 && found.Count < MaxUnits;)
+        {
+            found.Add(offset);
+            var reader = new DwarfReader(info, (ulong)offset);
+            reader.EnterUnit();
+            offset = reader.Position + reader.Remaining;
+        }
+
+        return found;
+    }
+
     private AddressMap ReadUnitRanges()
     {
-        List<(AddressRange, int)> ranges = [];
+        var ranges = new AddressMap(Sections.UnitRanges.Length / 8);
         try
         {
             for (int offset = 0; offset < Sections.UnitRanges.Length;)
@@ -106,7 +122,7 @@ internal sealed class DwarfInfo
                 var reader = new DwarfReader(Sections.UnitRanges, (ulong)offset);
                 int offsetSize = reader.EnterUnit();
                 reader.Half();
-                int unit = offsets.BinarySearch((int)reader.Fixed(offsetSize));
+                int unit = (int)reader.Fixed(offsetSize);
                 reader.Half();
                 reader.Skip((ulong)((offset - reader.Position) & 7));
                 offset = reader.Position + reader.Remaining;
@@ -117,7 +133,7 @@ internal sealed class DwarfInfo
                     (long start, uint length) = (reader.Word(), reader.Word());
                     if (length > 0 && Sections.IsLive(start))
                     {
-                        ranges.Add((new AddressRange(start, start + length), unit));
+                        ranges.Add(new AddressRange(start, start + length), unit);
                     }
                 }
             }
@@ -127,7 +143,7 @@ internal sealed class DwarfInfo
             // ScanUnits finds the rest.
         }
 
-        return new AddressMap(ranges);
+        return ranges.Sort();
     }
 
     /// <summary>Clang writes no .debug_aranges, and in DWARF 2 a unit with several sections has no ranges.</summary>
@@ -138,16 +154,16 @@ internal sealed class DwarfInfo
                 ? unit.RangesOf(unit.RootAttribute(At.LowPc), high, list)
                 : [.. unit.Lines.EnumerateRanges()];
 
-        List<(AddressRange, int)> ranges = [];
-        for (int index = 0; index < units.Count; index++)
+        var ranges = new AddressMap();
+        foreach (int offset in offsets.Value)
         {
-            if (units[index].Value is { } unit && Attempt(() => RangesOf(unit)) is { } own)
+            if (UnitAt(offset) is { } unit && Attempt(() => RangesOf(unit)) is { } own)
             {
-                ranges.AddRange(own.Select(range => (range, index)));
+                own.ForEach(range => ranges.Add(range, offset));
             }
         }
 
-        return new AddressMap(ranges);
+        return ranges.Sort();
     }
 }
 

@@ -7,6 +7,9 @@ internal sealed class EntryTree
 {
     private const int MaxDepth = 512;
 
+    /// <summary>A little under the usual mean, so that the list seldom has to grow.</summary>
+    private const int BytesPerEntry = 10;
+
     private readonly DwarfUnit unit;
     private readonly List<int> offsets = [];
     private readonly List<Node> nodes = [];
@@ -16,9 +19,12 @@ internal sealed class EntryTree
     public EntryTree(DwarfUnit unit, int firstEntry, Dictionary<ulong, Abbreviation> abbreviations)
     {
         this.unit = unit;
-        List<(AddressRange, int)> ranges = [];
+        var ranges = new AddressMap();
         try
         {
+            int expected = Math.Min((unit.End - firstEntry) / BytesPerEntry, ushort.MaxValue);
+            unit.Sections.Spend(expected);
+            offsets.Capacity = nodes.Capacity = expected;
             ReadNodes(unit.ReaderAt(firstEntry), abbreviations);
         }
         catch (InvalidDataException)
@@ -34,7 +40,7 @@ internal sealed class EntryTree
             }
         }
 
-        scopes = new AddressMap(ranges);
+        scopes = ranges.Sort();
     }
 
     public int Count => nodes.Count;
@@ -85,7 +91,7 @@ internal sealed class EntryTree
         }
     }
 
-    private void AddRanges(Entry scope, List<(AddressRange, int)> ranges)
+    private void AddRanges(Entry scope, AddressMap ranges)
     {
         Node node = nodes[scope.Index];
         AttributeValue? Find(At name) => node.Shape.Find(name, unit.ReaderAt(node.Attributes), unit.Format);
@@ -94,7 +100,7 @@ internal sealed class EntryTree
         {
             foreach (AddressRange range in unit.RangesOf(Find(At.LowPc), Find(At.HighPc), Find(At.Ranges)))
             {
-                ranges.Add((range, scope.Index));
+                ranges.Add(range, scope.Index);
             }
         }
         catch (InvalidDataException)

@@ -8,7 +8,7 @@ internal sealed class LineTable
 
     // The rows of sequence n are those from starts[n] to starts[n + 1]; the last one marks its end.
     private readonly List<int> starts = [0];
-    private readonly AddressMap sequences;
+    private readonly AddressMap sequences = new();
 
     public LineTable(DwarfUnit unit)
     {
@@ -26,7 +26,12 @@ internal sealed class LineTable
             // The sequences that were finished are still good.
         }
 
-        sequences = new AddressMap([.. EnumerateRanges().Select((range, index) => (range, index))]);
+        foreach ((int index, AddressRange range) in EnumerateRanges().Index())
+        {
+            sequences.Add(range, index);
+        }
+
+        sequences.Sort();
     }
 
     private enum Op

@@ -1,19 +1,17 @@
+using System.Runtime.InteropServices;
 using System.Text;
-using DspExc.Formats.Generated;
-using Kaitai;
 
 namespace DspExc.Analysis.Symbols.Elf;
 
 /// <summary>The linker's symbols, by address and by name. Names are as the linker has them.</summary>
 internal sealed class SymbolTable
 {
-    private const int EntrySize = 16;
     private const int LabelType = 0;
     private const int FunctionType = 2;
 
     private readonly ElfSection[] sections;
     private readonly ReadOnlyMemory<byte> names;
-    private readonly List<Elf32.Symbol> symbols = [];
+    private readonly ReadOnlyMemory<byte> entries;
     private readonly AddressMap sized;
     private readonly Lazy<AddressMap> inCode;
 
@@ -23,16 +21,7 @@ internal sealed class SymbolTable
         if (Array.Find(sections, section => section.IsSymbolTable) is { } table && table.Link < sections.Length)
         {
             names = sections[table.Link].Stored;
-            symbols.Capacity = table.Stored.Length / EntrySize;
-            using KaitaiStream stream = ElfFile.Stream(table.Stored);
-            for (int left = table.Stored.Length / EntrySize; left > 0; left--)
-            {
-                var symbol = new Elf32.Symbol(stream);
-                if (symbol.SectionIndex != 0 && symbol.NameOffset != 0 && TypeOf(symbol) <= FunctionType)
-                {
-                    symbols.Add(symbol);
-                }
-            }
+            entries = table.Stored;
         }
 
         sized = Map(symbol => symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true }
@@ -42,6 +31,8 @@ internal sealed class SymbolTable
             SectionOf(symbol) is { IsCode: true } section && symbol.Address >= section.Address ? section.End : null));
     }
 
+    private ReadOnlySpan<Entry> Symbols => MemoryMarshal.Cast<byte, Entry>(entries.Span);
+
     public Symbol? Find(uint address)
     {
         int index = sized.FindNearest(address);
@@ -49,15 +40,15 @@ internal sealed class SymbolTable
         {
             // A label in assembly has no size: it reaches to the next symbol.
             index = inCode.Value.FindNearest(address);
-            if (index < 0 || symbols[index].Size > 0)
+            if (index < 0 || Symbols[index].Size > 0)
             {
                 return null;
             }
         }
 
-        Elf32.Symbol symbol = symbols[index];
-        bool isFunction = TypeOf(symbol) == FunctionType
-            || (TypeOf(symbol) == LabelType && SectionOf(symbol) is { IsCode: true });
+        Entry symbol = Symbols[index];
+        bool isFunction = symbol.Type == FunctionType
+            || (symbol.Type == LabelType && SectionOf(symbol) is { IsCode: true });
         string name = Encoding.UTF8.GetString(ElfFile.NameAt(names.Span, symbol.NameOffset));
         return new Symbol(name, symbol.Address, symbol.Size, isFunction);
     }
@@ -68,36 +59,45 @@ internal sealed class SymbolTable
         ReadOnlySpan<byte> table = names.Span;
 
         // Global symbols come last, and outrank local ones.
-        for (int index = symbols.Count - 1; index >= 0; index--)
+        for (int index = Symbols.Length - 1; index >= 0; index--)
         {
-            if (ElfFile.NameAt(table, symbols[index].NameOffset).SequenceEqual(wanted))
+            if (Symbols[index].IsUsable && ElfFile.NameAt(table, Symbols[index].NameOffset).SequenceEqual(wanted))
             {
-                return symbols[index].Address;
+                return Symbols[index].Address;
             }
         }
 
         return null;
     }
 
-    private static int TypeOf(Elf32.Symbol symbol) => symbol.Info & 0xF;
-
     /// <summary>Maps each symbol for which <paramref name="endOf"/> gives an end.</summary>
-    private AddressMap Map(Func<Elf32.Symbol, long?> endOf)
+    private AddressMap Map(Func<Entry, long?> endOf)
     {
-        List<(AddressRange, int)> ranges = new(symbols.Count(symbol => endOf(symbol) is not null));
+        ReadOnlySpan<Entry> symbols = Symbols;
+        var ranges = new AddressMap(symbols.Length);
 
         // Backwards, so that the first of several names for an address wins.
-        for (int index = symbols.Count - 1; index >= 0; index--)
+        for (int index = symbols.Length - 1; index >= 0; index--)
         {
-            if (endOf(symbols[index]) is long end)
+            if (symbols[index].IsUsable && endOf(symbols[index]) is long end)
             {
-                ranges.Add((new AddressRange(symbols[index].Address, end), index));
+                ranges.Add(new AddressRange(symbols[index].Address, end), index);
             }
         }
 
-        return new AddressMap(ranges);
+        return ranges.Sort();
     }
 
-    private ElfSection? SectionOf(Elf32.Symbol symbol) =>
+    private ElfSection? SectionOf(Entry symbol) =>
         symbol.SectionIndex < sections.Length ? sections[symbol.SectionIndex] : null;
+
+    /// <summary>Read where it lies: an object for each symbol would take a tenth of a show's time.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    private readonly record struct Entry(
+        uint NameOffset, uint Address, uint Size, byte Info, byte Visibility, ushort SectionIndex)
+    {
+        public int Type => Info & 0xF;
+
+        public bool IsUsable => SectionIndex != 0 && NameOffset != 0 && Type <= FunctionType;
+    }
 }
