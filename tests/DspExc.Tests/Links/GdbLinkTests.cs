@@ -174,6 +174,26 @@ public sealed class GdbLinkTests
     }
 
     [TestMethod]
+    [DataRow(true)]
+    [DataRow(false)]
+    public async Task A_target_that_stops_by_itself_gets_no_interrupt_and_is_resumed(bool isRead)
+    {
+        await using var server = new MockGdbServer();
+        string? breakpoint = $"+{Packet("O0a")}{Packet("T05")}";
+        server.Script = command => command == "c" ? Interlocked.Exchange(ref breakpoint, null) : null;
+        await using (GdbLink link = await OpenAsync(server))
+        {
+            if (isRead)
+            {
+                Assert.AreEqual(server.Hex(0, 4), await ReadAsync(link, 0, 4));
+            }
+        }
+
+        await Wait.UntilAsync(() => server.IsRunning, "the target ran on");
+        Assert.DoesNotContain(Interrupt, server.Received);
+    }
+
+    [TestMethod]
     public async Task With_halt_no_the_target_is_never_stopped()
     {
         await using var server = new MockGdbServer { HaltsOnAttach = false, ReadsWhileRunning = true };

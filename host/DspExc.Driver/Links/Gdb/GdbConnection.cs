@@ -104,7 +104,7 @@ internal sealed class GdbConnection(GdbOptions options) : IAsyncDisposable
         using var limit = new CancellationTokenSource(CloseLimit);
         try
         {
-            if (IsHalted)
+            if (IsHalted || HasReportedStop())
             {
                 socket.Send(GdbPacket.Frame("c"));
             }
@@ -135,7 +135,12 @@ internal sealed class GdbConnection(GdbOptions options) : IAsyncDisposable
         using CancellationTokenSource limit = StartLimit(cancellationToken);
         try
         {
-            _socket.Send(request);
+            // OpenOCD keeps an interrupt that finds the target halted, and applies it to the next continue.
+            if (awaited != Awaited.Stop || !HasReportedStop())
+            {
+                _socket.Send(request);
+            }
+
             return awaited == Awaited.Acknowledgement && !_acknowledges
                 ? ""
                 : await AwaitAsync(request, awaited, limit.Token).ConfigureAwait(false);
@@ -150,6 +155,26 @@ internal sealed class GdbConnection(GdbOptions options) : IAsyncDisposable
                 ? $"{options.Server} did not halt the target; check the probe and the DSP's power"
                 : $"{options.Server} does not answer; check the port, and that no debugger is attached to it");
         }
+    }
+
+    /// <summary>Whether the target has stopped by itself, as at a breakpoint. The report stays unread.</summary>
+    private bool HasReportedStop()
+    {
+        if (_socket.Available > 0 && _buffered < _input.Length)
+        {
+            _buffered += _socket.Receive(_input.AsSpan(_buffered));
+        }
+
+        Span<byte> rest = _input.AsSpan(0, _buffered);
+        for (; GdbPacket.Take(rest, out int consumed, out string body) != GdbToken.None; rest = rest[consumed..])
+        {
+            if (body is ['S' or 'T', _, _, ..])
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private async Task<string> AwaitAsync(byte[] request, Awaited awaited, CancellationToken cancellationToken)
