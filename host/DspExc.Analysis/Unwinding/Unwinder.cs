@@ -48,14 +48,25 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     {
         Unwound own = FromRegisters(crash);
         framesLeft -= own.Frames.Count;
-        if (crash.RecordedFrames.Count <= own.Frames.Count)
+
+        // The firmware starts from a0, so before ENTRY it passes over the frame that made the call.
+        PhysicalFrame? passedOver = own.Frames is [{ BeforeEntry: true }, var caller, ..] ? caller : null;
+        if (crash.RecordedFrames.Count + (passedOver is null ? 0 : 1) <= own.Frames.Count)
         {
             return own;
         }
 
         // The firmware walked a stack that the input does not hold.
         List<PhysicalFrame> frames = [.. own.Frames.Take(1).Where(frame => !frame.IsCaller)];
-        foreach (RecordedFrame frame in crash.RecordedFrames.Skip(frames.Any(IsFirstRecorded) ? 1 : 0))
+        int known = frames.Any(IsFirstRecorded) ? 1 : 0;
+        if (passedOver is not null)
+        {
+            // Calls and returns stay within 1 GiB.
+            uint region = crash.RecordedFrames[1].Pc & ~WindowWalk.AddressBits;
+            frames.Add(passedOver with { Pc = region | (passedOver.Pc & WindowWalk.AddressBits) });
+        }
+
+        foreach (RecordedFrame frame in crash.RecordedFrames.Skip(known))
         {
             frames.Add(
                 PhysicalFrame.Bare(frame.Pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = frames.Count > 0 });

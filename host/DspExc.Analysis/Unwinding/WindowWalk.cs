@@ -11,8 +11,8 @@ namespace DspExc.Analysis.Unwinding;
 internal sealed class WindowWalk(Target target, Registers registers, List<PhysicalFrame> frames, int maxFrames)
 {
     public const string Outermost = "reached the outermost frame";
+    public const uint AddressBits = 0x3FFFFFFF;
 
-    private const uint AddressBits = 0x3FFFFFFF;
     private const uint MaxFrameSize = 1 << 20;
 
     private readonly HashSet<uint> visited = [];
@@ -281,7 +281,9 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             }
         }
 
-        return pc ?? registers.Find("vecbase") ?? registers.Find("epc1") ?? registers.A(1) ?? 0;
+        // The stack comes last: on an ESP32 it lies in another region than the code.
+        uint?[] hints = [registers.Find("vecbase"), registers.Find("lbeg"), registers.Find("epc1"), registers.A(1)];
+        return pc ?? Array.Find(hints, hint => hint > 0) ?? 0;
     }
 
     /// <param name="A">Its registers.</param>

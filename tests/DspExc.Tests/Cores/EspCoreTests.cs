@@ -47,6 +47,16 @@ public sealed class EspCoreTests
     }
 
     [TestMethod]
+    public void Backtrace_in_zephyr_s_form_does_not_hide_the_core_after_it()
+    {
+        const string Backtrace = "Backtrace:0x400d1001:0x3ffb17c00x400d2002:0x3ffb17e0 0x400d3003:0x3ffb1800";
+
+        CrashData data = Field.Facts.Read(Text([Backtrace, "", Start, .. InBase64(InFlash(Core())), End]));
+
+        Assert.AreEqual(("esp-idf-core", 28u), (data.Format, data.Crashes.Single().ExcCause));
+    }
+
+    [TestMethod]
     public void Deliberate_stop_is_not_shown_as_the_fault_that_ends_it()
     {
         Crash abort = Read(Core(29, "abort() was called at PC 0x400d66b9 on core 1")).Crashes[0];

@@ -192,7 +192,9 @@ public sealed partial class DamagedLogTests
     {
         (string text, List<HashSet<string>> truth) = Load(sample);
         string[] lines = text.Split('\n');
-        for (int lost = 0; lost < lines.Length; lost++)
+
+        // Nothing shows the loss of a frame that has a line to itself.
+        foreach (int lost in Enumerable.Range(0, lines.Length).Where(n => !lines[n].Contains("os: 0x")))
         {
             Facts.AssertNoneWrong(truth, Bytes(string.Join('\n', lines.Where((_, n) => n != lost))), $"without {lost}");
         }

@@ -99,6 +99,47 @@ public sealed class LogContentTests
     }
 
     [TestMethod]
+    [DataRow("nothing", "deadbee0 400e1111 400e2222 400e3333")]
+    [DataRow("LBEG", "deadbee0 400e1111 400e2222 400e3333")]
+    [DataRow(":0x3ffc", "deadbee0 400e1111 400e2222")]
+    public void A_wild_call_is_blamed_on_the_frame_that_zephyr_s_backtrace_passes_over(string without, string frames)
+    {
+        string log = Logs.EachLine(Logs.ZephyrWildCall, (line, _) => line.Contains(without) ? "" : line);
+
+        Report report = ReportBuilder.Build(Facts.Read(Logs.Mtrace(log)), null, ReportSettings.Default);
+
+        Assert.AreEqual(frames, string.Join(' ', report.Crashes[0].Backtrace.Frames.Select(frame => $"{frame.Pc:x}")));
+        Assert.Contains("call to bad address 0xdeadbee0 from 0x400e1111", report.Headline);
+    }
+
+    [TestMethod]
+    public void A_double_exception_names_the_instruction_that_its_cause_belongs_to() => Facts.AssertWarns(
+        Facts.Read("** FATAL EXCEPTION (DOUBLE)\n** PC 0x4000aa VADDR 0\n** DEPC 0x400100\n").Crashes.Single(),
+        "DEPC (0x00400100)");
+
+    [TestMethod]
+    public void A_log_that_runs_backwards_is_refused_with_the_remedy()
+    {
+        string log = string.Join('\n', Enumerable.Reverse(Logs.Dmesg(Logs.Ipc3).Split('\n')));
+
+        Assert.Contains("tac", Assert.ThrowsExactly<DspExcException>(() => Facts.Read(log)).Message);
+    }
+
+    [TestMethod]
+    [DataRow("00000007", "(PCValueError)")]
+    [DataRow("0000000a", "(ExternalRegisterPrivilege)")]
+    public void The_causes_of_newer_cores_have_names(string cause, string name)
+    {
+        CrashData data = Facts.Read(Logs.Dmesg(Logs.Ipc3.Replace("0000001c", cause)));
+
+        Assert.Contains(name, ReportBuilder.Build(data, null, ReportSettings.Default).Headline);
+    }
+
+    [TestMethod]
+    public void A_panic_during_boot_is_a_crash_even_without_its_oops() =>
+        Assert.HasCount(1, Facts.Read(Logs.Dmesg("DSP panic (recovery will be attempted)\n")).Crashes);
+
+    [TestMethod]
     public void An_assertion_and_its_exception_are_one_crash()
     {
         Crash crash = Facts.Read(Logs.Mtrace(Logs.ZephyrAssertion)).Crashes.Single();
@@ -128,6 +169,7 @@ public sealed class LogContentTests
     [DataRow("""{"body":"DSP panic!  panic at lib/lock.c:91\r\nthat is all"}""", "Panic", "file=lib/lock.c line=91")]
     [DataRow("PC=0x40081234  PS=0x00060e11\nEXCCAUSE=0x00000000 EXCVADDR=0x00000000\n", "Exception", "pc=40081234")]
     [DataRow("stack dump from 0xff300100\n0xff300100: 0x00000001 0x0000\n0002 0x", "Exception", "[ff300104]=2")]
+    [DataRow("E: Backtrace:\nE: 0x400e221f:0x3ffc0120\nE: 0x400e3330:0x3ffc0140\n", "Exception", "frame1=400e3330")]
     public void Other_forms_are_read(string log, string kind, string facts)
     {
         Crash crash = Facts.Read(log).Crashes.Single();
@@ -236,6 +278,7 @@ public sealed class LogContentTests
     [DataRow("error: ipc timed out for 0x60010000 size 20\nerror: unexpected fault 0x00000000 trace 0x00004000\n",
         "ipc-timeout")]
     [DataRow("------------[ DSP dump start ]------------\nFirmware boot failure due to timeout\n", "boot-timeout")]
+    [DataRow("error: dsp init failed after 3 attempts with err: -110\n", "boot-timeout")]
     [DataRow("communication severed, rebooting dsp..\n", "avs-recovery")]
     [DataRow("error: out of range\n", "log")]
     public void A_log_without_a_crash_says_where_to_look(string log, string format)

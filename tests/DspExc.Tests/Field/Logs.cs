@@ -105,6 +105,26 @@ internal static class Logs
 
         """;
 
+    /// <summary>A call through a wild pointer on an ESP32, with a line for each frame as in newer versions.</summary>
+    public const string ZephyrWildCall = """
+         ** FATAL EXCEPTION
+         ** CPU 0 EXCCAUSE 20 (inst fetch prohibited)
+         **  PC 0xdeadbee0 VADDR 0xdeadbee0
+         **  PS 0x60330
+         **  A0 0x800e2222  SP 0x3ffc0100  A2 0xdeadbee0  A3 0x3
+         **  A4 0x4  A5 0x5  A6 0x6  A7 0x7
+         **  A8 0x800e1111  A9 0x3ffc00e0 A10 0xa A11 0xb
+         ** LBEG 0x40001000 LEND 0x40001010 LCOUNT 0
+         ** SAR 0x2
+        Backtrace:
+        0x5eadbedd:0x3ffc0100
+        0x400e221f:0x3ffc0120
+        0x400e3330:0x3ffc0140
+        CONTINUES
+        >>> ZEPHYR FATAL ERROR 0: CPU exception on CPU 0
+
+        """;
+
     public const string DebugStream = """
         CPU 1:
         FATAL EXCEPTION
@@ -146,6 +166,7 @@ internal static class Logs
         ["ipc4"] = Dmesg(Ipc4),
         ["zephyr"] = Mtrace(Zephyr),
         ["assertion and a second crash"] = Prefix(ZephyrAssertion + Zephyr, _ => "E: "),
+        ["a line for each frame"] = Mtrace(ZephyrWildCall),
         ["debug stream"] = DebugStream,
         ["qemu"] = Qemu,
         ["coredump"] = Prefix(Coredump, _ => "E: "),
@@ -158,7 +179,7 @@ internal static class Logs
 
     /// <summary>What Zephyr prints with printk gets no prefix.</summary>
     public static string Prefix(string text, Func<int, string> prefix) => EachLine(
-        text, (line, n) => line.StartsWith('\t') || line.StartsWith("Backtrace:", StringComparison.Ordinal)
+        text, (line, n) => line.StartsWith('\t') || line.StartsWith("Backtrace:0", StringComparison.Ordinal)
             || line.StartsWith("ASSERTION", StringComparison.Ordinal) ? line : prefix(n) + line);
 
     public static string EachLine(string text, Func<string, int, string> change) =>

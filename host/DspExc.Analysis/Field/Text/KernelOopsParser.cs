@@ -21,6 +21,9 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
     private Part last;
     private long lastOffset;
 
+    /// <summary>How many register rows in a row came directly after the one that is printed below them.</summary>
+    private int rowsBackwards;
+
     /// <summary>A reason in words that any program may print; it counts once a trace point follows.</summary>
     private (uint Code, long Offset)? possibleReason;
 
@@ -79,6 +82,15 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
     {
         if (part <= last)
         {
+            bool stepsBack = part >= Part.FirstRegister && last - part == (2 * RowLength) - 1
+                && oops?.Registers.Count == RowLength;
+            rowsBackwards = stepsBack ? rowsBackwards + 1 : 0;
+            if (rowsBackwards == 3)
+            {
+                throw new DspExcException(
+                    $"line {at.Line.Number}: this log runs backwards, as from journalctl -r; reverse it with tac");
+            }
+
             Close();
         }
 
@@ -100,7 +112,7 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
         if (at.Take("DSP panic"))
         {
             // People write these words too, in the text around a log.
-            bool isPrinted = at.Take("!")
+            bool isPrinted = at.TakeAny("!", "(recovery will be attempted)") >= 0
                 ? IsFromDriver(start) || at.AtLineEndOrPadding
                 : IsFromDriver(start) && at.AtInputEnd;
             if (!isPrinted)

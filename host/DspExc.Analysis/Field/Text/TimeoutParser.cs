@@ -17,6 +17,7 @@ internal sealed class TimeoutParser : ILogParser
         ("Firmware boot failure", "boot-timeout", "the firmware did not finish booting"),
         ("firmware boot failure", "boot-timeout", "the firmware did not finish booting"),
         ("firmware boot timeout", "boot-timeout", "the firmware did not finish booting"),
+        ("dsp init failed after", "boot-timeout", "the firmware did not finish booting"),
         ("communication severed", "avs-recovery",
             "the AVS driver restarted the DSP after an exception or a time-out, and keeps its dump for 5 minutes"),
     ];

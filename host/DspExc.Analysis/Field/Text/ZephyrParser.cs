@@ -83,7 +83,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
     {
         switch (at.TakeAny(
             "FATAL EXCEPTION", "ASSERTION FAIL", "ZEPHYR FATAL ERROR", "Current thread", "SYSCALL PS", "CPU",
-            "EXCCAUSE", "Backtrace:", "BT"))
+            "EXCCAUSE", "Backtrace:", "BT", EspCoreParser.Marker))
         {
             // Android's Java crashes have the same heading, with a colon.
             case 0 when at.Current != ':':
@@ -109,10 +109,15 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
                 return true;
             case 6:
                 return !at.Precedes("0x") && ReadCause(ref at, start);
-            case 7 when print is not null || at.Current == '0':
+            case 7 when print is not null || at.Current is '0' or '\n':
                 return ReadBacktrace(ref at, start, goesOn: false);
             case 8 when print is not null && start.AtWordStart:
                 return ReadBacktrace(ref at, start, goesOn: true);
+
+            // ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.
+            case 9 when print is { IsOnlyBacktrace: true }:
+                print = null;
+                return false;
             default:
                 return false;
         }
@@ -272,7 +277,8 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
     private bool ReadBacktrace(ref Cursor at, in Cursor start, bool goesOn)
     {
         List<(uint Pc, uint? Sp)> frames = [];
-        while (frames.Count < MaxFrames && TakeFramePc(ref at) is uint pc)
+        bool isListed = at.Rest.TrimStart(' ') is not ['0', ..];
+        while (frames.Count < MaxFrames && PrintedFrames.TakePc(ref at, isListed) is uint pc)
         {
             _ = at.Take(":");
             frames.Add((pc, at.TakeWord("0x", "|", "CORRUPTED", "CONTINUES")));
@@ -299,29 +305,6 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         open.IsBacktraceCut = open.BacktraceEnd is null
             && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
         return true;
-    }
-
-    private static uint? TakeFramePc(ref Cursor cursor)
-    {
-        for (int foreign = 0; foreign <= PrintedValues.MaxForeignLines; foreign++)
-        {
-            // A line that is passed over must not have held a frame itself.
-            if (foreign > 0
-                && (!cursor.AtLineEnd || cursor.Excerpt[cursor.Row + foreign]?.Text.Contains(":0x") != false))
-            {
-                break;
-            }
-
-            Cursor at = cursor.Passing(foreign);
-            if (at.Take("0x") && at.TakeDigits(out _) is uint pc
-                && (at.Precedes(":0x") || (foreign == 0 && at.AtInputEnd)))
-            {
-                cursor = at.Passing(0);
-                return pc;
-            }
-        }
-
-        return null;
     }
 
     private bool ReadCoredumpLine(ref Cursor at)

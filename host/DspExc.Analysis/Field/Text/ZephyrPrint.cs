@@ -91,8 +91,7 @@ internal sealed class ZephyrPrint(long inputLine)
             Frames.AddRange(frames);
         }
 
-        IsInterleaved |= rivalNames is not null && Find("PC") is uint pc
-            && (((Frames[0].Pc + CallLength) ^ pc) & ~RegionBits) != 0;
+        IsInterleaved |= rivalNames is not null && Find("PC") is not null && !IsPc(Frames[0].Pc);
     }
 
     public bool AcceptsEnd(uint? core) =>
@@ -108,7 +107,7 @@ internal sealed class ZephyrPrint(long inputLine)
     /// <summary>Takes over a backtrace that came before this print, if it starts at this PC.</summary>
     public bool Adopt(ZephyrPrint earlier)
     {
-        if (Frames.Count > 0 || earlier.Frames[0].Pc + CallLength != Find("PC"))
+        if (Frames.Count > 0 || !IsPc(earlier.Frames[0].Pc))
         {
             return false;
         }
@@ -169,6 +168,9 @@ internal sealed class ZephyrPrint(long inputLine)
     }
 
     private uint? Find(string name) => values.TryGetValue(name, out uint value) ? value : null;
+
+    /// <summary>After a prohibited fetch, Zephyr replaces the top bits of the first frame too.</summary>
+    private bool IsPc(uint printed) => (((printed + CallLength) ^ Find("PC")) & ~RegionBits) == 0;
 
     private bool IsOther(uint? core) => core is not null && (Find("CPU") ?? core) != core;
 
@@ -245,6 +247,9 @@ internal sealed class ZephyrPrint(long inputLine)
             .. Traps.OfCause(crash),
             .. values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
             Find("Invalid SP") is uint sp ? $"SP (0x{sp:x8}) was outside the stack, so there are no registers" : null,
+            isDouble && Find("DEPC") is uint second
+                ? $"the cause is that of the instruction at DEPC (0x{second:x8}); the PC is the first exception's"
+                : null,
             Frames.Count > 0 ? "Zephyr subtracts 3 from each backtrace address; the frames have it added back" : null,
             BacktraceEnd,
         ];
@@ -273,7 +278,7 @@ internal sealed class ZephyrPrint(long inputLine)
     private RecordedFrame Restore(uint printed, uint? sp, int index, uint? cause)
     {
         // Zephyr takes the call size out of a return address only when bit 31 is set, so it misses call4.
-        uint pc = printed + CallLength;
+        uint pc = index == 0 && IsPc(printed) ? values["PC"] : printed + CallLength;
         bool keepsCallSize = index > 0 && pc >> 30 == 1 && cause != FetchProhibited;
         uint region = (Frames[0].Pc + CallLength) & RegionBits;
         return new RecordedFrame(keepsCallSize ? region | (pc & ~RegionBits) : pc, sp, printed);
