@@ -145,7 +145,7 @@ internal static class InputReader
     {
         bool isMtrace = MtraceStream.Recognises(head.Span);
         using StreamReader text = isMtrace
-            ? TextInput.Open(new MtraceStream(input), [])
+            ? TextInput.Open(new MtraceStream(input, Logs.Sof.MtraceDecoder.IsPadded(head.Span)), [])
             : TextInput.Open(input, head.Span);
         return LogReader.Read(text) ?? (TextInput.LooksLikeLog(head)
             ? new CrashData { Format = "log", Notes = { "this log holds no DSP crash", TimeoutParser.WhereToLook } }

@@ -1,14 +1,19 @@
 using System.Buffers.Binary;
+using DspExc.Analysis.Logs.Sof;
 
 namespace DspExc.Analysis.Inputs;
 
 /// <summary>The text of a raw mtrace capture, without the length that the kernel puts before each read.</summary>
-internal sealed class MtraceStream(Stream source) : ForwardStream
+/// <param name="source">The capture.</param>
+/// <param name="isPadded">As <see cref="MtraceDecoder.IsPadded"/> says of it.</param>
+internal sealed class MtraceStream(Stream source, bool isPadded) : ForwardStream
 {
-    private const int MaxChunk = 4096;
+    private const int MaxChunk = MtraceDecoder.MaxPiece;
 
     private readonly BufferedStream input = new(source, 1 << 16);
+    private readonly byte[] unused = new byte[MaxChunk];
     private long remaining;
+    private int padding;
 
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
@@ -27,6 +32,7 @@ internal sealed class MtraceStream(Stream source) : ForwardStream
         Span<byte> header = stackalloc byte[4];
         while (remaining == 0)
         {
+            input.ReadAtLeast(unused.AsSpan(0, padding), padding, throwOnEndOfStream: false);
             if (input.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length)
             {
                 return 0;
@@ -40,6 +46,8 @@ internal sealed class MtraceStream(Stream source) : ForwardStream
                 buffer[0] = (byte)'?';
                 return 1;
             }
+
+            padding = isPadded ? Math.Max(0, MaxChunk - header.Length - (int)remaining) : 0;
         }
 
         int count = input.Read(buffer[..(int)Math.Min(buffer.Length, remaining)]);

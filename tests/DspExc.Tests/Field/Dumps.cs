@@ -21,6 +21,20 @@ internal static class Dumps
         return image;
     }
 
+    /// <summary>What cat saves of mtrace: its whole buffer after each read.</summary>
+    public static byte[] MtraceByCat(int bufferSize, params string[] reads)
+    {
+        byte[] buffer = new byte[bufferSize];
+        List<byte> file = [];
+        foreach (string text in reads)
+        {
+            Words((uint)System.Text.Encoding.UTF8.GetBytes(text, buffer.AsSpan(4))).CopyTo(buffer, 0);
+            file.AddRange(buffer);
+        }
+
+        return [.. file];
+    }
+
     /// <summary>As the firmware hands them to its back end, one at a time.</summary>
     public static byte[][] ZephyrPieces(byte soc = 3, bool scompare = true, bool loops = true, byte target = 5)
     {

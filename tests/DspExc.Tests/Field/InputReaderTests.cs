@@ -94,6 +94,17 @@ public sealed class InputReaderTests
     }
 
     [TestMethod]
+    [DataRow(4096)]
+    [DataRow(128 << 10)]
+    public void What_earlier_reads_of_mtrace_left_in_the_buffer_is_no_second_crash(int bufferSize)
+    {
+        string log = Logs.Mtrace(Logs.Zephyr);
+        byte[] raw = Dumps.MtraceByCat(bufferSize, "booting\n", log[..99], log[99..^99], log[^99..], "idle\n");
+
+        Facts.AssertSame([Facts.Of(Facts.Read(log).Crashes.Single())], raw, "saved by cat");
+    }
+
+    [TestMethod]
     public void Crashes_deep_in_a_log_are_found_wherever_the_buffer_ends()
     {
         string crashes = Logs.Dmesg(Logs.OldIpc3Panic) + Repeat(Chatter, 400) + Logs.Mtrace(Logs.ZephyrAssertion);

@@ -89,6 +89,16 @@ public sealed class ForeignLogTests : IDisposable
     }
 
     [TestMethod]
+    [DataRow(4096)]
+    [DataRow(128 << 10)]
+    public async Task Mtrace_saved_by_cat_has_no_damage(int bufferSize)
+    {
+        byte[] raw = Field.Dumps.MtraceByCat(bufferSize, "a long first line\n", "a shorter on", "e\n", "last\n");
+        RunResult result = await Dspexc.RunAsync(raw[..^100], "log", "-");
+        Assert.AreEqual(("a long first line\na shorter one\nlast\n", ""), (result.Succeeded(), result.Error));
+    }
+
+    [TestMethod]
     public void Mtrace_and_SOF_trace_may_arrive_a_byte_at_a_time()
     {
         var all = new LogFilter([], LogLevel.Debug, []);

@@ -6,8 +6,9 @@ namespace DspExc.Analysis.Logs.Sof;
 /// <summary>Reads what SOF's mtrace files give: Zephyr's log text in pieces, each led by its length.</summary>
 internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally tally) : ILogDecoder
 {
+    public const int MaxPiece = 4096;
+
     private const int LengthSize = 4;
-    private const int MaxPiece = 4096;
     private const byte Escape = 0x1B;
 
     private readonly byte[] line = new byte[MaxPiece];
@@ -15,6 +16,7 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
     private bool inColourCode;
     private bool shown = filter.AllowsComponent(null);
     private long position;
+    private bool isPadded;
 
     /// <summary>No log entry of ours starts like this: its file id would be 0.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head)
@@ -28,7 +30,50 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
             && !head[LengthSize..Math.Min(head.Length, LengthSize + length)].ContainsAnyInRange((byte)0, (byte)8);
     }
 
+    /// <summary>
+    /// The kernel says that each read filled its buffer, so cat saves the whole of it: each piece starts a page, and
+    /// is followed by what is left of earlier ones. After the first there are only zeros.
+    /// </summary>
+    public static bool IsPadded(ReadOnlySpan<byte> head) =>
+        head.Length >= MaxPiece && PieceLength(head) is > 0 and <= MaxPiece - (2 * LengthSize) and int length
+        && !head[(LengthSize + length)..MaxPiece].ContainsAnyExcept((byte)0);
+
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
+    {
+        isPadded |= position == 0 && IsPadded(bytes);
+        int used = isPadded ? DecodePages(bytes, last) : DecodePacked(bytes, last);
+        if (last)
+        {
+            tally.Skip(position + used, bytes[used..]);
+            EndLine();
+        }
+
+        position += used;
+        return used;
+    }
+
+    private int DecodePages(ReadOnlySpan<byte> bytes, bool last)
+    {
+        int at = 0;
+        while (bytes.Length - at >= (last ? LengthSize : MaxPiece))
+        {
+            ReadOnlySpan<byte> page = bytes.Slice(at, Math.Min(MaxPiece, bytes.Length - at));
+            if (PieceLength(page) is > 0 and int length)
+            {
+                AddText(page[LengthSize..Math.Min(page.Length, LengthSize + length)]);
+            }
+            else
+            {
+                tally.Skip(position + at, page);
+            }
+
+            at += page.Length;
+        }
+
+        return at;
+    }
+
+    private int DecodePacked(ReadOnlySpan<byte> bytes, bool last)
     {
         int at = 0;
         while (bytes.Length - at >= LengthSize)
@@ -57,13 +102,6 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
             at += LengthSize + length;
         }
 
-        if (last)
-        {
-            tally.Skip(position + at, bytes[at..]);
-            EndLine();
-        }
-
-        position += at;
         return at;
     }
 
