@@ -77,6 +77,12 @@ internal sealed partial class Browser : IAsyncDisposable
         @params = new { features = new[] { new { name = "prefers-color-scheme", value = colourScheme } } },
     });
 
+    public Task NarrowToAsync(int width) => PostAsync($"{session}/goog/cdp/execute", new
+    {
+        cmd = "Emulation.setDeviceMetricsOverride",
+        @params = new { width, height = 800, deviceScaleFactor = 1, mobile = false },
+    });
+
     /// <summary>The console's messages since the last call: script errors and what the policy refused.</summary>
     public async Task<string> ComplaintsAsync() => string.Join(
         '\n',

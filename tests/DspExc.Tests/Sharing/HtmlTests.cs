@@ -68,6 +68,18 @@ public sealed class HtmlTests : IDisposable
     }
 
     [TestMethod]
+    public async Task On_a_phone_nothing_of_a_crash_lies_beyond_the_edge()
+    {
+        await ShowAsync("reboot-loop");
+        await using Browser browser = await Browser.OpenAsync(Page);
+        await browser.NarrowToAsync(390);
+
+        Assert.AreEqual("", await browser.EvaluateAsync(
+            "[...document.querySelectorAll('html, .box, .frames, .timeline')]"
+            + ".filter(part => part.scrollWidth > part.clientWidth).map(part => part.textContent.slice(0, 40))"));
+    }
+
+    [TestMethod]
     public async Task Hostile_strings_stay_text_and_the_page_can_reach_nothing()
     {
         const string Evil = "'\"></title></template></script><x-evil a='\" x-evil=1 ' x-evil=1>&lt;\u202e<!--";
