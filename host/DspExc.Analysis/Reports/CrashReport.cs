@@ -1,4 +1,5 @@
 using DspExc.Analysis.Model;
+using DspExc.Analysis.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 
@@ -28,6 +29,10 @@ internal sealed record CrashReport
 
     /// <summary>Null when it is stale.</summary>
     public uint? Pc { get; init; }
+
+    /// <summary>Whether the PC is a word of data, not a place in the code.</summary>
+    public bool JumpedAway => Cause is "bad-jump" or "bad-return"
+        || (Crash is { Kind: not CrashKind.Hang, ExcCause: uint cause } && ExceptionCause.IsFetch(cause));
 
     /// <summary>EXCVADDR, when the cause sets it.</summary>
     public uint? FaultAddress { get; init; }

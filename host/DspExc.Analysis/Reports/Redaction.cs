@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Storage;
-using DspExc.Analysis.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 
@@ -50,13 +49,9 @@ internal static partial class Redaction
     /// <summary>An address that the ELF cannot name may be data that overwrote a return address.</summary>
     private static Func<Frame, bool> CodeTest(IEnumerable<CrashReport> crashes, bool hasSymbols)
     {
-        HashSet<uint> wild = [.. crashes.Where(JumpedAway).Select(crash => crash.Pc).OfType<uint>()];
+        HashSet<uint> wild = [.. crashes.Where(crash => crash.JumpedAway).Select(crash => crash.Pc).OfType<uint>()];
         return frame => frame.Function is not null || (!hasSymbols && !wild.Contains(frame.Pc));
     }
-
-    /// <summary>Then its PC is a word of data, not a place in the code.</summary>
-    private static bool JumpedAway(CrashReport report) => report.Cause is "bad-jump" or "bad-return"
-        || (report.Crash is { Kind: not CrashKind.Hang, ExcCause: uint cause } && ExceptionCause.IsFetch(cause));
 
     private static CrashReport Redact(CrashReport report, Func<Frame, bool> isCode)
     {

@@ -1,17 +1,19 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using DspExc.Analysis.Inputs;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Views;
 using DspExc.Analysis.Views.Html;
+using DspExc.Formats.DumpFiles;
 
 namespace DspExc.Analysis.Triage;
 
 /// <summary>Reads many files in parallel, and keeps a summary of each crash.</summary>
 /// <param name="findSymbols">Gives the ELF for a build id, or for an input without one. It must be thread-safe.</param>
 /// <param name="redact">Whether summaries and examples are redacted.</param>
-internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool redact)
+internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols, bool redact)
 {
     private const int MaxSummary = 1000;
     private const int MaxStackWords = 512;
@@ -111,10 +113,17 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
 
         // Byte 16 is the low one of an ELF's type, and 4 is a core.
         bool isProgram = head.StartsWith("\u007fELF"u8) && head.Length > 16 && head[16] != 4;
-        bool isOurOutput = head.StartsWith(PageStart) || head.StartsWith("{\n  \"schema\": "u8)
-            || head.StartsWith("{\"schema\":"u8);
-        return isProgram || isOurOutput ? null : InputReader.Read(file, path);
+        return isProgram || IsOurOutput(head) ? null : InputReader.Read(file, path);
     }
+
+    /// <summary>A report that is saved beside its dump quotes the crash, which must not count again.</summary>
+    private static bool IsOurOutput(ReadOnlySpan<byte> head) =>
+        head.StartsWith(PageStart) || head.StartsWith("{\n  \"schema\": "u8) || head.StartsWith("{\"schema\":"u8)
+        || (!head.StartsWith(DumpFormat.Magic) && Headline().IsMatch(Encoding.Latin1.GetString(head)));
+
+    /// <summary>The start of the text or Markdown of <c>show</c>, and of the text of <c>triage</c>.</summary>
+    [GeneratedRegex("^(?:### `+ ?)?(?:(?:core [0-9]+|the DSP) (?:crashed|hung): |[0-9]+ crash(?:es)? in [0-9]+ group)")]
+    private static partial Regex Headline();
 
     private List<Occurrence>? Summarise(string path)
     {

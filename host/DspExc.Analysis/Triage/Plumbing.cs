@@ -12,6 +12,7 @@ internal static partial class Plumbing
         ^(?: dspexc_(?:panic|arch)_.*
            | _*(?:panic|abort|assert)(?:_(?:dump|rewind|abort|func|fail|post_action|no_args))?
            | arch_(?:except|system_halt|dump_regs.*) | (?:z_)?(?:xtensa_)?(?:fatal_error|arch_except.*|excint1_c)
+           | (?:z_)?xtensa_arch_kernel_oops.*
            | k_sys_fatal_error_handler | k_(?:panic|oops) | sys_trace_.*_fail | assert_(?:print|post_action)
            | esp_system_abort | _esp_error_check_failed | __stack_chk_fail | __cxa_(?:throw|pure_virtual)
            | std::terminate | __cxxabiv1::__terminate

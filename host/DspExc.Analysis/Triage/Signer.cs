@@ -41,7 +41,7 @@ internal sealed partial class Signer
             : crash.Backtrace.End != WindowWalk.Outermost;
 
         // Where a wild jump landed is chance too.
-        bool landed = crash.Cause is "bad-jump" or "bad-return" && own is [{ Trust: FrameTrust.Context }, ..];
+        bool landed = crash.JumpedAway && own is [{ Trust: FrameTrust.Context }, ..];
         own = own[(landed ? 1 : 0)..];
         frames = own[Math.Max(0, own.FindIndex(frame => !Plumbing.Holds(NameOf(frame))))..];
     }
@@ -99,6 +99,7 @@ internal sealed partial class Signer
         string? address = crash.Cause switch
         {
             "stack-overflow" when Recursing(frame => $"0x{frame.Pc:x8}") is string cycle => cycle,
+            "bad-return" when symbols is not null => null,
             "hang" when frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
 
             // Foreign panics all trap in one routine, so only their callers tell them apart.
@@ -114,7 +115,10 @@ internal sealed partial class Signer
     /// <summary>The first distinct functions, which folds recursion and makes inlining invisible.</summary>
     private string Chain(string offset)
     {
-        List<string> names = [.. frames.Select(NameOf).Distinct().Take(Depth)];
+        // A caller that the ELF cannot name may be data that overwrote a return address.
+        IEnumerable<Frame> sure =
+            frames.Where((frame, index) => frame.Function is not null || (index == 0 && crash.Cause != "bad-return"));
+        List<string> names = [.. sure.Select(NameOf).Distinct().Take(Depth)];
         names[0] += offset;
         return string.Join(Signatures.Caller, names) + (names.Count < Depth && isCut ? Signatures.Cut : "");
     }

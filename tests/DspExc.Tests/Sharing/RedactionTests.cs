@@ -60,6 +60,28 @@ public sealed partial class RedactionTests
     }
 
     [TestMethod]
+    public async Task Data_over_a_return_address_is_in_no_signature()
+    {
+        using var directory = new TempDirectory();
+        string elf = await Firmware.DemoAsync();
+        string dump = await directory.AddAsync("1", "null-deref");
+        string shown = (await Dspexc.RunAsync("show", dump, "--json")).Succeeded();
+        string pc = JsonElement.Parse(shown).Items("crashes")[0].Text("pc");
+        string log = directory.PathOf("console.log");
+        File.WriteAllText(
+            log,
+            $"E:  ** FATAL EXCEPTION\nE:  ** CPU 0 EXCCAUSE 28 (load prohibited)\nE:  **  PC {pc} VADDR 0x18\n"
+            + $"Backtrace:{pc}:0x20008000 0x25ec2e70:0x20008020 |<-CORRUPTED\n");
+
+        Assert.Contains("25ec2e7", (await Dspexc.RunAsync("show", log, "--elf", elf)).Succeeded());
+        foreach (string view in await ViewsAsync(directory, log, "--elf", elf, "--redact"))
+        {
+            Assert.Contains("fir_apply", view);
+            Assert.DoesNotContain("25ec2e7", view);
+        }
+    }
+
+    [TestMethod]
     public void Values_in_warnings_and_notes_go_too()
     {
         Report report = Redaction.Apply(Hostile.Report("saw 0x5ec2e7"));

@@ -63,6 +63,22 @@ public sealed class TriageCommandTests : IDisposable
     }
 
     [TestMethod]
+    public async Task Reports_that_lie_beside_their_dump_are_no_further_crashes()
+    {
+        string dump = await farm.AddAsync("1.dspdump", "panic");
+        string[] elf = ["--elf", await Firmware.DemoAsync()];
+        string[][] commands = [["show", dump], ["show", dump, "--markdown"], ["triage", dump]];
+        foreach ((int index, string[] command) in commands.Index())
+        {
+            File.WriteAllText(farm.PathOf($"{index}.txt"), (await Dspexc.RunAsync([.. command, .. elf])).Succeeded());
+        }
+
+        JsonElement result = await Night.JsonAsync([farm.Path, .. elf]);
+
+        Assert.AreEqual((1, 0), (result.Number("count"), result.Items("unreadable").Length));
+    }
+
+    [TestMethod]
     public async Task Each_crash_of_a_log_counts_and_opens_by_itself()
     {
         static string Assertion(int line) =>
