@@ -52,8 +52,15 @@ internal static class BootViews
             IEnumerable<string> places = crash.Backtrace.Frames.Take(CallersShown).Select((frame, index) =>
                 (frame.Function ?? $"0x{frame.Pc:x8}")
                 + (index == 0 && frame.File is not null ? $" ({frame.File}:{frame.Line})" : ""));
-            yield return [$"    in {string.Join(" < ", places)}"];
-            yield return ["    " + string.Join("  ", boot.KeyRegisters.Select(r => $"{r.Name} 0x{r.Value:x8}"))];
+            if (places.Any())
+            {
+                yield return [$"    in {string.Join(" < ", places)}"];
+            }
+
+            if (boot.KeyRegisters.Any())
+            {
+                yield return ["    " + string.Join("  ", boot.KeyRegisters.Select(r => $"{r.Name} 0x{r.Value:x8}"))];
+            }
         }
     }
 

@@ -34,7 +34,9 @@ internal sealed record StoredState(StoredCrash? Retained, IReadOnlyList<BootReco
     public List<Survivor> Survivors(bool reportedToo = false)
     {
         var summaries = new Dictionary<CrashIdentity, (StoredCrash Crash, uint Boot, bool Wanted)>();
-        foreach (BootRecord boot in Boots.Where(boot => boot.Crash is not null))
+
+        // Where the clock starts anew in each boot, a crash can look exactly like one that was reported before.
+        foreach (BootRecord boot in Boots.Where(boot => boot.Crash is not null).OrderBy(boot => !boot.Reported))
         {
             summaries[boot.Crash!.Identity] = (boot.Crash, boot.Sequence, reportedToo || !boot.Reported);
         }
