@@ -6,8 +6,6 @@ namespace DspExc.Cli;
 /// <summary>Parses the command line, and turns every failure into one line and an exit code.</summary>
 internal static class App
 {
-    private const int BrokenPipe = 32;
-
     private static readonly (string Name, Func<Terminal, Command> Create)[] Commands =
     [
         ("demo", DemoCommand.Create),
@@ -54,7 +52,7 @@ internal static class App
                 terminal.Out.Flush();
             }
         }
-        catch (IOException closed) when (closed.HResult == BrokenPipe)
+        catch (IOException closed) when (closed.HResult == Terminal.BrokenPipe)
         {
             // The reader, such as head, has all that it wants.
             return ExitCode.Success;

@@ -95,21 +95,7 @@ internal sealed class ReportOptions
             LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
         };
         Report report = Build(settings);
-
-        if (parsed.GetValue(json))
-        {
-            terminal.Out.Flush();
-            JsonReport.Write(report, terminal.Output);
-        }
-        else if (parsed.GetValue(markdown))
-        {
-            MarkdownReport.Write(report, terminal.Out);
-        }
-        else
-        {
-            TextReport.Write(report, terminal.Out, terminal.Colour, everything);
-        }
-
+        terminal.Print(Write);
         if (parsed.GetValue(html) is string path)
         {
             using var page = new StreamWriter(path);
@@ -118,6 +104,23 @@ internal sealed class ReportOptions
         }
 
         return parsed.GetValue(strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
+
+        void Write()
+        {
+            if (parsed.GetValue(json))
+            {
+                terminal.Out.Flush();
+                JsonReport.Write(report, terminal.Output);
+            }
+            else if (parsed.GetValue(markdown))
+            {
+                MarkdownReport.Write(report, terminal.Out);
+            }
+            else
+            {
+                TextReport.Write(report, terminal.Out, terminal.Colour, everything);
+            }
+        }
 
         Report Build(ReportSettings wanted)
         {

@@ -7,6 +7,8 @@ namespace DspExc.Cli;
 /// <summary>A command's standard streams, so that tests can run it in process.</summary>
 internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter error)
 {
+    public const int BrokenPipe = 32;
+
     /// <summary>For results as bytes. Flush <see cref="Out"/> first when using both.</summary>
     public Stream Output { get; } = output;
 
@@ -49,6 +51,20 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
     }
 
     public Stream OpenInput() => openInput();
+
+    /// <summary>Prints a result. A reader that leaves early, such as head, must not stop what follows.</summary>
+    public void Print(Action write)
+    {
+        try
+        {
+            write();
+            Out.Flush();
+        }
+        catch (IOException closed) when (closed.HResult == BrokenPipe)
+        {
+            // It has all that it wants.
+        }
+    }
 
     /// <summary>Writes one line of progress, warning or failure.</summary>
     public void Tell(string message) => Error.WriteLine("dspexc: " + SafeText.Line(message));

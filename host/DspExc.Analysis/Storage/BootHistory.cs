@@ -46,8 +46,8 @@ internal sealed record BootReport(BootRecord Record, CrashReport? Crash)
 /// <param name="HaltedAfter">The number of crashes at which the firmware has halted, if it has.</param>
 internal sealed record BootHistory(IReadOnlyList<BootReport> Boots, uint? HaltedAfter)
 {
-    /// <summary>The sentence that says that the firmware has halted, if it has.</summary>
-    public string? Halt => HaltedAfter is uint crashes
+    /// <summary>Says that the firmware has halted, if it has. A copy with fewer boots keeps it.</summary>
+    public string? Halt { get; } = HaltedAfter is uint crashes
         ? $"the firmware halted at the reboot limit, after {crashes} {(crashes == 1 ? "crash" : "crashes")}"
         : Boots is [{ Record.End: BootEnd.Halted }, ..] ? "the firmware halted at the reboot limit" : null;
 

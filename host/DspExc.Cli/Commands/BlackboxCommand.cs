@@ -73,11 +73,11 @@ internal static class BlackboxCommand
                 var report = new BlackboxReport(box, findSymbols, parsed.GetValue(blocks));
                 if (parsed.GetValue(json))
                 {
-                    StorageJson.Write(terminal.Output, report.WriteJson);
+                    terminal.Print(() => StorageJson.Write(terminal.Output, report.WriteJson));
                 }
                 else
                 {
-                    report.WriteText(new TextPage(terminal.Out, terminal.Colour));
+                    terminal.Print(() => report.WriteText(new TextPage(terminal.Out, terminal.Colour)));
                 }
             }
 

@@ -92,20 +92,29 @@ internal static class HistoryCommand
 
             void Print(List<BootRecord> boots, uint? haltedAfter)
             {
-                BootHistory history = BootHistory.Explain(
-                    new(parsed.GetValue(unreported) ? boots.FindAll(IsUnreported) : boots, haltedAfter), findSymbols);
-                if (parsed.GetValue(json))
+                BootHistory history = BootHistory.Explain(new(boots, haltedAfter), findSymbols);
+                if (parsed.GetValue(unreported))
                 {
-                    StorageJson.Write(terminal.Output, writer => BootViews.WriteJson(history, writer));
-                    return;
+                    history = history with { Boots = [.. history.Boots.Where(boot => IsUnreported(boot.Record))] };
                 }
 
-                var page = new TextPage(terminal.Out, terminal.Colour);
-                page.Line(history.Halt ?? Count(history), history.Halt is null ? Style.Bold : Style.Red);
-                BootViews.WriteText(history, page, details: true);
+                terminal.Print(() => Write(history, parsed.GetValue(json), terminal));
             }
         });
         return command;
+    }
+
+    private static void Write(BootHistory history, bool asJson, Terminal terminal)
+    {
+        if (asJson)
+        {
+            StorageJson.Write(terminal.Output, writer => BootViews.WriteJson(history, writer));
+            return;
+        }
+
+        var page = new TextPage(terminal.Out, terminal.Colour);
+        page.Line(history.Halt ?? Count(history), history.Halt is null ? Style.Bold : Style.Red);
+        BootViews.WriteText(history, page, details: true);
     }
 
     private static bool IsUnreported(BootRecord boot) => boot is { Reported: false, End: not BootEnd.Running };

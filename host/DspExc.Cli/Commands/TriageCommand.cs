@@ -102,7 +102,7 @@ internal sealed class TriageCommand
         }
 
         var result = new TriageResult(parts, before?.Crashes);
-        Print(result, parsed, terminal);
+        terminal.Print(() => Print(result, parsed, terminal));
         if (parsed.GetValue(html) is string page)
         {
             using var output = new StreamWriter(page);
@@ -111,7 +111,6 @@ internal sealed class TriageCommand
 
         if (parsed.GetValue(failOnNew) && result.NewGroups > 0)
         {
-            terminal.Out.Flush();
             terminal.Tell($"groups that are not in the baseline: {result.NewGroups}");
             return NewGroupExitCode;
         }

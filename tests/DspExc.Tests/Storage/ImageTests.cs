@@ -47,6 +47,33 @@ public sealed class ImageTests : IDisposable
     }
 
     [TestMethod]
+    public async Task A_halt_that_another_boot_followed_is_over_also_among_the_unreported()
+    {
+        byte[] history = Read("history.bin");
+        Span<byte> next = history.AsSpan(4 * BootRecord.Size, 56);
+        history.AsSpan(0, next.Length).CopyTo(next);
+        next[4] = 5;
+        Crc32.Hash(next[..^4], next[^4..]);
+
+        JsonElement json = await JsonAsync("history", Write("history.bin", history), "--unreported");
+
+        Assert.AreEqual("halted exception exception exception", json.Column("boots", "end"));
+        Assert.IsFalse(json.GetProperty("halted_at_reboot_limit").GetBoolean());
+    }
+
+    [TestMethod]
+    public void A_crash_that_looks_exactly_like_a_reported_one_is_still_wanted()
+    {
+        byte[] reported = Read("history.bin")[..BootRecord.Size], again = [.. reported];
+        "RPTD"u8.CopyTo(reported.AsSpan(268));
+        again[4] = 2;
+        Crc32.Hash(again.AsSpan(0, 52), again.AsSpan(52));
+
+        Assert.IsEmpty(StoredState.FromImage(reported).Survivors());
+        Assert.ContainsSingle(StoredState.FromImage((byte[])[.. reported, .. again]).Survivors());
+    }
+
+    [TestMethod]
     public async Task All_is_found_in_an_image_of_a_whole_chip_and_extracted()
     {
         byte[] junk = new byte[5000];
