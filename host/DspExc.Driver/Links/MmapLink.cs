@@ -46,7 +46,7 @@ internal sealed unsafe class MmapLink : IDspLink
         int descriptor = Libc.Open(path, flags | (access == MmapAccess.ReadOnly ? Libc.ReadOnly : Libc.ReadWrite));
         if (descriptor < 0)
         {
-            throw Failure($"cannot open {path}: {Libc.LastError}; {Remedy(Marshal.GetLastPInvokeError())}");
+            throw Refusal(Marshal.GetLastPInvokeError(), "open", path);
         }
 
         var file = new SafeFileHandle(descriptor, ownsHandle: true);
@@ -130,7 +130,7 @@ internal sealed unsafe class MmapLink : IDspLink
             nint mapping = Libc.Map(0, length, protection, Libc.MapShared, _file, _firstPage);
             if (mapping == -1)
             {
-                throw Failure($"cannot map {_path}: {Libc.LastError}; {Remedy(Marshal.GetLastPInvokeError())}");
+                throw Refusal(Marshal.GetLastPInvokeError(), "map", _path);
             }
 
             (_mapping, _mappedBytes) = (mapping, length);
@@ -147,6 +147,10 @@ internal sealed unsafe class MmapLink : IDspLink
             _mappedBytes = 0;
         }
     }
+
+    /// <summary>Takes the error as a number, since even building a message can overwrite the last one.</summary>
+    private static DspLinkException Refusal(int error, string verb, string path) => Failure(
+        $"cannot {verb} {path}: {Marshal.GetPInvokeErrorMessage(error).ToLowerInvariant()}; {Remedy(error)}");
 
     private static string Remedy(int error) => error switch
     {
