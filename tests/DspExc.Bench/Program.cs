@@ -11,6 +11,7 @@ Dictionary<string, Func<Task>> parts = new()
     ["triage"] = analysis.TriageAsync,
     ["log"] = () => LogBench.DecodeAsync(directory),
     ["scan"] = () => LogBench.ScanAsync(directory),
+    ["limits"] = LimitBench.RunAsync,
 };
 
 if (args.Except(parts.Keys).FirstOrDefault() is { } unknown)
