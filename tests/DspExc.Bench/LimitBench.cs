@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using DspExc.Tests.Dumps;
 
 namespace DspExc.Bench;
 
@@ -12,6 +13,9 @@ internal sealed record LimitCase(string What, string Outcome, Action<string> Mak
 /// <summary>Runs the tool on inputs at and past its limits, with its heap and its time capped.</summary>
 internal static class LimitBench
 {
+    /// <summary>A raw log beside each input.</summary>
+    public const string Entries = "entries.bin";
+
     private const string Cap = "1 GiB, 120 s";
 
     public static async Task RunAsync()
@@ -21,9 +25,13 @@ internal static class LimitBench
             using var directory = new TempDirectory();
             string input = directory.PathOf("input"), cost = directory.PathOf("cost");
             limit.Make(input);
+            await File.WriteAllBytesAsync(directory.PathOf(Entries), new StreamBuilder().Log(3, 41, 0, 0).ToArray());
+
+            // The limit is in hex, and a native program ignores it when it starts with 0x.
             RunResult run = await Tool.RunAsync("env",
             [
-                "DOTNET_GCHeapHardLimit=0x40000000", "/usr/bin/time", "-q", "-f", "%e %M", "-o", cost,
+                "-C", directory.Path,
+                "DOTNET_GCHeapHardLimit=40000000", "/usr/bin/time", "-q", "-f", "%e %M", "-o", cost,
                 "timeout", "120", Measure.Dspexc, .. limit.Command.DefaultIfEmpty("show"), input,
             ]);
             double[] figures =

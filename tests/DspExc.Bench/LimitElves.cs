@@ -8,6 +8,7 @@ namespace DspExc.Bench;
 internal static class LimitElves
 {
     private const byte Unit = 1, Block = 2, Function = 3, Parameter = 4, Leaf = 5;
+    private const string FromSymbols = "#0 +eq_fir_copy ", Zip = "--compress-debug-sections";
 
     private static readonly string[] Show = ["show", SavedDump.DumpPath, "--locals", "--elf"];
 
@@ -16,7 +17,7 @@ internal static class LimitElves
     [
         Unit, 0x11, 1, 0x11, 0x01, 0x12, 0x06, 0, 0,
         Block, 0x0B, 1, 0, 0,
-        Function, 0x2E, 1, 0x11, 0x01, 0x12, 0x06, 0x6E, 0x08, 0, 0,
+        Function, 0x2E, 1, 0x11, 0x01, 0x12, 0x06, 0x03, 0x08, 0, 0,
         Parameter, 0x05, 0, 0x03, 0x08, 0x02, 0x18, 0, 0,
         Leaf, 0x34, 0, 0, 0,
         0,
@@ -42,14 +43,14 @@ internal static class LimitElves
             Words(uint.MaxValue).CopyTo(elf, BitConverter.ToInt32(elf, 32) + 20);
             File.WriteAllBytes(path, elf);
         }, Show),
-        Dwarf("A section that unpacks to 257 MiB", () => new byte[257 << 20], "--compress-debug-sections"),
-        Dwarf("A section that unpacks to 255 MiB of entries", () => UnitOf(Many([Leaf], 255 << 20)), "--compress-debug-sections"),
-        Dwarf("A million units for the same code", () => Many(UnitOf([]), 1_000_000)),
-        Dwarf("Entries nested 16 million deep", () => UnitOf(Many([Block], 16_000_000))),
-        Dwarf("A million arguments whose expressions loop", () =>
-            UnitOf([Function, .. AllCode, .. "f\0"u8, .. Many(EndlessParameter, 1_000_000)])),
-        Dwarf("A C++ name nested a million deep", () =>
-            UnitOf([Function, .. AllCode, .. Encoding.ASCII.GetBytes($"_Z1f{new string('P', 1_000_000)}i\0")])),
+        Dwarf("A section that unpacks to 257 MiB", FromSymbols, () => UnitOf([.. Named("f"), .. Many([Leaf], 257 << 20)]), Zip),
+        Dwarf("A section that unpacks to 255 MiB", "#0 +f ", () => UnitOf([.. Named("f"), .. Many([Leaf], 255 << 20)]), Zip),
+        Dwarf("A million units for the same code", FromSymbols, () => Many(UnitOf([]), 1_000_000)),
+        Dwarf("Entries nested 16 million deep", "#0 +f ", () => UnitOf([.. Named("f"), .. Many([Block], 16_000_000)])),
+        Dwarf("A million arguments whose expressions loop", "x=<optimized out>", () =>
+            UnitOf([.. Named("f"), .. Many(EndlessParameter, 1_000_000)])),
+        Dwarf("A C++ name nested 100,000 deep", "#0 +_Z1fPPP", () => UnitOf([]),
+            $"--redefine-sym=eq_fir_copy=_Z1f{new string('P', 100_000)}i"),
     ];
 
     private static byte[] Many(byte[] bytes, int count) => [.. Enumerable.Repeat(bytes, count).SelectMany(each => each)];
@@ -58,15 +59,17 @@ internal static class LimitElves
     private static byte[] UnitOf(byte[] entries) =>
         [.. Words((uint)entries.Length + 16), 4, 0, .. Words(0), 4, Unit, .. AllCode, .. entries];
 
-    private static LimitCase Dwarf(string what, Func<byte[]> info, params string[] flags) => new(what, "core 2 crashed", path =>
-    {
-        File.WriteAllBytes(path + ".info", info());
-        File.WriteAllBytes(path + ".abbrev", Abbreviations);
-        Objcopy(
-            "-R.debug_aranges", $"--update-section=.debug_info={path}.info",
-            $"--update-section=.debug_abbrev={path}.abbrev", SavedDump.ElfPath, path);
-        Objcopy([.. flags, path]);
-    }, Show);
+    private static byte[] Named(string function) => [Function, .. AllCode, .. Encoding.ASCII.GetBytes(function), 0];
+
+    private static LimitCase Dwarf(string what, string outcome, Func<byte[]> info, params string[] flags) =>
+        new(what, outcome, path =>
+        {
+            File.WriteAllBytes(path + ".info", info());
+            File.WriteAllBytes(path + ".abbrev", Abbreviations);
+            Objcopy("--decompress-debug-sections", "-R.debug_aranges", SavedDump.ElfPath, path);
+            Objcopy($"--update-section=.debug_info={path}.info", $"--update-section=.debug_abbrev={path}.abbrev", path);
+            Objcopy([.. flags, path]);
+        }, Show);
 
     private static void Objcopy(params string[] arguments) =>
         Tool.RunAsync("xtensa-lx106-elf-objcopy", arguments).Result.Succeeded();

@@ -180,7 +180,8 @@ internal sealed class Capture(string format)
 
         if (recording.Overflowed)
         {
-            Lose($"core {core}: more than {Recording.MaxItems} threads, locks or regions; the rest is not shown");
+            Lose($"core {core}: more than {Recording.MaxItems} threads, locks or regions, "
+                + $"or {Recording.MaxPieces} pieces of memory; the rest is not shown");
         }
 
         return recording;

@@ -10,8 +10,10 @@ namespace DspExc.Analysis.Dumps;
 /// <summary>One core's crash or snapshot: the record, and what the units of its pass say.</summary>
 internal sealed class Recording
 {
-    /// <summary>The most threads, locks and regions in a pass, each. Memory may have four times the pieces.</summary>
+    /// <summary>The most threads, locks and regions in a pass, each.</summary>
     public const int MaxItems = 1024;
+
+    public const int MaxPieces = 4096;
 
     private const int ContextSize = 124;
     private const int NamedSize = 20;
@@ -87,7 +89,7 @@ internal sealed class Recording
     /// <summary>It passed a limit, and the rest was not read.</summary>
     public bool Overflowed =>
         Math.Max(Listed.Count + interrupted.Count, Math.Max(Locks.Count, Regions.Count)) > MaxItems
-        || pieces > 4 * MaxItems;
+        || pieces > MaxPieces;
 
     private static string? Name(byte[] bytes) => bytes.Length == 0 ? null : Encoding.UTF8.GetString(bytes);
 

@@ -6,7 +6,7 @@ namespace DspExc.Analysis.Inputs;
 /// <summary>Unpacks gzip up to a limit. Damage ends the data, so that what came before it can still be used.</summary>
 internal sealed class UnzipStream : ForwardStream
 {
-    public const long MaxLength = 64L << 30;
+    public const long MaxLength = 16L << 30;
 
     private const int TrailerSize = 8;
 

@@ -12,11 +12,11 @@ internal static class ResultReader
 
     public static Findings Read(string path)
     {
-        byte[] bytes = ReadBytes(path);
+        ReadOnlyMemory<byte> bytes = ReadBytes(path);
         try
         {
             var findings = new Findings([], [], 0);
-            var reader = new Utf8JsonReader(bytes, new() { AllowMultipleValues = true });
+            var reader = new Utf8JsonReader(bytes.Span, new() { AllowMultipleValues = true });
             while (reader.Read())
             {
                 using var document = JsonDocument.ParseValue(ref reader);
@@ -33,7 +33,7 @@ internal static class ResultReader
         }
     }
 
-    private static byte[] ReadBytes(string path)
+    private static ReadOnlyMemory<byte> ReadBytes(string path)
     {
         if (!File.Exists(path))
         {
@@ -48,8 +48,14 @@ internal static class ResultReader
             throw new DspExcException($"{path} is over the limit of {MaxSize >> 20} MiB for a result; split it");
         }
 
+        ReadOnlyMemory<byte> bytes = input.Peek(MaxSize);
+        if (bytes.Span is [(byte)'{', not 0, ..])
+        {
+            return bytes;
+        }
+
         // PowerShell saves redirected output as UTF-16.
-        using StreamReader text = TextInput.Open(input.Peek(MaxSize));
+        using StreamReader text = TextInput.Open(bytes);
         return Encoding.UTF8.GetBytes(text.ReadToEnd());
     }
 

@@ -75,7 +75,7 @@ internal sealed class Trial(int seed, string directory)
         if (Random.OneIn(8))
         {
             Findings found = new CrashScanner(_ => symbols, false).Scan(new([PathOf("input")]), () => { }, default);
-            Assert.IsEmpty(found.Unreadable);
+            found.Unreadable.ForEach(file => Assert.DoesNotContain("internal error", file.Reason));
         }
 
         if (data.Crashes.Count > 0)

@@ -25,6 +25,13 @@ internal sealed class LogScanner(TextReader reader)
     {
         while (start < end || Fill())
         {
+            int blank = Unread.IndexOfAnyExcept('\n', '\r');
+            if (blank != 0)
+            {
+                Advance(blank < 0 ? Unread.Length : blank);
+                continue;
+            }
+
             ReadOnlySpan<char> window = Unread[..Math.Min(Unread.Length, MaxLineLength)];
             int length = window.IndexOfAny('\n', '\r');
             if (length < 0 && window.Length < MaxLineLength && Fill())

@@ -54,7 +54,7 @@ internal sealed class DwarfSections(ISymbols elf)
     public void Spend(int items)
     {
         const long Floor = 1 << 20;
-        const long Ceiling = 1 << 25;
+        const long Ceiling = 1 << 23;
         long total = Interlocked.Add(ref spent, items);
         if (total > Floor && total > Math.Min(Ceiling, 2L * ((long)Info.Length + Lines.Length + Abbreviations.Length)))
         {
