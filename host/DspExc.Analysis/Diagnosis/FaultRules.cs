@@ -68,7 +68,9 @@ internal static class FaultRules
         };
         return new(arrival == Arrival.Return ? "bad-return" : "bad-jump", text + by, plain + by)
         {
-            Detail = arrival == Arrival.Return ? "a saved return address was overwritten" : null,
+            Detail = arrival == Arrival.Return
+                ? "a saved return address was overwritten, or the call crossed a 1 GiB boundary"
+                : null,
             NamesPlace = evidence.Crash.Context.Component is null or 0,
 
             // A call overwrites the register that receives its return address.

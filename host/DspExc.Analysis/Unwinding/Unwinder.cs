@@ -72,7 +72,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
                 PhysicalFrame.Bare(frame.Pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = frames.Count > 0 });
         }
 
-        return new Unwound(frames, "the firmware printed no more frames", own.Arrival);
+        return new Unwound(frames, "the firmware recorded no more frames", own.Arrival);
 
         bool IsFirstRecorded(PhysicalFrame frame) => frame.Pc == crash.RecordedFrames[0].Pc;
     }

@@ -42,12 +42,15 @@ internal static class CaptureCommand
             using var interruption = new Interruption(cancellationToken);
             await using IDspLink link = await DspLink.OpenAsync(
                 parsed.GetRequiredValue(device), mode == CaptureMode.ReadOnly, interruption.Token);
-            bool halted = await StorageService.ShowsHaltAsync(link, interruption.Token);
+            bool? halted = await StorageService.ShowsHaltAsync(link, interruption.Token);
             DspDump dump = await SingleCapture.RunAsync(link, options, mode, interruption.Token);
 
             bool onlyHung = dump.Cores.Contains(DspCoreStatus.Hung) && !dump.Cores.Contains(DspCoreStatus.Crashed);
-            string advice = mode == CaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself" : "";
-            terminal.Tell(halted
+            string advice = mode == CaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself"
+                : halted is not null && !dump.Cores.Contains(DspCoreStatus.Crashed)
+                    ? "; 'dspexc watch' saves any crash from an earlier boot"
+                : "";
+            terminal.Tell(halted == true
                 ? "the firmware has halted at its reboot limit; 'dspexc watch' saves the crashes that led there"
                 : dump + advice);
             terminal.TellWarnings(dump);

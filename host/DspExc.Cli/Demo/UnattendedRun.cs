@@ -41,7 +41,8 @@ internal static class UnattendedRun
     {
         await using Emulator board =
             await Emulator.StartAsync(WithAutoReboot(run, EarlyBoot) with { NonVolatileFile = memory }, token);
-        await WaitAsync(board, _ => StorageService.ShowsHaltAsync(board, token), "halt at its reboot limit", token);
+        await WaitAsync(
+            board, async _ => await StorageService.ShowsHaltAsync(board, token) == true, "halt at its reboot limit", token);
         return await CollectAsync(board, run, token);
     });
 

@@ -64,15 +64,15 @@ internal sealed class StorageService(DspWindow window, int offset, DspDriverOpti
             ? new(window, offset, options)
             : null;
 
-    /// <summary>Looks for the halt at the reboot limit, and writes nothing.</summary>
-    public static async Task<bool> ShowsHaltAsync(IDspLink link, CancellationToken cancellationToken)
+    /// <summary>Looks for the halt at the reboot limit, and writes nothing. Null when nothing is stored at all.</summary>
+    public static async Task<bool?> ShowsHaltAsync(IDspLink link, CancellationToken cancellationToken)
     {
         uint[] words = new uint[WindowLayout.DescriptorSize / 4];
         await link.ReadAsync(WindowLayout.DescriptorOffset, words, cancellationToken).ConfigureAwait(false);
         if (WindowLayout.Parse(MemoryMarshal.AsBytes(words.AsSpan()), out _, out _)
             is not { StorageOffset: int offset, StorageSize: >= HeadSize })
         {
-            return false;
+            return null;
         }
 
         await link.ReadAsync((uint)offset, words.AsMemory(0, HeadSize / 4), cancellationToken).ConfigureAwait(false);

@@ -165,7 +165,7 @@ public sealed class StoredCrashTests : IDisposable
                 BootWords = [.. DemoRun.BootWords(EarlyBoot, 2), 2, 0],
             },
             default);
-        await Wait.UntilAsync(() => StorageService.ShowsHaltAsync(board, default).Result, "the firmware has halted");
+        await Wait.UntilAsync(() => StorageService.ShowsHaltAsync(board, default).Result == true, "it has halted");
         string device = "mmap:" + board.WindowPath;
 
         RunResult first = await Dspexc.RunAsync("watch", "--device", device, "--out", Dumps, "--count", "1");
@@ -185,6 +185,9 @@ public sealed class StoredCrashTests : IDisposable
         await board.WriteAsync(Emulator.BootWordsOffset + 4, 0, default);
         (await Dspexc.RunAsync("history", "--device", device, "--resume")).Succeeded();
         await Wait.UntilAsync(() => Boots() is [{ Sequence: 4, Progress: 3 }, ..], "the application runs");
+
+        capture = await Dspexc.RunAsync("capture", "--device", device, "--out", Dumps, "--read-only");
+        Assert.Contains("'dspexc watch' saves any crash from an earlier boot", capture.Error);
     }
 
     [TestMethod]
