@@ -82,6 +82,7 @@ internal static class App
     {
         DspExcException => failure.Message,
         OperationCanceledException => "interrupted",
+        OutOfMemoryException => "out of memory; the largest inputs need 1 GiB",
         IOException or UnauthorizedAccessException =>
             $"{failure.Message.TrimEnd('.')}; check the path, its permissions and the free space",
         _ => $"internal error ({failure.GetType().Name}: {failure.Message}); please report it with the input",
