@@ -16,7 +16,9 @@ internal sealed class AnalysisBench(TempDirectory directory)
     public async Task ShowAsync()
     {
         List<Cost> costs = [];
-        foreach (int scale in new[] { 1, 10 })
+
+        // The copies share their strings, so it takes 17 of them to give ten times the DWARF.
+        foreach (int scale in new[] { 1, 17 })
         {
             (string elf, long dwarf) = await FirmwareAsync(scale);
             string dump = await CrashAsync(elf, Scenarios[0], 2);

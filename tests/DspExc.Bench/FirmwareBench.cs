@@ -21,7 +21,7 @@ internal static class FirmwareBench
 
         InstructionCounts counts = await Footprint.CountInstructionsAsync();
         Measure.Row("From the vector to a full record", $"{counts.Entry} instructions", "400", counts.Entry <= 400);
-        Measure.Row("Context switch", $"{counts.ContextSwitch} instructions", "6", counts.ContextSwitch <= 6);
+        Measure.Row("Instructions of a context switch", $"{counts.ContextSwitch}", "6", counts.ContextSwitch <= 6);
         Measure.Row(
             "Log call with two arguments",
             $"{counts.UsualLogCall} instructions; {counts.SlowestLogCall} at the wrap; mean {counts.MeanLogCall:0.0}",
