@@ -51,9 +51,9 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _resourceId = m_io.ReadU4le();
-                _kind = m_io.ReadU4le();
-                _address = m_io.ReadU4le();
+                _resourceId = m_io.ReadUInt32();
+                _kind = m_io.ReadUInt32();
+                _address = m_io.ReadUInt32();
             }
             private uint _resourceId;
             private uint _kind;
@@ -85,8 +85,8 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _readPtr = m_io.ReadU4le();
-                _writePtr = m_io.ReadU4le();
+                _readPtr = m_io.ReadUInt32();
+                _writePtr = m_io.ReadUInt32();
                 _ring = m_io.ReadBytesFull();
             }
             private uint _readPtr;

@@ -32,8 +32,8 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _status = m_io.ReadU4le();
-            _lastError = m_io.ReadU4le();
+            _status = m_io.ReadUInt32();
+            _lastError = m_io.ReadUInt32();
             _body = m_io.ReadBytesFull();
         }
 
@@ -55,8 +55,8 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _kind = m_io.ReadU2le();
-                _numWords = m_io.ReadU2le();
+                _kind = m_io.ReadUInt16();
+                _numWords = m_io.ReadUInt16();
             }
             private ushort _kind;
             private ushort _numWords;

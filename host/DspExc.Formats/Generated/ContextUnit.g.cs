@@ -27,22 +27,22 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _role = m_io.ReadU4le();
-            _state = m_io.ReadU4le();
-            _core = m_io.ReadU4le();
-            _component = m_io.ReadU4le();
-            _stackBase = m_io.ReadU4le();
-            _stackSize = m_io.ReadU4le();
-            _stackUnused = m_io.ReadU4le();
-            _waitsFor = m_io.ReadU4le();
+            _role = m_io.ReadUInt32();
+            _state = m_io.ReadUInt32();
+            _core = m_io.ReadUInt32();
+            _component = m_io.ReadUInt32();
+            _stackBase = m_io.ReadUInt32();
+            _stackSize = m_io.ReadUInt32();
+            _stackUnused = m_io.ReadUInt32();
+            _waitsFor = m_io.ReadUInt32();
             _name = KaitaiStream.BytesTerminate(m_io.ReadBytes(16), 0, false);
-            _hasRegisters = m_io.ReadU4le();
-            _pc = m_io.ReadU4le();
-            _ps = m_io.ReadU4le();
+            _hasRegisters = m_io.ReadUInt32();
+            _pc = m_io.ReadUInt32();
+            _ps = m_io.ReadUInt32();
             _a = new List<uint>();
             for (var i = 0; i < 16; i++)
             {
-                _a.Add(m_io.ReadU4le());
+                _a.Add(m_io.ReadUInt32());
             }
         }
         private uint _role;

@@ -27,11 +27,11 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _request = m_io.ReadU4le();
-            _ack = m_io.ReadU4le();
-            _heartbeat = m_io.ReadU4le();
-            _polls = m_io.ReadU4le();
-            _dropped = m_io.ReadU4le();
+            _request = m_io.ReadUInt32();
+            _ack = m_io.ReadUInt32();
+            _heartbeat = m_io.ReadUInt32();
+            _polls = m_io.ReadUInt32();
+            _dropped = m_io.ReadUInt32();
         }
         private uint _request;
         private uint _ack;

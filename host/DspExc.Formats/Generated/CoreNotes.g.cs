@@ -48,7 +48,7 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _threadNumber = m_io.ReadU4le();
+                _threadNumber = m_io.ReadUInt32();
                 _kind = m_io.ReadU1();
                 _pcIsStale = m_io.ReadU1();
                 _core = new Optional(m_io, this, m_root);
@@ -106,7 +106,7 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _crashedTask = m_io.ReadU4le();
+                _crashedTask = m_io.ReadUInt32();
                 _registers = new List<EspRegister>();
                 for (var i = 0; i < (M_Io.Size - 4) / 8; i++)
                 {
@@ -142,10 +142,10 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _totalSize = m_io.ReadU4le();
+                _totalSize = m_io.ReadUInt32();
                 _minor = m_io.ReadU1();
                 _major = m_io.ReadU1();
-                _chip = m_io.ReadU2le();
+                _chip = m_io.ReadUInt16();
             }
             private uint _totalSize;
             private byte _minor;
@@ -187,7 +187,7 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _version = m_io.ReadU4le();
+                _version = m_io.ReadUInt32();
                 _elfSha256 = System.Text.Encoding.GetEncoding("UTF-8").GetString(KaitaiStream.BytesTerminate(m_io.ReadBytesFull(), 0, false));
             }
             private uint _version;
@@ -218,8 +218,8 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _number = m_io.ReadU4le();
-                _value = m_io.ReadU4le();
+                _number = m_io.ReadUInt32();
+                _value = m_io.ReadUInt32();
             }
             private uint _number;
             private uint _value;
@@ -253,12 +253,12 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _stateOwner = m_io.ReadU4le();
+                _stateOwner = m_io.ReadUInt32();
                 _listLinks = m_io.ReadBytes(16);
-                _eventOwner = m_io.ReadU4le();
-                _eventList = m_io.ReadU4le();
-                _priority = m_io.ReadU4le();
-                _stackLimit = m_io.ReadU4le();
+                _eventOwner = m_io.ReadUInt32();
+                _eventList = m_io.ReadUInt32();
+                _priority = m_io.ReadUInt32();
+                _stackLimit = m_io.ReadUInt32();
                 _name = System.Text.Encoding.GetEncoding("UTF-8").GetString(KaitaiStream.BytesTerminate(m_io.ReadBytes(16), 0, false));
             }
             private uint _stateOwner;
@@ -299,7 +299,7 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _id = m_io.ReadU4le();
+                _id = m_io.ReadUInt32();
                 _owner = new Optional(m_io, this, m_root);
                 _name = System.Text.Encoding.GetEncoding("UTF-8").GetString(m_io.ReadBytesTerm(0, false, true, true));
             }
@@ -331,7 +331,7 @@ namespace DspExc.Formats.Generated
             {
                 _known = m_io.ReadU1();
                 if (Known != 0) {
-                    _value = m_io.ReadU4le();
+                    _value = m_io.ReadUInt32();
                 }
             }
             private byte _known;
@@ -368,7 +368,7 @@ namespace DspExc.Formats.Generated
                 _arguments = new List<uint>();
                 for (var i = 0; i < NumArguments; i++)
                 {
-                    _arguments.Add(m_io.ReadU4le());
+                    _arguments.Add(m_io.ReadUInt32());
                 }
             }
             private Optional _site;
@@ -408,7 +408,7 @@ namespace DspExc.Formats.Generated
             private void _read()
             {
                 _name = System.Text.Encoding.GetEncoding("UTF-8").GetString(m_io.ReadBytesTerm(0, false, true, true));
-                _value = m_io.ReadU4le();
+                _value = m_io.ReadUInt32();
             }
             private string _name;
             private uint _value;
@@ -439,24 +439,24 @@ namespace DspExc.Formats.Generated
             private void _read()
             {
                 _signalInfo = m_io.ReadBytes(12);
-                _signal = m_io.ReadU2le();
+                _signal = m_io.ReadUInt16();
                 _signalMasks = m_io.ReadBytes(10);
-                _threadId = m_io.ReadU4le();
+                _threadId = m_io.ReadUInt32();
                 _processInfo = m_io.ReadBytes(44);
-                _pc = m_io.ReadU4le();
-                _ps = m_io.ReadU4le();
-                _lbeg = m_io.ReadU4le();
-                _lend = m_io.ReadU4le();
-                _lcount = m_io.ReadU4le();
-                _sar = m_io.ReadU4le();
-                _windowStart = m_io.ReadU4le();
-                _windowBase = m_io.ReadU4le();
-                _threadptr = m_io.ReadU4le();
+                _pc = m_io.ReadUInt32();
+                _ps = m_io.ReadUInt32();
+                _lbeg = m_io.ReadUInt32();
+                _lend = m_io.ReadUInt32();
+                _lcount = m_io.ReadUInt32();
+                _sar = m_io.ReadUInt32();
+                _windowStart = m_io.ReadUInt32();
+                _windowBase = m_io.ReadUInt32();
+                _threadptr = m_io.ReadUInt32();
                 _reserved = m_io.ReadBytes(220);
                 _ar = new List<uint>();
                 for (var i = 0; i < 64; i++)
                 {
-                    _ar.Add(m_io.ReadU4le());
+                    _ar.Add(m_io.ReadUInt32());
                 }
             }
             private byte[] _signalInfo;
@@ -583,7 +583,7 @@ namespace DspExc.Formats.Generated
                 _windowBase = new Optional(m_io, this, m_root);
                 _windowStart = new Optional(m_io, this, m_root);
                 _arCount = m_io.ReadU1();
-                _arKnown = m_io.ReadU8le();
+                _arKnown = m_io.ReadUInt64();
                 _numSpecial = m_io.ReadU1();
                 _special = new List<SpecialRegister>();
                 for (var i = 0; i < NumSpecial; i++)

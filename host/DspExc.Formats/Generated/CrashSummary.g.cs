@@ -27,34 +27,34 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _kind = m_io.ReadU4le();
-            _core = m_io.ReadU4le();
-            _pc = m_io.ReadU4le();
-            _component = m_io.ReadU4le();
-            _site = m_io.ReadU4le();
-            _code = m_io.ReadU4le();
+            _kind = m_io.ReadUInt32();
+            _core = m_io.ReadUInt32();
+            _pc = m_io.ReadUInt32();
+            _component = m_io.ReadUInt32();
+            _site = m_io.ReadUInt32();
+            _code = m_io.ReadUInt32();
             _args = new List<uint>();
             for (var i = 0; i < 4; i++)
             {
-                _args.Add(m_io.ReadU4le());
+                _args.Add(m_io.ReadUInt32());
             }
-            _timestamp = m_io.ReadU8le();
+            _timestamp = m_io.ReadUInt64();
             _chain = new List<uint>();
             for (var i = 0; i < 16; i++)
             {
-                _chain.Add(m_io.ReadU4le());
+                _chain.Add(m_io.ReadUInt32());
             }
-            _exccause = m_io.ReadU4le();
-            _excvaddr = m_io.ReadU4le();
-            _epc1 = m_io.ReadU4le();
-            _ps = m_io.ReadU4le();
-            _sar = m_io.ReadU4le();
-            _stackBase = m_io.ReadU4le();
-            _stackSize = m_io.ReadU4le();
+            _exccause = m_io.ReadUInt32();
+            _excvaddr = m_io.ReadUInt32();
+            _epc1 = m_io.ReadUInt32();
+            _ps = m_io.ReadUInt32();
+            _sar = m_io.ReadUInt32();
+            _stackBase = m_io.ReadUInt32();
+            _stackSize = m_io.ReadUInt32();
             _a = new List<uint>();
             for (var i = 0; i < 16; i++)
             {
-                _a.Add(m_io.ReadU4le());
+                _a.Add(m_io.ReadUInt32());
             }
         }
         private uint _kind;

@@ -33,10 +33,10 @@ namespace DspExc.Formats.Generated
                 throw new ValidationNotEqualError(new byte[] { 213, 70, 82, 77 }, _sync, m_io, "/seq/0");
             }
             _label = new DumpLabel(m_io);
-            _labelCrc = m_io.ReadU4le();
+            _labelCrc = m_io.ReadUInt32();
             _payload = m_io.ReadBytes(Label.Length);
             _labelAgain = new DumpLabel(m_io);
-            _crc = m_io.ReadU4le();
+            _crc = m_io.ReadUInt32();
         }
         private byte[] _sync;
         private DumpLabel _label;

@@ -28,9 +28,9 @@ namespace DspExc.Formats.Generated
         private void _read()
         {
             _magic = m_io.ReadBytes(8);
-            _minor = m_io.ReadU2le();
-            _major = m_io.ReadU2le();
-            _crc = m_io.ReadU4le();
+            _minor = m_io.ReadUInt16();
+            _major = m_io.ReadUInt16();
+            _crc = m_io.ReadUInt32();
         }
         private byte[] _magic;
         private ushort _minor;

@@ -29,8 +29,8 @@ namespace DspExc.Formats.Generated
         {
             _frameType = m_io.ReadU1();
             _core = m_io.ReadU1();
-            _length = m_io.ReadU2le();
-            _position = m_io.ReadU4le();
+            _length = m_io.ReadUInt16();
+            _position = m_io.ReadUInt32();
         }
         private byte _frameType;
         private byte _core;

@@ -28,7 +28,7 @@ namespace DspExc.Formats.Generated
         private void _read()
         {
             _unixMicroseconds = m_io.ReadS8le();
-            _value = m_io.ReadU4le();
+            _value = m_io.ReadUInt32();
             _text = System.Text.Encoding.GetEncoding("UTF-8").GetString(m_io.ReadBytesFull());
         }
         private long _unixMicroseconds;

@@ -30,9 +30,9 @@ namespace DspExc.Formats.Generated
             _tag = new LogEntry(m_io);
             _payload = m_io.ReadBytes(Tag.Words[1] * 4);
             _check = new LogEntry(m_io);
-            _address = m_io.ReadU4le();
-            _sequence = m_io.ReadU4le();
-            _crc = m_io.ReadU4le();
+            _address = m_io.ReadUInt32();
+            _sequence = m_io.ReadUInt32();
+            _crc = m_io.ReadUInt32();
         }
         private LogEntry _tag;
         private byte[] _payload;

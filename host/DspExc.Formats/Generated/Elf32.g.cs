@@ -36,19 +36,19 @@ namespace DspExc.Formats.Generated
             _wordSize = m_io.ReadU1();
             _byteOrder = m_io.ReadU1();
             _restOfIdent = m_io.ReadBytes(10);
-            _fileType = m_io.ReadU2le();
-            _machine = m_io.ReadU2le();
-            _version = m_io.ReadU4le();
-            _entry = m_io.ReadU4le();
-            _segmentsOffset = m_io.ReadU4le();
-            _sectionsOffset = m_io.ReadU4le();
-            _flags = m_io.ReadU4le();
-            _headerSize = m_io.ReadU2le();
-            _segmentSize = m_io.ReadU2le();
-            _segmentCount = m_io.ReadU2le();
-            _sectionSize = m_io.ReadU2le();
-            _sectionCount = m_io.ReadU2le();
-            _namesSection = m_io.ReadU2le();
+            _fileType = m_io.ReadUInt16();
+            _machine = m_io.ReadUInt16();
+            _version = m_io.ReadUInt32();
+            _entry = m_io.ReadUInt32();
+            _segmentsOffset = m_io.ReadUInt32();
+            _sectionsOffset = m_io.ReadUInt32();
+            _flags = m_io.ReadUInt32();
+            _headerSize = m_io.ReadUInt16();
+            _segmentSize = m_io.ReadUInt16();
+            _segmentCount = m_io.ReadUInt16();
+            _sectionSize = m_io.ReadUInt16();
+            _sectionCount = m_io.ReadUInt16();
+            _namesSection = m_io.ReadUInt16();
         }
         public partial class CompressionHeader : KaitaiStruct
         {
@@ -65,9 +65,9 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _method = m_io.ReadU4le();
-                _size = m_io.ReadU4le();
-                _alignment = m_io.ReadU4le();
+                _method = m_io.ReadUInt32();
+                _size = m_io.ReadUInt32();
+                _alignment = m_io.ReadUInt32();
             }
             private uint _method;
             private uint _size;
@@ -103,9 +103,9 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _nameSize = m_io.ReadU4le();
-                _bodySize = m_io.ReadU4le();
-                _kind = m_io.ReadU4le();
+                _nameSize = m_io.ReadUInt32();
+                _bodySize = m_io.ReadUInt32();
+                _kind = m_io.ReadUInt32();
             }
             private uint _nameSize;
             private uint _bodySize;
@@ -133,16 +133,16 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _nameOffset = m_io.ReadU4le();
-                _kind = m_io.ReadU4le();
-                _flags = m_io.ReadU4le();
-                _address = m_io.ReadU4le();
-                _offset = m_io.ReadU4le();
-                _size = m_io.ReadU4le();
-                _link = m_io.ReadU4le();
-                _info = m_io.ReadU4le();
-                _alignment = m_io.ReadU4le();
-                _entrySize = m_io.ReadU4le();
+                _nameOffset = m_io.ReadUInt32();
+                _kind = m_io.ReadUInt32();
+                _flags = m_io.ReadUInt32();
+                _address = m_io.ReadUInt32();
+                _offset = m_io.ReadUInt32();
+                _size = m_io.ReadUInt32();
+                _link = m_io.ReadUInt32();
+                _info = m_io.ReadUInt32();
+                _alignment = m_io.ReadUInt32();
+                _entrySize = m_io.ReadUInt32();
             }
             private uint _nameOffset;
             private uint _kind;
@@ -192,14 +192,14 @@ namespace DspExc.Formats.Generated
             }
             private void _read()
             {
-                _kind = m_io.ReadU4le();
-                _offset = m_io.ReadU4le();
-                _address = m_io.ReadU4le();
-                _loadAddress = m_io.ReadU4le();
-                _fileSize = m_io.ReadU4le();
-                _memorySize = m_io.ReadU4le();
-                _flags = m_io.ReadU4le();
-                _alignment = m_io.ReadU4le();
+                _kind = m_io.ReadUInt32();
+                _offset = m_io.ReadUInt32();
+                _address = m_io.ReadUInt32();
+                _loadAddress = m_io.ReadUInt32();
+                _fileSize = m_io.ReadUInt32();
+                _memorySize = m_io.ReadUInt32();
+                _flags = m_io.ReadUInt32();
+                _alignment = m_io.ReadUInt32();
             }
             private uint _kind;
             private uint _offset;

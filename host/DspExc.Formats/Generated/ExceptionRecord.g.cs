@@ -27,33 +27,33 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _version = m_io.ReadU4le();
-            _reserved = m_io.ReadU4le();
-            _timestamp = m_io.ReadU8le();
-            _recState = m_io.ReadU4le();
-            _execCtx = m_io.ReadU4le();
-            _epc1 = m_io.ReadU4le();
-            _eps2 = m_io.ReadU4le();
-            _epc2 = m_io.ReadU4le();
-            _depc = m_io.ReadU4le();
-            _debugcause = m_io.ReadU4le();
-            _exccause = m_io.ReadU4le();
-            _excvaddr = m_io.ReadU4le();
-            _excsave = m_io.ReadU4le();
-            _interrupt = m_io.ReadU4le();
+            _version = m_io.ReadUInt32();
+            _reserved = m_io.ReadUInt32();
+            _timestamp = m_io.ReadUInt64();
+            _recState = m_io.ReadUInt32();
+            _execCtx = m_io.ReadUInt32();
+            _epc1 = m_io.ReadUInt32();
+            _eps2 = m_io.ReadUInt32();
+            _epc2 = m_io.ReadUInt32();
+            _depc = m_io.ReadUInt32();
+            _debugcause = m_io.ReadUInt32();
+            _exccause = m_io.ReadUInt32();
+            _excvaddr = m_io.ReadUInt32();
+            _excsave = m_io.ReadUInt32();
+            _interrupt = m_io.ReadUInt32();
             _ar = new List<uint>();
             for (var i = 0; i < 64; i++)
             {
-                _ar.Add(m_io.ReadU4le());
+                _ar.Add(m_io.ReadUInt32());
             }
-            _windowbase = m_io.ReadU4le();
-            _windowstart = m_io.ReadU4le();
+            _windowbase = m_io.ReadUInt32();
+            _windowstart = m_io.ReadUInt32();
             _memEpc = new List<uint>();
             for (var i = 0; i < 4; i++)
             {
-                _memEpc.Add(m_io.ReadU4le());
+                _memEpc.Add(m_io.ReadUInt32());
             }
-            _stackBase = m_io.ReadU4le();
+            _stackBase = m_io.ReadUInt32();
         }
         private uint _version;
         private uint _reserved;

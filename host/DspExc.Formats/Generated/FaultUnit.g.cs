@@ -27,10 +27,10 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _step = m_io.ReadU4le();
-            _exccause = m_io.ReadU4le();
-            _pc = m_io.ReadU4le();
-            _excvaddr = m_io.ReadU4le();
+            _step = m_io.ReadUInt32();
+            _exccause = m_io.ReadUInt32();
+            _pc = m_io.ReadUInt32();
+            _excvaddr = m_io.ReadUInt32();
         }
         private uint _step;
         private uint _exccause;

@@ -32,16 +32,16 @@ namespace DspExc.Formats.Generated
             {
                 throw new ValidationNotEqualError(new byte[] { 68, 88, 67, 72 }, _magic, m_io, "/seq/0");
             }
-            _sequence = m_io.ReadU4le();
-            _warm = m_io.ReadU4le();
-            _imageVersion = m_io.ReadU4le();
+            _sequence = m_io.ReadUInt32();
+            _warm = m_io.ReadUInt32();
+            _imageVersion = m_io.ReadUInt32();
             _buildId = m_io.ReadBytes(20);
             _imageName = System.Text.Encoding.GetEncoding("UTF-8").GetString(KaitaiStream.BytesTerminate(m_io.ReadBytes(16), 0, false));
-            _startCrc = m_io.ReadU4le();
-            _endUptime = m_io.ReadU4le();
+            _startCrc = m_io.ReadUInt32();
+            _endUptime = m_io.ReadUInt32();
             _summary = new CrashSummary(m_io);
-            _endCrc = m_io.ReadU4le();
-            _reported = m_io.ReadU4le();
+            _endCrc = m_io.ReadUInt32();
+            _reported = m_io.ReadUInt32();
             _cells = new List<Cell>();
             for (var i = 0; i < 15; i++)
             {
@@ -66,9 +66,9 @@ namespace DspExc.Formats.Generated
                 _progress = m_io.ReadU1();
                 _serial = m_io.ReadBitsIntLe(24);
                 m_io.AlignToByte();
-                _uptime = m_io.ReadU4le();
-                _bootTime = m_io.ReadU4le();
-                _crc = m_io.ReadU4le();
+                _uptime = m_io.ReadUInt32();
+                _bootTime = m_io.ReadUInt32();
+                _crc = m_io.ReadUInt32();
             }
             private byte _progress;
             private ulong _serial;

@@ -23,15 +23,15 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _level = m_io.ReadU4le();
-            _componentClass = m_io.ReadU4le();
+            _level = m_io.ReadUInt32();
+            _componentClass = m_io.ReadUInt32();
             if (HasIdsWord) {
-                _hasIds = m_io.ReadU4le();
+                _hasIds = m_io.ReadUInt32();
             }
-            _argumentCount = m_io.ReadU4le();
-            _line = m_io.ReadU4le();
-            _fileLength = m_io.ReadU4le();
-            _textLength = m_io.ReadU4le();
+            _argumentCount = m_io.ReadUInt32();
+            _line = m_io.ReadUInt32();
+            _fileLength = m_io.ReadUInt32();
+            _textLength = m_io.ReadUInt32();
         }
         private uint _level;
         private uint _componentClass;

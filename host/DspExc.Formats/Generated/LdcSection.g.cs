@@ -28,9 +28,9 @@ namespace DspExc.Formats.Generated
         private void _read()
         {
             _signature = m_io.ReadBytes(4);
-            _baseAddress = m_io.ReadU4le();
-            _dataLength = m_io.ReadU4le();
-            _dataOffset = m_io.ReadU4le();
+            _baseAddress = m_io.ReadUInt32();
+            _dataLength = m_io.ReadUInt32();
+            _dataOffset = m_io.ReadUInt32();
         }
         private byte[] _signature;
         private uint _baseAddress;

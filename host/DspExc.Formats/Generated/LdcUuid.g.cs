@@ -25,7 +25,7 @@ namespace DspExc.Formats.Generated
         {
             _guid = m_io.ReadBytes(16);
             if (HasNameLength) {
-                _nameLength = m_io.ReadU4le();
+                _nameLength = m_io.ReadUInt32();
             }
             _name = KaitaiStream.BytesTerminate(m_io.ReadBytes(32), 0, false);
         }

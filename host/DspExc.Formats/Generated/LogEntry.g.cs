@@ -33,12 +33,12 @@ namespace DspExc.Formats.Generated
             _core = m_io.ReadBitsIntLe(2);
             _reserved = m_io.ReadBitsIntLe(1) != 0;
             m_io.AlignToByte();
-            _component = m_io.ReadU4le();
-            _timestamp = m_io.ReadU8le();
+            _component = m_io.ReadUInt32();
+            _timestamp = m_io.ReadUInt64();
             _words = new List<uint>();
             for (var i = 0; i < ((int) (EntryLength)) + 1; i++)
             {
-                _words.Add(m_io.ReadU4le());
+                _words.Add(m_io.ReadUInt32());
             }
         }
         private ulong _entryLength;

@@ -27,7 +27,7 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _value = m_io.ReadU4le();
+            _value = m_io.ReadUInt32();
             _name = KaitaiStream.BytesTerminate(m_io.ReadBytes(16), 0, false);
         }
         private uint _value;

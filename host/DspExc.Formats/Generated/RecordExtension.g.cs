@@ -27,29 +27,29 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _kind = m_io.ReadU4le();
-            _validFields = m_io.ReadU4le();
-            _pc = m_io.ReadU4le();
-            _ps = m_io.ReadU4le();
-            _sar = m_io.ReadU4le();
-            _lbeg = m_io.ReadU4le();
-            _lend = m_io.ReadU4le();
-            _lcount = m_io.ReadU4le();
-            _threadptr = m_io.ReadU4le();
-            _vecbase = m_io.ReadU4le();
-            _intenable = m_io.ReadU4le();
-            _stackBase = m_io.ReadU4le();
-            _stackSize = m_io.ReadU4le();
-            _site = m_io.ReadU4le();
-            _code = m_io.ReadU4le();
+            _kind = m_io.ReadUInt32();
+            _validFields = m_io.ReadUInt32();
+            _pc = m_io.ReadUInt32();
+            _ps = m_io.ReadUInt32();
+            _sar = m_io.ReadUInt32();
+            _lbeg = m_io.ReadUInt32();
+            _lend = m_io.ReadUInt32();
+            _lcount = m_io.ReadUInt32();
+            _threadptr = m_io.ReadUInt32();
+            _vecbase = m_io.ReadUInt32();
+            _intenable = m_io.ReadUInt32();
+            _stackBase = m_io.ReadUInt32();
+            _stackSize = m_io.ReadUInt32();
+            _site = m_io.ReadUInt32();
+            _code = m_io.ReadUInt32();
             _args = new List<uint>();
             for (var i = 0; i < 4; i++)
             {
-                _args.Add(m_io.ReadU4le());
+                _args.Add(m_io.ReadUInt32());
             }
-            _core = m_io.ReadU4le();
+            _core = m_io.ReadUInt32();
             _reserved = m_io.ReadBytes(12);
-            _crc = m_io.ReadU4le();
+            _crc = m_io.ReadUInt32();
         }
         private uint _kind;
         private uint _validFields;

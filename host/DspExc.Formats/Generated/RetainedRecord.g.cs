@@ -37,14 +37,14 @@ namespace DspExc.Formats.Generated
             {
                 throw new ValidationNotEqualError(new byte[] { 187, 167, 188, 173 }, _invertedKey, m_io, "/seq/1");
             }
-            _count = m_io.ReadU4le();
-            _countCheck = m_io.ReadU4le();
-            _processed = m_io.ReadU4le();
-            _boot = m_io.ReadU4le();
-            _imageVersion = m_io.ReadU4le();
+            _count = m_io.ReadUInt32();
+            _countCheck = m_io.ReadUInt32();
+            _processed = m_io.ReadUInt32();
+            _boot = m_io.ReadUInt32();
+            _imageVersion = m_io.ReadUInt32();
             _buildId = m_io.ReadBytes(20);
             _summary = new CrashSummary(m_io);
-            _crc = m_io.ReadU4le();
+            _crc = m_io.ReadUInt32();
         }
         private byte[] _key;
         private byte[] _invertedKey;

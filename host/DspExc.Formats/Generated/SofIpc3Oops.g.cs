@@ -27,43 +27,43 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _arch = m_io.ReadU4le();
-            _totalSize = m_io.ReadU4le();
-            _configIdHigh = m_io.ReadU4le();
-            _configIdLow = m_io.ReadU4le();
-            _numAregs = m_io.ReadU4le();
-            _stackOffset = m_io.ReadU4le();
-            _stackPtr = m_io.ReadU4le();
-            _exccause = m_io.ReadU4le();
-            _excvaddr = m_io.ReadU4le();
-            _ps = m_io.ReadU4le();
+            _arch = m_io.ReadUInt32();
+            _totalSize = m_io.ReadUInt32();
+            _configIdHigh = m_io.ReadUInt32();
+            _configIdLow = m_io.ReadUInt32();
+            _numAregs = m_io.ReadUInt32();
+            _stackOffset = m_io.ReadUInt32();
+            _stackPtr = m_io.ReadUInt32();
+            _exccause = m_io.ReadUInt32();
+            _excvaddr = m_io.ReadUInt32();
+            _ps = m_io.ReadUInt32();
             _epc = new List<uint>();
             for (var i = 0; i < 7; i++)
             {
-                _epc.Add(m_io.ReadU4le());
+                _epc.Add(m_io.ReadUInt32());
             }
             _eps = new List<uint>();
             for (var i = 0; i < 6; i++)
             {
-                _eps.Add(m_io.ReadU4le());
+                _eps.Add(m_io.ReadUInt32());
             }
-            _depc = m_io.ReadU4le();
-            _intenable = m_io.ReadU4le();
-            _interrupt = m_io.ReadU4le();
-            _sar = m_io.ReadU4le();
-            _debugcause = m_io.ReadU4le();
-            _windowbase = m_io.ReadU4le();
-            _windowstart = m_io.ReadU4le();
-            _excsave1 = m_io.ReadU4le();
+            _depc = m_io.ReadUInt32();
+            _intenable = m_io.ReadUInt32();
+            _interrupt = m_io.ReadUInt32();
+            _sar = m_io.ReadUInt32();
+            _debugcause = m_io.ReadUInt32();
+            _windowbase = m_io.ReadUInt32();
+            _windowstart = m_io.ReadUInt32();
+            _excsave1 = m_io.ReadUInt32();
             _ar = new List<uint>();
             for (var i = 0; i < (TotalSize - 124) / 4; i++)
             {
-                _ar.Add(m_io.ReadU4le());
+                _ar.Add(m_io.ReadUInt32());
             }
-            _panicSize = m_io.ReadU4le();
-            _panicCode = m_io.ReadU4le();
+            _panicSize = m_io.ReadUInt32();
+            _panicCode = m_io.ReadUInt32();
             _panicFile = KaitaiStream.BytesTerminate(m_io.ReadBytes(32), 0, false);
-            _panicLine = m_io.ReadU4le();
+            _panicLine = m_io.ReadUInt32();
         }
         private uint _arch;
         private uint _totalSize;

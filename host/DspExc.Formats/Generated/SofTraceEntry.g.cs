@@ -24,14 +24,14 @@ namespace DspExc.Formats.Generated
         private void _read()
         {
             if (HasUid) {
-                _uid = m_io.ReadU4le();
+                _uid = m_io.ReadUInt32();
             }
             _pipelineId = m_io.ReadBitsIntLe(12);
             _componentId = m_io.ReadBitsIntLe(12);
             m_io.AlignToByte();
             _core = m_io.ReadU1();
-            _timestamp = m_io.ReadU8le();
-            _entryAddress = m_io.ReadU4le();
+            _timestamp = m_io.ReadUInt64();
+            _entryAddress = m_io.ReadUInt32();
         }
         private uint? _uid;
         private ulong _pipelineId;

@@ -27,10 +27,10 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _size = m_io.ReadU4le();
-            _blockSize = m_io.ReadU4le();
-            _eraseSize = m_io.ReadU4le();
-            _erased = m_io.ReadU4le();
+            _size = m_io.ReadUInt32();
+            _blockSize = m_io.ReadUInt32();
+            _eraseSize = m_io.ReadUInt32();
+            _erased = m_io.ReadUInt32();
             _spec = System.Text.Encoding.GetEncoding("UTF-8").GetString(KaitaiStream.BytesTerminate(m_io.ReadBytes(128), 0, false));
         }
         private uint _size;

@@ -27,17 +27,17 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _request = m_io.ReadU4le();
-            _area = m_io.ReadU4le();
+            _request = m_io.ReadUInt32();
+            _area = m_io.ReadUInt32();
             _args = new List<uint>();
             for (var i = 0; i < 2; i++)
             {
-                _args.Add(m_io.ReadU4le());
+                _args.Add(m_io.ReadUInt32());
             }
-            _ack = m_io.ReadU4le();
+            _ack = m_io.ReadUInt32();
             _result = m_io.ReadS4le();
-            _value = m_io.ReadU4le();
-            _halted = m_io.ReadU4le();
+            _value = m_io.ReadUInt32();
+            _halted = m_io.ReadUInt32();
         }
         private uint _request;
         private uint _area;

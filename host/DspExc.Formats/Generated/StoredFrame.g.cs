@@ -27,8 +27,8 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _haltedAfter = m_io.ReadU4le();
-            _haltedCrc = m_io.ReadU4le();
+            _haltedAfter = m_io.ReadUInt32();
+            _haltedCrc = m_io.ReadUInt32();
             _crash = m_io.ReadBytes(512);
             _boots = m_io.ReadBytesFull();
         }

@@ -27,11 +27,11 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _size = m_io.ReadU2le();
+            _size = m_io.ReadUInt16();
             _itemType = m_io.ReadU1();
             _argumentCount = m_io.ReadU1();
-            _key = m_io.ReadU4le();
-            _line = m_io.ReadU4le();
+            _key = m_io.ReadUInt32();
+            _line = m_io.ReadUInt32();
             _strings = m_io.ReadBytes(Size - 12);
         }
         private ushort _size;

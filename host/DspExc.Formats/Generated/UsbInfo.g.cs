@@ -29,10 +29,10 @@ namespace DspExc.Formats.Generated
         private void _read()
         {
             _magic = m_io.ReadBytes(4);
-            _minor = m_io.ReadU2le();
-            _major = m_io.ReadU2le();
-            _windowSize = m_io.ReadU4le();
-            _features = m_io.ReadU4le();
+            _minor = m_io.ReadUInt16();
+            _major = m_io.ReadUInt16();
+            _windowSize = m_io.ReadUInt32();
+            _features = m_io.ReadUInt32();
         }
         private bool f_servesReset;
         private bool _servesReset;

@@ -27,32 +27,32 @@ namespace DspExc.Formats.Generated
         }
         private void _read()
         {
-            _magic = m_io.ReadU4le();
-            _minor = m_io.ReadU2le();
-            _major = m_io.ReadU2le();
+            _magic = m_io.ReadUInt32();
+            _minor = m_io.ReadUInt16();
+            _major = m_io.ReadUInt16();
             _cores = m_io.ReadU1();
             _masterCore = m_io.ReadU1();
             _addressRegisters = m_io.ReadU1();
             _buildIdLength = m_io.ReadU1();
-            _clockHz = m_io.ReadU4le();
-            _bootNumber = m_io.ReadU4le();
-            _windowSize = m_io.ReadU4le();
+            _clockHz = m_io.ReadUInt32();
+            _bootNumber = m_io.ReadUInt32();
+            _windowSize = m_io.ReadUInt32();
             _buildId = m_io.ReadBytes(20);
-            _features = m_io.ReadU4le();
-            _recordsOffset = m_io.ReadU4le();
-            _extensionsOffset = m_io.ReadU4le();
-            _extensionSize = m_io.ReadU4le();
-            _controlsOffset = m_io.ReadU4le();
-            _controlSize = m_io.ReadU4le();
-            _doorbellOffset = m_io.ReadU4le();
-            _fifosOffset = m_io.ReadU4le();
-            _fifoSize = m_io.ReadU4le();
-            _storageOffset = m_io.ReadU4le();
-            _storageSize = m_io.ReadU4le();
-            _heartbeatUs = m_io.ReadU4le();
-            _pollUs = m_io.ReadU4le();
+            _features = m_io.ReadUInt32();
+            _recordsOffset = m_io.ReadUInt32();
+            _extensionsOffset = m_io.ReadUInt32();
+            _extensionSize = m_io.ReadUInt32();
+            _controlsOffset = m_io.ReadUInt32();
+            _controlSize = m_io.ReadUInt32();
+            _doorbellOffset = m_io.ReadUInt32();
+            _fifosOffset = m_io.ReadUInt32();
+            _fifoSize = m_io.ReadUInt32();
+            _storageOffset = m_io.ReadUInt32();
+            _storageSize = m_io.ReadUInt32();
+            _heartbeatUs = m_io.ReadUInt32();
+            _pollUs = m_io.ReadUInt32();
             _reserved = m_io.ReadBytes(24);
-            _crc = m_io.ReadU4le();
+            _crc = m_io.ReadUInt32();
         }
         private uint _magic;
         private ushort _minor;

@@ -36,11 +36,11 @@ namespace DspExc.Formats.Generated
             {
                 throw new ValidationNotEqualError(new byte[] { 90, 69 }, _magic, m_io, "/seq/0");
             }
-            _version = m_io.ReadU2le();
-            _target = m_io.ReadU2le();
+            _version = m_io.ReadUInt16();
+            _target = m_io.ReadUInt16();
             _pointerBitsLog2 = m_io.ReadU1();
             _flags = m_io.ReadU1();
-            _reason = m_io.ReadU4le();
+            _reason = m_io.ReadUInt32();
         }
         public partial class BlockHeader : KaitaiStruct
         {
@@ -58,15 +58,15 @@ namespace DspExc.Formats.Generated
             private void _read()
             {
                 _kind = m_io.ReadU1();
-                _version = m_io.ReadU2le();
+                _version = m_io.ReadUInt16();
                 if (Kind != 77) {
-                    _length = m_io.ReadU2le();
+                    _length = m_io.ReadUInt16();
                 }
                 if (Kind == 77) {
-                    _start = m_io.ReadU4le();
+                    _start = m_io.ReadUInt32();
                 }
                 if (Kind == 77) {
-                    _end = m_io.ReadU4le();
+                    _end = m_io.ReadUInt32();
                 }
             }
             private byte _kind;
@@ -111,7 +111,7 @@ namespace DspExc.Formats.Generated
                 {
                     var i = 0;
                     while (!m_io.IsEof) {
-                        _values.Add(m_io.ReadU4le());
+                        _values.Add(m_io.ReadUInt32());
                         i++;
                     }
                 }
@@ -140,27 +140,27 @@ namespace DspExc.Formats.Generated
             private void _read()
             {
                 _soc = m_io.ReadU1();
-                _version = m_io.ReadU2le();
+                _version = m_io.ReadUInt16();
                 if (Version >= 2) {
                     _toolchain = m_io.ReadU1();
                 }
                 if (M_Io.Size - M_Io.Pos >= 4) {
-                    _pc = m_io.ReadU4le();
+                    _pc = m_io.ReadUInt32();
                 }
                 if (M_Io.Size - M_Io.Pos >= 4) {
-                    _exccause = m_io.ReadU4le();
+                    _exccause = m_io.ReadUInt32();
                 }
                 if (M_Io.Size - M_Io.Pos >= 4) {
-                    _excvaddr = m_io.ReadU4le();
+                    _excvaddr = m_io.ReadUInt32();
                 }
                 if (M_Io.Size - M_Io.Pos >= 4) {
-                    _sar = m_io.ReadU4le();
+                    _sar = m_io.ReadUInt32();
                 }
                 if (M_Io.Size - M_Io.Pos >= 4) {
-                    _ps = m_io.ReadU4le();
+                    _ps = m_io.ReadUInt32();
                 }
                 if ( (( ((NumWords == 22) || (NumWords == 25)) ) && (M_Io.Size - M_Io.Pos >= 4)) ) {
-                    _scompare1 = m_io.ReadU4le();
+                    _scompare1 = m_io.ReadUInt32();
                 }
                 __raw_rest = m_io.ReadBytes(((M_Io.Size - M_Io.Pos) / 4) * 4);
                 var io___raw_rest = new KaitaiStream(__raw_rest);

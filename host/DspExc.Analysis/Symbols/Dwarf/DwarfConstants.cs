@@ -33,7 +33,7 @@ internal enum Tag
 }
 
 /// <summary>The DW_AT values that we act on.</summary>
-internal enum At
+internal enum At : ushort
 {
     Location = 0x02,
     Name = 0x03,
@@ -78,7 +78,7 @@ internal enum At
 }
 
 /// <summary>DW_FORM: how an attribute is stored.</summary>
-internal enum Form
+internal enum Form : ushort
 {
     Address = 0x01,
     Block2 = 0x03,
