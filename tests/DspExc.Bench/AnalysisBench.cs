@@ -22,8 +22,11 @@ internal sealed class AnalysisBench(TempDirectory directory)
         {
             (string elf, long dwarf) = await FirmwareAsync(scale);
             string dump = await CrashAsync(elf, Scenarios[0], 2);
-            Cost ours = await Measure.ProcessAsync(60, Measure.Dspexc, "show", dump, "--elf", elf, "--json");
-            Cost peer = await Addr2LineAsync(elf, dump, "threads");
+            string[] addr2line = await Addr2LineAsync(elf, dump, "threads");
+            (Cost ours, Cost peer) = await Measure.InTurnsAsync(
+                41,
+                () => Measure.ProcessAsync(5, Measure.Dspexc, "show", dump, "--elf", elf, "--json"),
+                () => Measure.ProcessAsync(5, addr2line));
             Measure.Row(
                 $"`show`, {dwarf / 1e6:0.0} MB of DWARF", $"{ours}; addr2line {peer}", "no slower",
                 ours.Seconds <= peer.Seconds);
@@ -43,42 +46,44 @@ internal sealed class AnalysisBench(TempDirectory directory)
             dumps.Add(await CrashAsync(elf, scenario, index % 4));
         }
 
-        List<double> peer = [];
-        foreach (string dump in dumps)
-        {
-            peer.Add((await Addr2LineAsync(elf, dump, "crashes")).Seconds);
-        }
-
-        Cost small = await TriageAsync(elf, dumps, Dumps);
-        double times = peer.Average() / (small.Seconds / Dumps);
+        string[][] peers = await Task.WhenAll(dumps.Select(dump => Addr2LineAsync(elf, dump, "crashes")));
+        using var night = new TempDirectory();
+        string symbols = Directory.CreateDirectory(directory.PathOf("symbols")).FullName;
+        File.Copy(elf, Path.Combine(symbols, "large.elf"));
+        string[] triage = [Measure.Dspexc, "triage", night.Path, "--symbols", symbols];
+        await FillAsync(night, dumps, 0, Dumps);
+        int turn = 0;
+        (Cost small, Cost peer) = await Measure.InTurnsAsync(
+            peers.Length, () => Measure.ProcessAsync(1, triage), () => Measure.ProcessAsync(20, peers[turn++]));
+        double times = peer.Seconds / (small.Seconds / Dumps);
         Measure.Row(
-            "`triage` of 10,000 dumps", $"{small}: {times:0} times as fast as addr2line's {peer.Average() * 1000:0.0} ms each",
+            "`triage` of 10,000 dumps", $"{small}: {times:0} times as fast as addr2line's {peer.Seconds * 1000:0.0} ms each",
             "100 times, 300 MB", times >= 100 && small.Megabytes < 300);
-        Measure.GrowthRow("100,000 dumps", small, await TriageAsync(elf, dumps, 10 * Dumps));
+
+        await FillAsync(night, dumps, Dumps, 10 * Dumps);
+        Measure.GrowthRow("100,000 dumps", small, await Measure.ProcessAsync(3, triage));
     }
 
-    private static async Task<Cost> Addr2LineAsync(string elf, string dump, string list)
+    private static async Task<string[]> Addr2LineAsync(string elf, string dump, string list)
     {
         using var report = JsonDocument.Parse(
             (await Tool.RunAsync(Measure.Dspexc, "show", dump, "--elf", elf, "--json")).Succeeded());
         IEnumerable<string> addresses = report.RootElement.GetProperty(list).EnumerateArray()
             .SelectMany(thread => thread.GetProperty("frames").EnumerateArray())
             .Select(frame => frame.GetProperty("pc").GetString()!).Distinct();
-        return await Measure.ProcessAsync(30, ["xtensa-lx106-elf-addr2line", "-fi", "-e", elf, .. addresses]);
+        return ["xtensa-lx106-elf-addr2line", "-fi", "-e", elf, .. addresses];
     }
 
-    private async Task<Cost> TriageAsync(string elf, List<string> dumps, int count)
+    private static async Task FillAsync(TempDirectory night, List<string> dumps, int from, int to)
     {
-        using var night = new TempDirectory();
-        for (int i = 0; i < count; i++)
+        for (int i = from; i < to; i++)
         {
             string rig = Directory.CreateDirectory(night.PathOf($"rig{i / 1000}")).FullName;
             File.Copy(dumps[i % dumps.Count], Path.Combine(rig, $"{i}.dspdump"));
         }
 
-        string symbols = Directory.CreateDirectory(directory.PathOf("symbols")).FullName;
-        File.Copy(elf, Path.Combine(symbols, "large.elf"), overwrite: true);
-        return await Measure.ProcessAsync(3, Measure.Dspexc, "triage", night.Path, "--symbols", symbols);
+        // Writing the copies back would take a processor from what is measured.
+        (await Tool.RunAsync("sync")).Succeeded();
     }
 
     private Task<string> CrashAsync(string elf, string scenario, int core) =>

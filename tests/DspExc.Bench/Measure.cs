@@ -28,6 +28,21 @@ internal static class Measure
         return sorted[sorted.Length / 2];
     }
 
+    /// <summary>In turns, since a shared machine's speed drifts by more than the two may differ.</summary>
+    public static async Task<(Cost Ours, Cost Peer)> InTurnsAsync(int turns, Func<Task<Cost>> ours, Func<Task<Cost>> peer)
+    {
+        List<(Cost Ours, Cost Peer)> costs = [];
+        while (costs.Count < turns)
+        {
+            costs.Add((await ours(), await peer()));
+        }
+
+        return (Middle(costs.Select(turn => turn.Ours)), Middle(costs.Select(turn => turn.Peer)));
+
+        static Cost Middle(IEnumerable<Cost> all) =>
+            new(Median(all.Select(cost => cost.Seconds)), all.Max(cost => cost.Megabytes));
+    }
+
     /// <summary>The run that measures memory also warms the page cache.</summary>
     public static async Task<Cost> ProcessAsync(int runs, params string[] command)
     {
