@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures every figure in docs/performance.md; name parts (such as show or triage) for only those.
+# Measures every figure in docs/performance.md and tries the limits; name parts (such as show or triage) for only those.
 source scripts/lib/common.sh
 need_packages qemu-system-misc hyperfine time
 ./dev build
