@@ -49,8 +49,11 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         Unwound own = FromRegisters(crash);
         framesLeft -= own.Frames.Count;
 
-        // The firmware starts from a0, so before ENTRY it passes over the frame that made the call.
-        PhysicalFrame? passedOver = own.Frames is [{ BeforeEntry: true }, var caller, ..] ? caller : null;
+        // Zephyr starts from a0, so before ENTRY it passes over the frame that made the call. Our recorder does not.
+        PhysicalFrame? passedOver = own.Frames is [{ BeforeEntry: true }, var caller, ..]
+            && crash.RecordedFrames is [_, var second, ..] && ((second.Pc ^ caller.Pc) & WindowWalk.AddressBits) != 0
+            ? caller
+            : null;
         if (crash.RecordedFrames.Count + (passedOver is null ? 0 : 1) <= own.Frames.Count)
         {
             return own;
