@@ -2,7 +2,7 @@ namespace DspExc.Analysis;
 
 /// <summary>
 /// Takes the place of LINQ's Select in this library. That one makes a generic virtual call, for which a native
-/// program must first load its type tables: a tenth of a show's time.
+/// program must first load its type tables, which slows every show.
 /// </summary>
 internal static class PlainSelect
 {

@@ -38,23 +38,24 @@ internal sealed class AddressMap(int capacity = 0)
     /// <summary>The nearest start first; among equal starts, the one that was added last.</summary>
     public IEnumerable<int> Find(uint address)
     {
-        for (int index = CountUpTo(address) - 1; index >= 0 && items[index].Reach >= address; index--)
+        for (int index = CountUpTo(address); (index = HolderBefore(index, address)) >= 0;)
         {
-            if (address <= items[index].Last)
-            {
-                yield return items[index].Value;
-            }
+            yield return items[index].Value;
         }
     }
 
     /// <summary>The first of <see cref="Find"/>, or -1.</summary>
-    public int FindNearest(uint address)
+    public int FindNearest(uint address) =>
+        HolderBefore(CountUpTo(address), address) is int index and >= 0 ? items[index].Value : -1;
+
+    /// <summary>The last item before <paramref name="end"/> that holds the address, or -1.</summary>
+    private int HolderBefore(int end, uint address)
     {
-        for (int index = CountUpTo(address) - 1; index >= 0 && items[index].Reach >= address; index--)
+        for (int index = end - 1; index >= 0 && items[index].Reach >= address; index--)
         {
             if (address <= items[index].Last)
             {
-                return items[index].Value;
+                return index;
             }
         }
 

@@ -64,7 +64,7 @@ internal sealed class StorageService(DspWindow window, int offset, DspDriverOpti
             ? new(window, offset, options)
             : null;
 
-    /// <summary>Looks for the halt at the reboot limit, and writes nothing. Null when nothing is stored at all.</summary>
+    /// <summary>Looks for the halt at the reboot limit, and writes nothing. Null when there is no mailbox.</summary>
     public static async Task<bool?> ShowsHaltAsync(IDspLink link, CancellationToken cancellationToken)
     {
         uint[] words = new uint[WindowLayout.DescriptorSize / 4];

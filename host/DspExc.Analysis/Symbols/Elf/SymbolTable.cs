@@ -91,7 +91,7 @@ internal sealed class SymbolTable
     private ElfSection? SectionOf(Entry symbol) =>
         symbol.SectionIndex < sections.Length ? sections[symbol.SectionIndex] : null;
 
-    /// <summary>Read where it lies: an object for each symbol would take a tenth of a show's time.</summary>
+    /// <summary>Read where it lies: an object for each symbol would slow every show.</summary>
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct Entry(
         uint NameOffset, uint Address, uint Size, byte Info, byte Visibility, ushort SectionIndex)
