@@ -152,7 +152,7 @@ internal sealed class Emulator : IDspLink
 
         uint[] before = new uint[5];
         await _window.ReadAsync(WindowLayout.DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
-        _qemu = await QemuProcess.StartAsync(Arguments(options)).ConfigureAwait(false);
+        _qemu = await QemuProcess.StartAsync(options.Program, Arguments(options)).ConfigureAwait(false);
         if (options.Gdb)
         {
             GdbPort = await FindGdbPortAsync(cancellationToken).ConfigureAwait(false);

@@ -5,6 +5,9 @@ namespace DspExc.Driver.Links;
 /// <param name="Elf">Firmware for the board in qemu-xtensa/.</param>
 internal sealed record EmulatorOptions(string Elf)
 {
+    /// <summary>The QEMU to run, in place of the one that DSPEXC_QEMU or the PATH gives.</summary>
+    public string? Program { get; init; }
+
     public int Cores { get; init; } = 4;
 
     public string Cpu { get; init; } = "de233_fpu";

@@ -10,7 +10,7 @@ namespace DspExc.Driver.Links;
 /// </summary>
 internal sealed class QemuProcess : IAsyncDisposable
 {
-    private const string Program = "qemu-system-xtensa";
+    private const string Program = "qemu-system-xtensa", ProgramVariable = "DSPEXC_QEMU";
     private static readonly TimeSpan ReplyLimit = TimeSpan.FromMinutes(1);
 
     private readonly Process _process;
@@ -31,10 +31,9 @@ internal sealed class QemuProcess : IAsyncDisposable
 
     public bool HasExited => _complaint.IsCompleted;
 
-    public static async Task<QemuProcess> StartAsync(IEnumerable<string> arguments)
+    public static async Task<QemuProcess> StartAsync(string? program, IEnumerable<string> arguments)
     {
-        string qemu = ProgramPath.Find(Program) ?? throw new DspLinkException(
-            $"{Program} is not on the PATH; install it (on Debian: apt-get install qemu-system-misc)");
+        string qemu = program ?? FindProgram();
 
         // setsid keeps Ctrl-C from ending QEMU under a capture; setpriv has the kernel end it if we are killed.
         string[] command =
@@ -98,6 +97,12 @@ internal sealed class QemuProcess : IAsyncDisposable
         _process.Dispose();
         _oneCommand.Dispose();
     }
+
+    private static string FindProgram() => Environment.GetEnvironmentVariable(ProgramVariable) is [_, ..] named
+        ? ProgramPath.Find(named) ?? throw new DspLinkException(
+            $"{ProgramVariable} names '{named}', which is not a program; set it to the path of a {Program}, or unset it")
+        : ProgramPath.Find(Program) ?? throw new DspLinkException(
+            $"{Program} is not on the PATH; install it (on Debian: apt-get install qemu-system-misc)");
 
     private static void Parent(ProcessStartInfo start, TaskCompletionSource<QemuProcess> started)
     {

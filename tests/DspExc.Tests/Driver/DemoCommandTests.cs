@@ -78,6 +78,18 @@ public sealed class DemoCommandTests : IDisposable
         Assert.MatchesRegex("^dspexc: qemu-system-xtensa is not on the PATH; .*qemu-system-misc.*\n$", result.Error);
     }
 
+    [TestMethod]
+    public async Task A_wrong_DSPEXC_QEMU_gets_one_line()
+    {
+        await Firmware.DemoAsync();
+
+        RunResult result = await Tool.RunAsync(
+            "env", $"DSPEXC_QEMU={_directory.PathOf("none")}", Dspexc.Executable, "demo", "--out", _directory.Path);
+
+        Assert.AreEqual(1, result.ExitCode);
+        Assert.MatchesRegex("^dspexc: DSPEXC_QEMU names '.*/none', which is not a program; .*\n$", result.Error);
+    }
+
     private async Task<string> DemoAsync(params string[] arguments) =>
         (await Dspexc.RunAsync(
             ["demo", "--elf", await Firmware.DemoAsync(), "--out", _directory.Path, .. arguments])).Succeeded();
