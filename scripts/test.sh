@@ -5,6 +5,7 @@ need_dotnet
 need_firmware_tools
 need_packages qemu-system-misc gcc g++ git pkg-config llvm-22 clang-22 libclang-rt-22-dev libusb-1.0-0 umockdev \
     libumockdev-dev chromium chromium-driver zlib1g-dev xxd bsdextrautils
+./dev qemu >/dev/null
 
 dotnet msbuild tests/DspExc.Tests -m:1 -restore -v:quiet -nologo
 
