@@ -3,28 +3,32 @@ using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Driver;
+using DspExc.Driver.Links;
 using DspExc.Formats.Window;
 
 namespace DspExc.Tests.Explaining;
 
 /// <summary>Crashes the chains of qemu-xtensa/tests/chains.c, four in each boot.</summary>
 [TestClass]
-public sealed class CallChainTests
+public class CallChainTests
 {
     private const int Cores = 4, Boots = 63;
     private const uint Chain = 0xC0, PastStack = 0xC1, WildSp = 0xC2, SmashedSp = 0xC3;
     private const int EveryCore = 0xFF, ShadowOffset = 0xF0000, ShadowSize = 0x1000;
+
+    protected virtual int AddressRegisters => 32;
 
     [TestMethod]
     [DataRow(0)]
     [DataRow(Boots)]
     public async Task Each_of_252_random_chains_unwinds_to_its_shadow_stack(int firstSeed)
     {
-        string elf = await BuildAsync();
-        ISymbols symbols = ElfSymbols.Open(elf);
+        EmulatorOptions options = await BuildAsync();
+        ISymbols symbols = ElfSymbols.Open(options.Elf);
         using var directory = new TempDirectory();
-        await using Board board = await Board.BootAsync(new(elf));
+        await using Board board = await Board.BootAsync(options);
         HashSet<string?> functions = [];
+        uint liveWindows = 0;
         for (int seed = firstSeed; seed < firstSeed + Boots; seed++)
         {
             CrashData data = await CrashAsync(board, Chain, (uint)seed, directory.Path);
@@ -39,6 +43,7 @@ public sealed class CallChainTests
                 Assert.AreEqual("reached the outermost frame", crash.Backtrace.End, chain);
                 Assert.AreEqual(Addresses(frames), Addresses(withoutElf.Backtrace.Frames), chain);
                 functions.UnionWith(frames.Select(frame => frame.Function));
+                liveWindows |= crash.Crash.Context.Registers!.WindowStart!.Value;
             }
 
             uint boot = board.BootNumber;
@@ -47,6 +52,7 @@ public sealed class CallChainTests
         }
 
         Assert.HasCount(9, functions.Where(name => name?.StartsWith("link_", StringComparison.Ordinal) == true));
+        Assert.AreEqual((1u << (AddressRegisters / 4)) - 1, liveWindows, "Every window was live in some chain.");
     }
 
     [TestMethod]
@@ -55,11 +61,12 @@ public sealed class CallChainTests
     [DataRow(SmashedSp, "bad stack pointer 0x0bad0100", "dive_from_smashed_sp scenario_extra scenario_before_period")]
     public async Task A_fault_in_a_window_handler_is_traced_to_the_stack(uint scenario, string summary, string callers)
     {
-        string elf = await BuildAsync();
+        EmulatorOptions options = await BuildAsync();
         using var directory = new TempDirectory();
-        await using Board board = await Board.BootAsync(new(elf));
+        await using Board board = await Board.BootAsync(options);
         CrashData data = await CrashAsync(board, scenario, 0, directory.Path);
-        CrashReport crash = ReportBuilder.Build(data, ElfSymbols.Open(elf), ReportSettings.Brief).Crashes[0];
+        RegisterFile.AssertSize(AddressRegisters, data);
+        CrashReport crash = ReportBuilder.Build(data, ElfSymbols.Open(options.Elf), ReportSettings.Brief).Crashes[0];
         Assert.AreEqual(CrashKind.DoubleException, crash.Crash.Kind);
         Assert.StartsWith(summary, crash.Summary);
 
@@ -72,8 +79,8 @@ public sealed class CallChainTests
         Assert.StartsWith(callers, string.Join(' ', functions.Skip(1 + dives)));
     }
 
-    private static Task<string> BuildAsync() =>
-        Firmware.BuildAsync("chains", "-DDEMO_EXTRA_SOURCES=tests/chains.c;tests/chain_links.S");
+    private Task<EmulatorOptions> BuildAsync() =>
+        RegisterFile.BoardAsync(AddressRegisters, "chains", "-DDEMO_EXTRA_SOURCES=tests/chains.c;tests/chain_links.S");
 
     private static async Task<CrashData> CrashAsync(Board board, uint scenario, uint seed, string directory)
     {
@@ -115,4 +122,10 @@ public sealed class CallChainTests
     }
 
     private static string Addresses(IEnumerable<Frame> frames) => string.Join(' ', frames.Select(frame => frame.Pc));
+}
+
+[TestClass]
+public sealed class CallChainOn64RegistersTests : CallChainTests
+{
+    protected override int AddressRegisters => 64;
 }

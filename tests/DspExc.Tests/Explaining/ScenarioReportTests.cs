@@ -1,14 +1,20 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Model;
+using DspExc.Cli.Demo;
+using DspExc.Driver.Links;
+using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Explaining;
 
 /// <summary>What <c>dspexc demo</c> says about each real fault. In the expectations, * stands for any text.</summary>
 [TestClass]
-public sealed class ScenarioReportTests
+public class ScenarioReportTests
 {
     private const string FromPipeline = "component_copy pipeline_copy audio_thread thread_start thread_entry";
     private const string FromVolume = $"volume_copy {FromPipeline}";
+
+    protected virtual int AddressRegisters => 32;
 
     [TestMethod]
     [DataRow("null-deref", "null pointer read at offset 0x18 (LoadProhibited) in component eq_fir.3",
@@ -94,15 +100,16 @@ public sealed class ScenarioReportTests
     }
 
     /// <summary>The JSON of the demo, and the text that <c>show</c> gives for its dump.</summary>
-    private static async Task<(JsonElement Report, string Text)> RunAsync(string scenario)
+    private async Task<(JsonElement Report, string Text)> RunAsync(string scenario)
     {
-        string elf = await Firmware.DemoAsync();
+        EmulatorOptions board = await RegisterFile.BoardAsync(AddressRegisters);
         using var directory = new TempDirectory();
-        RunResult demo = await Dspexc.RunAsync(
-            "demo", scenario, "--core", "2", "--elf", elf, "--out", directory.Path, "--json");
+        RunResult demo = await RegisterFile.RunDspexcAsync(
+            board, "demo", scenario, "--core", "2", "--elf", board.Elf, "--out", directory.Path, "--json");
         JsonElement report = OutputSchema.Report.Check(demo.Succeeded());
         string dump = Directory.GetFiles(directory.Path, "*.dspdump").Single();
-        return (report, (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded());
+        RegisterFile.AssertSize(AddressRegisters, Dump.Read(dump));
+        return (report, (await Dspexc.RunAsync("show", dump, "--elf", board.Elf)).Succeeded());
     }
 
     private static JsonElement Thread(JsonElement report, string name) =>
@@ -114,4 +121,35 @@ public sealed class ScenarioReportTests
     private static void AssertLike(string pattern, string actual) => Assert.IsTrue(
         Regex.IsMatch(actual, $"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$", RegexOptions.Singleline),
         $"expected: {pattern}\nactual: {actual}");
+}
+
+[TestClass]
+public sealed class ScenarioReportOn64RegistersTests : ScenarioReportTests
+{
+    public static IEnumerable<string> Scenarios => DemoScenario.All.Select(scenario => scenario.Name);
+
+    protected override int AddressRegisters => 64;
+
+    /// <summary>Also reaches the scenarios whose reports are checked elsewhere.</summary>
+    [TestMethod]
+    [DynamicData(nameof(Scenarios))]
+    public async Task Every_scenario_gives_a_dump_that_can_be_explained(string scenario)
+    {
+        EmulatorOptions board = await RegisterFile.BoardAsync(AddressRegisters);
+        using var directory = new TempDirectory();
+
+        string dump = await Board.CrashAsync(board, scenario, 1, directory.Path);
+
+        CrashData data = Dump.Read(dump);
+
+        // A retained record keeps only the current window.
+        if (data.Crashes[0].Context.Registers?.WindowBase is not null)
+        {
+            RegisterFile.AssertSize(AddressRegisters, data);
+        }
+
+        Expected.All.SingleOrDefault(expected => expected.Name == scenario)?.Check(data, 1, scenario);
+        string text = (await Dspexc.RunAsync("show", dump, "--elf", board.Elf)).Succeeded();
+        Assert.MatchesRegex(@"^core \d (crashed|hung): ", text);
+    }
 }
