@@ -21,6 +21,7 @@ internal sealed class Emulator : IDspLink
 
     private readonly SafeFileHandle _windowFile;
     private readonly MmapLink _window;
+    private GuestConsole? _console;
     private QemuProcess? _qemu;
 
     private Emulator(SafeFileHandle windowFile, string windowPath)
@@ -88,6 +89,11 @@ internal sealed class Emulator : IDspLink
             await qemu.DisposeAsync().ConfigureAwait(false);
         }
 
+        if (Interlocked.Exchange(ref _console, null) is { } console)
+        {
+            await console.DisposeAsync().ConfigureAwait(false);
+        }
+
         await _window.DisposeAsync().ConfigureAwait(false);
         _windowFile.Dispose();
     }
@@ -152,7 +158,8 @@ internal sealed class Emulator : IDspLink
 
         uint[] before = new uint[5];
         await _window.ReadAsync(WindowLayout.DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
-        _qemu = await QemuProcess.StartAsync(options.Program, Arguments(options)).ConfigureAwait(false);
+        _console = options.Semihosting ? new GuestConsole() : null;
+        _qemu = await QemuProcess.StartAsync(options.Program, Arguments(options), _console).ConfigureAwait(false);
         if (options.Gdb)
         {
             GdbPort = await FindGdbPortAsync(cancellationToken).ConfigureAwait(false);
@@ -187,7 +194,8 @@ internal sealed class Emulator : IDspLink
         List<string> arguments =
         [
             "-M", "virt", "-cpu", options.Cpu, "-smp", options.Cores.ToString(CultureInfo.InvariantCulture),
-            "-m", "576M", "-display", "none", "-nic", "none", "-monitor", "none", "-serial", "none",
+            "-m", "576M", "-display", "none", "-nic", "none", "-monitor", "none",
+            "-serial", _console is null ? "none" : $"file:{_console.Path}",
             "-kernel", Path.GetFullPath(options.Elf),
             "-object", $"memory-backend-file,id=win,share=on,mem-path={EscapePath(WindowPath)},size={WindowSize}",
             "-device", "nvme,serial=win,pmrdev=win,addr=1", "-device", "i6300esb,addr=2",
@@ -198,6 +206,11 @@ internal sealed class Emulator : IDspLink
             arguments.AddRange(
                 "-object", $"memory-backend-file,id=nv,share=on,mem-path={EscapePath(file)},size=1M",
                 "-device", "nvme,serial=nv,pmrdev=nv,addr=3");
+        }
+
+        if (options.Semihosting)
+        {
+            arguments.Add("-semihosting");
         }
 
         if (options.Gdb)

@@ -15,6 +15,9 @@ internal sealed record EmulatorOptions(string Elf)
     /// <summary>Starts QEMU's GDB stub on a free port of the loopback interface.</summary>
     public bool Gdb { get; init; }
 
+    /// <summary>Serves the firmware's <c>simcall</c>: a console, but also this user's files.</summary>
+    public bool Semihosting { get; init; }
+
     /// <summary>A file to hold the window, which is kept. By default the window is in memory and has no name.</summary>
     public string? WindowFile { get; init; }
 
@@ -43,8 +46,9 @@ internal sealed record EmulatorOptions(string Elf)
                 ["cores", [>= '1' and <= '8'] n] => options with { Cores = int.Parse(n, CultureInfo.InvariantCulture) },
                 ["cpu", [_, ..] cpu] => options with { Cpu = cpu },
                 ["nv", [_, ..] file] => options with { NonVolatileFile = file },
+                ["semihosting", ("0" or "1") and var on] => options with { Semihosting = on == "1" },
                 _ => throw new DspLinkException(
-                    $"'{setting}' is not a setting of qemu:; write cores=1 to 8, cpu=NAME or nv=FILE"),
+                    $"'{setting}' is not a setting of qemu:; write cores=1 to 8, cpu=NAME, nv=FILE or semihosting=1"),
             };
         }
 

@@ -14,14 +14,17 @@ internal sealed class QemuProcess : IAsyncDisposable
     private static readonly TimeSpan ReplyLimit = TimeSpan.FromMinutes(1);
 
     private readonly Process _process;
+    private readonly GuestConsole? _console;
     private readonly Channel<JsonElement> _replies = Channel.CreateUnbounded<JsonElement>();
     private readonly SemaphoreSlim _oneCommand = new(1);
     private readonly Task _output;
     private readonly Task<string?> _complaint;
     private int _commands;
+    private int _exitStatus;
 
-    private QemuProcess(Process process)
+    private QemuProcess(Process process, GuestConsole? console)
     {
+        _console = console;
         _process = process;
         _output = ReadRepliesAsync();
         _complaint = ReadComplaintAsync();
@@ -31,7 +34,8 @@ internal sealed class QemuProcess : IAsyncDisposable
 
     public bool HasExited => _complaint.IsCompleted;
 
-    public static async Task<QemuProcess> StartAsync(string? program, IEnumerable<string> arguments)
+    public static async Task<QemuProcess> StartAsync(
+        string? program, IEnumerable<string> arguments, GuestConsole? console)
     {
         string qemu = program ?? FindProgram();
 
@@ -51,7 +55,7 @@ internal sealed class QemuProcess : IAsyncDisposable
 
         // That signal comes when the starting thread ends, so the thread lives as long as QEMU does.
         var started = new TaskCompletionSource<QemuProcess>(TaskCreationOptions.RunContinuationsAsynchronously);
-        new Thread(() => Parent(start, started)) { IsBackground = true, Name = "QEMU's parent" }.Start();
+        new Thread(() => Parent(start, console, started)) { IsBackground = true, Name = "QEMU's parent" }.Start();
         return await started.Task.ConfigureAwait(false);
     }
 
@@ -79,12 +83,14 @@ internal sealed class QemuProcess : IAsyncDisposable
     public async Task<DspLinkException> ExitFailureAsync()
     {
         string? complaint = await _complaint.ConfigureAwait(false);
-        return new(complaint is null
-            ? "QEMU has ended; start it again"
-            : $"QEMU has ended ({complaint}); check that the firmware was built for the emulated board")
+        string message = (complaint, _console) switch
         {
-            IsPermanent = true,
+            (null, null) => "QEMU has ended; start it again",
+            (null, _) => $"QEMU has ended with status {_exitStatus}, as it does when the firmware calls exit; "
+                + "see the firmware's console for the reason",
+            _ => $"QEMU has ended ({complaint}); check that the firmware was built for the emulated board",
         };
+        return new(message) { IsPermanent = true };
     }
 
     public async ValueTask DisposeAsync()
@@ -104,11 +110,11 @@ internal sealed class QemuProcess : IAsyncDisposable
         : ProgramPath.Find(Program) ?? throw new DspLinkException(
             $"{Program} is not on the PATH; install it (on Debian: apt-get install qemu-system-misc)");
 
-    private static void Parent(ProcessStartInfo start, TaskCompletionSource<QemuProcess> started)
+    private static void Parent(ProcessStartInfo start, GuestConsole? console, TaskCompletionSource<QemuProcess> started)
     {
         try
         {
-            var qemu = new QemuProcess(Process.Start(start)!);
+            var qemu = new QemuProcess(Process.Start(start)!, console);
             started.SetResult(qemu);
             Task.WaitAny(qemu._complaint);
         }
@@ -177,6 +183,11 @@ internal sealed class QemuProcess : IAsyncDisposable
             }
         }
 
+        await _process.WaitForExitAsync().ConfigureAwait(false);
+        _exitStatus = _process.ExitCode;
+
+        // The firmware's last words come before the news of its end.
+        await (_console?.DrainAsync() ?? Task.CompletedTask).ConfigureAwait(false);
         return last;
     }
 }
