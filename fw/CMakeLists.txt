@@ -8,7 +8,6 @@ add_library(dspexc STATIC ${sources})
 add_library(dspexc::dspexc ALIAS dspexc)
 
 target_include_directories(dspexc PUBLIC include arch/xtensa/include PRIVATE src)
-target_compile_features(dspexc PUBLIC c_std_11)
 # The recorder orders its accesses itself, so a memw before every volatile one is waste.
 target_compile_options(dspexc PRIVATE -ffreestanding -ffunction-sections -fdata-sections
   -fno-stack-protector -fno-strict-aliasing -fno-delete-null-pointer-checks -Wall -Wextra

@@ -10,20 +10,29 @@
 /* And this one while the self-test raises an exception that is to be passed over. */
 #define DSPEXC_PROBING 0x53
 
-/* The parts of struct dspexc_core_area, as the assembler needs them. */
-#define DSPEXC_CORE_STATE_SIZE 496
+/* The size of struct dspexc_core_area, as the assembler needs it. */
+#define DSPEXC_KEPT_REGISTERS 16
 #if DSPEXC_REQUEST_LEVEL
-#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE + 352)
+#define DSPEXC_SNAPSHOT_STATE_SIZE 416
 #else
-#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE)
+#define DSPEXC_SNAPSHOT_STATE_SIZE 0
 #endif
+#if DSPEXC_USER_MODE
+#define DSPEXC_CORE_STATE_SIZE (640 + DSPEXC_SNAPSHOT_STATE_SIZE)
+#else
+#define DSPEXC_CORE_STATE_SIZE (560 + DSPEXC_SNAPSHOT_STATE_SIZE)
+#endif
+#define DSPEXC_CORE_SIZE (DSPEXC_STACK_SIZE + DSPEXC_CORE_STATE_SIZE)
 
 #ifndef __ASSEMBLER__
 #include "dspexc/dspexc.h"
 #include "dspexc/port.h"
+#include "dspexc/rtos.h"
 #include "words.h"
 
 #define DSPEXC_WORDS_OF(object) ((uint32_t)(sizeof(object) / 4))
+#define DSPEXC_WINDOW_BYTES (DSPEXC_WINDOW_SIZE ? DSPEXC_WINDOW_SIZE : sizeof(dspexc_window))
+#define DSPEXC_TICKS(milliseconds) ((uint64_t)DSPEXC_CLOCK_HZ * (milliseconds) / 1000)
 #define DSPEXC_CONTEXT_MAGIC 0x54584344U
 #define DSPEXC_STACK_PAINT 0xA5A5A5A5U
 
@@ -55,15 +64,30 @@ struct dspexc_pass {
     bool fault_pending, in_range, finished;
     struct dspexc_range range;
     const struct dspexc_context *context; /* the one last described */
+#if DSPEXC_USER_MODE
+    bool in_system_call, caller_pending;
+#endif
     uint32_t switches;
     uint32_t crc;
     uint32_t payload[31], buffer[32]; /* here, to spare the stack */
+};
+
+/* What a core has seen of the host at its FIFO. */
+struct dspexc_host {
+    uint32_t read_ptr; /* as it last stood */
+    uint32_t moved_at;
+    uint32_t preview_room;
+    bool is_there;
 };
 
 struct dspexc_core {
     struct dspexc_entry entry;
     uint32_t recording;
     struct dspexc_extension extension;
+#if DSPEXC_REQUEST_LEVEL
+    uint32_t kept[DSPEXC_KEPT_REGISTERS]; /* what a snapshot puts back besides the record's */
+    struct dspexc_record snapshot; /* a running core leaves its record free for a real crash */
+#endif
     volatile struct dspexc_record *record;
     volatile struct dspexc_control *control;
     volatile struct dspexc_fifo *fifo;
@@ -71,28 +95,44 @@ struct dspexc_core {
     uint32_t dropped;   /* log entries lost since the last one that fitted */
     uint32_t head;      /* where the next word goes in the FIFO */
     uint32_t log_limit; /* while `head` is below it, any log entry fits without wrapping */
-    uint32_t panic_ps;
     uint32_t time_low, time_high;
     uint8_t stage;
     uint8_t passes;
     bool replay;
     /* Set around a call into the port, so that one that faulted is not made again. */
     bool in_clock, in_notify, in_wait, in_service;
+#if DSPEXC_HOST_PATIENCE_MS
+    struct dspexc_host host;
+#endif
+#if DSPEXC_HAVE_HAND_OVER
+    bool handed_over;
+    uint32_t idle_since;
+#endif
+#if DSPEXC_RTOS_PANICS
+    const struct dspexc_saved_frame *saved_frame; /* from dspexc_enter(), until it is recorded */
+    const struct dspexc_panic *saved_panic;
+#endif
+    struct dspexc_context described; /* a copy of the context last read */
+#if DSPEXC_USER_MODE
+    struct dspexc_system_call system_call;
+#endif
     struct dspexc_pass pass;
 };
 
 struct dspexc_core_area {
-    _Alignas(16) uint32_t stack[DSPEXC_STACK_SIZE / 4];
+    uint32_t stack[DSPEXC_STACK_SIZE / 4] __attribute__((aligned(16)));
     union {
         struct dspexc_core state;
         uint8_t size[DSPEXC_CORE_STATE_SIZE];
     };
-#if DSPEXC_REQUEST_LEVEL
-    struct dspexc_record snapshot; /* a running core leaves its record free for a real crash */
-#endif
 };
 
 extern struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
+
+static inline struct dspexc_core *dspexc_this_core(void)
+{
+    return &dspexc_cores[dspexc_arch_core()].state;
+}
 
 static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
 {

@@ -6,9 +6,9 @@
 #define FITS(bytes) (2 * ((bytes) + 4 * DSPEXC_UNIT_OVERHEAD_WORDS) < DSPEXC_FIFO_BYTES)
 #define CHUNK_BYTES (FITS(1024) ? 1024 : FITS(512) ? 512 : FITS(256) ? 256 : 128)
 
-#define PATIENCE_TICKS ((uint64_t)DSPEXC_CLOCK_HZ * DSPEXC_SNAPSHOT_PATIENCE_MS / 1000)
-_Static_assert(!DSPEXC_REQUEST_LEVEL || PATIENCE_TICKS <= INT32_MAX,
-               "DSPEXC_SNAPSHOT_PATIENCE_MS is too long for this clock");
+#define PATIENCE_TICKS DSPEXC_TICKS(DSPEXC_SNAPSHOT_PATIENCE_MS)
+DSPEXC_REQUIRE(DSPEXC_SNAPSHOT_PATIENCE_MS_is_not_too_long_for_this_clock,
+               !DSPEXC_REQUEST_LEVEL || PATIENCE_TICKS <= INT32_MAX);
 
 uint32_t dspexc_fifo_room(const volatile struct dspexc_fifo *fifo, uint32_t head)
 {
@@ -77,3 +77,19 @@ static void commit(struct dspexc_core *core)
 }
 
 const struct dspexc_sink dspexc_fifo_sink = {CHUNK_BYTES, begin, put, commit};
+
+#if DSPEXC_HOST_PATIENCE_MS
+static bool begin_preview(struct dspexc_core *core, uint32_t words)
+{
+    if (core->host.preview_room < 4 * words) {
+        return false;
+    }
+    core->host.preview_room -= 4 * words;
+    core->head = core->fifo->write_ptr;
+    return dspexc_fifo_is_pointer(core->head);
+}
+
+/* Small units, so that little room is left over. */
+const struct dspexc_sink dspexc_preview_sink = {DSPEXC_FIFO_SIZE < 1024 ? 128 : 256, begin_preview,
+                                                put, commit};
+#endif

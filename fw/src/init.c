@@ -8,21 +8,24 @@
 #define RECORD_SEPARATOR 0x00E0DE0DU
 #define OFFSET_OF(field) ((uint32_t)offsetof(struct dspexc_window, field))
 
-_Static_assert(OFFSET_OF(descriptor) == 0x40 && OFFSET_OF(records) == 0xC0,
-               "fixed by the protocol");
-_Static_assert(OFFSET_OF(controls) == 4096, "records and extensions fit the FW registers");
-_Static_assert(sizeof(struct dspexc_record) == 344, "Intel's layout");
-_Static_assert(sizeof(void *) > 4 || sizeof(struct dspexc_core_area) == DSPEXC_CORE_SIZE,
-               "the state has outgrown DSPEXC_CORE_STATE_SIZE");
+DSPEXC_REQUIRE(the_protocol_fixes_these_offsets,
+               OFFSET_OF(descriptor) == 0x40 && OFFSET_OF(records) == 0xC0);
+DSPEXC_REQUIRE(the_compact_layout_is_as_config_h_reckons,
+               !DSPEXC_WINDOW_SIZE ||
+                   sizeof(dspexc_window) == DSPEXC_COMPACT_OVERHEAD_ + sizeof(dspexc_window.fifos));
+DSPEXC_REQUIRE(the_record_has_intels_layout, sizeof(struct dspexc_record) == 344);
+DSPEXC_REQUIRE(the_state_fits_DSPEXC_CORE_STATE_SIZE,
+               sizeof(void *) > 4 || sizeof(struct dspexc_core_area) == DSPEXC_CORE_SIZE);
 
 struct dspexc_core_area dspexc_cores[DSPEXC_CORES];
 
 static const struct dspexc_descriptor constant_fields = {
-    .version = 1 << 16,
+    .version = 1 << 16 | 1,
     .shape = DSPEXC_CORES | DSPEXC_MASTER_CORE << 8 | DSPEXC_AR_COUNT << 16,
     .clock_hz = DSPEXC_CLOCK_HZ,
-    .window_size = sizeof(struct dspexc_window),
-    .features = (DSPEXC_REQUEST_LEVEL ? 1 : 0) | (DSPEXC_HAVE_RESET ? 2 : 0),
+    .window_size = DSPEXC_WINDOW_BYTES,
+    .features = (DSPEXC_REQUEST_LEVEL ? 1 : 0) | (DSPEXC_HAVE_RESET ? 2 : 0) |
+                (DSPEXC_HOST_PATIENCE_MS ? 4 : 0),
     .records_offset = OFFSET_OF(records),
     .extensions_offset = OFFSET_OF(extensions),
     .extension_size = sizeof(struct dspexc_extension),
@@ -47,7 +50,7 @@ void dspexc_init(const void *build_id, size_t build_id_size)
 
     descriptor->magic = 0;
     dspexc_arch_barrier();
-    dspexc_fill_words(&dspexc_window.fw_registers[OFFSET_OF(records) / 4], 0,
+    dspexc_fill_words((volatile uint8_t *)&dspexc_window + OFFSET_OF(records), 0,
                       (sizeof(dspexc_window) - OFFSET_OF(records)) / 4);
     dspexc_window.status = STATUS_ENTERED;
     dspexc_window.last_error = 0;
@@ -63,6 +66,9 @@ void dspexc_init(const void *build_id, size_t build_id_size)
     descriptor->crc = dspexc_crc32(0, &descriptor->version, DSPEXC_WORDS_OF(*descriptor) - 2);
     dspexc_arch_barrier();
     descriptor->magic = DESCRIPTOR_MAGIC;
+
+    /* The other cores must find their state cleared, and not have it cleared under them later. */
+    dspexc_port_write_back(dspexc_cores, sizeof(dspexc_cores));
 }
 
 void dspexc_heartbeat(void)

@@ -1,12 +1,22 @@
+#include "contexts.h"
 #include "fifo.h"
+#include "unattended.h"
 
 #define LONGEST_ENTRY_BYTES (4 * (DSPEXC_ENTRY_HEADER_WORDS + 4))
-#define CORE_BITS (3U << 29)
-#define DROP_MARKER_WORDS (DSPEXC_ENTRY_HEADER_WORDS + 1)
 
-static inline __attribute__((always_inline)) uint32_t entry_bytes(uint32_t header)
+/* With no host, room is made for several entries at a time, so that most still take the fast path.
+ */
+#define ROOM_MADE_AT_ONCE (DSPEXC_FIFO_SIZE < 2048 ? 128 : 256)
+
+static inline __attribute__((always_inline)) uint32_t current_component(void)
 {
-    return 4 * (DSPEXC_ENTRY_HEADER_WORDS + 1 + (header & 3));
+    const struct dspexc_context *context = dspexc_context_current();
+#if DSPEXC_OPAQUE_CONTEXTS
+    struct dspexc_context described;
+    return dspexc_context_read(context, &described) ? described.component : 0;
+#else
+    return context ? context->component : 0;
+#endif
 }
 
 /* For an entry that may wrap, may not fit, or follows dropped ones. `words` has room for a drop
@@ -14,22 +24,24 @@ static inline __attribute__((always_inline)) uint32_t entry_bytes(uint32_t heade
 static __attribute__((noinline)) void
 write_carefully(struct dspexc_core *core, volatile struct dspexc_fifo *fifo, uint32_t *words)
 {
-    const uint32_t *entry = words + DROP_MARKER_WORDS;
+    const uint32_t *entry = words + DSPEXC_DROP_MARKER_WORDS;
     const uint32_t *next = core->dropped ? words : entry;
-    uint32_t bytes = entry_bytes(entry[0]) + 4 * (uint32_t)(entry - next);
+    uint32_t bytes = dspexc_entry_bytes(entry[0]) + 4 * (uint32_t)(entry - next);
     uint32_t head = fifo->write_ptr;
     uint32_t room = dspexc_fifo_room(fifo, head);
 
+#if DSPEXC_HOST_PATIENCE_MS
+    if (!dspexc_host_is_there(&core->host, fifo, entry[2]) && room < bytes) {
+        dspexc_fifo_make_room(&core->host, fifo, ROOM_MADE_AT_ONCE);
+        room = dspexc_fifo_room(fifo, head);
+    }
+#endif
     if (room < bytes) {
         core->dropped++;
         dspexc_window.controls[dspexc_arch_core()].dropped++;
         return;
     }
-    words[0] = (entry[0] & CORE_BITS) | dspexc_entry_header(0, DSPEXC_FILE_ID_DROPPED, 1 << 2);
-    words[1] = 0;
-    words[2] = entry[2];
-    words[3] = entry[3];
-    words[4] = core->dropped;
+    dspexc_drop_marker(words, entry[0] >> 29, entry[2], entry[3], core->dropped);
     core->dropped = 0;
     head = dspexc_fifo_put(fifo, head, next, bytes / 4);
     room -= bytes;
@@ -44,6 +56,11 @@ write_carefully(struct dspexc_core *core, volatile struct dspexc_fifo *fifo, uin
 void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, uint32_t b,
                        uint32_t c, uint32_t d)
 {
+#if DSPEXC_USER_MODE
+    if (dspexc_port_forward_log(dspexc_entry_header(0, file_id, line_and_length), a, b, c, d)) {
+        return;
+    }
+#endif
     uint32_t ps = dspexc_arch_mask_interrupts();
     uint32_t number = dspexc_arch_core();
     struct dspexc_core *core = &dspexc_cores[number].state;
@@ -52,17 +69,15 @@ void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, u
     DSPEXC_PIN(fifo);
     uint32_t head = core->head;
 
-    uint32_t aside[DROP_MARKER_WORDS + LONGEST_ENTRY_BYTES / 4];
-    volatile uint32_t *entry = aside + DROP_MARKER_WORDS;
+    uint32_t aside[DSPEXC_DROP_MARKER_WORDS + LONGEST_ENTRY_BYTES / 4];
+    volatile uint32_t *entry = aside + DSPEXC_DROP_MARKER_WORDS;
     if (head < core->log_limit) {
         entry = (volatile uint32_t *)((volatile uint8_t *)fifo->data + head);
-        head += entry_bytes(line_and_length);
+        head += dspexc_entry_bytes(line_and_length);
     }
 
-    uintptr_t threadptr = dspexc_arch_threadptr();
-    const struct dspexc_context *context = (const void *)(threadptr + DSPEXC_CONTEXT_OFFSET);
     entry[0] = dspexc_entry_header(number, file_id, line_and_length);
-    entry[1] = threadptr ? context->component : 0;
+    entry[1] = current_component();
     entry[4] = a;
     entry[5] = b;
     entry[6] = c;
@@ -71,7 +86,7 @@ void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, u
     entry[2] = (uint32_t)now;
     entry[3] = (uint32_t)(now >> 32);
 
-    if (entry != aside + DROP_MARKER_WORDS) {
+    if (entry != aside + DSPEXC_DROP_MARKER_WORDS) {
         core->head = head;
         dspexc_fifo_publish(fifo, head);
     } else {
@@ -79,3 +94,15 @@ void dspexc_log_write_(uint32_t file_id, uint32_t line_and_length, uint32_t a, u
     }
     dspexc_arch_restore_interrupts(ps);
 }
+
+#if DSPEXC_USER_MODE
+void dspexc_log_forwarded(uint32_t header, uint32_t a, uint32_t b, uint32_t c, uint32_t d)
+{
+    /* A thread must not be able to forge a tag, or an entry that a reader takes for damage. */
+    uint32_t file_id = dspexc_entry_file_id(header);
+    uint32_t line_and_length = header & UINT16_MAX;
+    if (file_id != 0 && file_id < DSPEXC_FILE_ID_DROPPED && line_and_length >> 2 != 0) {
+        dspexc_log_write_(file_id, line_and_length, a, b, c, d);
+    }
+}
+#endif

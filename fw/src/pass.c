@@ -1,11 +1,14 @@
 #include "pass.h"
+#include "system_call.h"
 #include "words.h"
 
-/* These numbers appear in FAULT units. */
 enum step {
     STEP_HEADER,
     STEP_STACK,
     STEP_INTERRUPTED,
+#if DSPEXC_COPROCESSORS
+    STEP_COPROCESSORS,
+#endif
     STEP_THREADS,
     STEP_LOCKS,
     STEP_REGIONS,
@@ -23,6 +26,14 @@ void dspexc_pass_start(struct dspexc_core *core, const struct dspexc_sink *sink)
     core->pass.sequence = (uint32_t)core->passes++ << 24;
     core->pass.sink = sink;
 }
+
+#if DSPEXC_HOST_PATIENCE_MS
+void dspexc_pass_skip_header(struct dspexc_core *core)
+{
+    core->pass.step = STEP_STACK;
+    core->pass.sequence += 2; /* BEGIN and RECORD */
+}
+#endif
 
 void dspexc_pass_send_memory(struct dspexc_core *core, uint32_t tag, uintptr_t start, uintptr_t end)
 {
@@ -72,6 +83,10 @@ static bool send_item(struct dspexc_core *core, uint32_t index)
     } else if (step == STEP_LOCKS) {
         return dspexc_section_locks(core, index);
 #endif
+#if DSPEXC_COPROCESSORS
+    } else if (step == STEP_COPROCESSORS) {
+        return dspexc_section_coprocessors(core, index);
+#endif
 #if DSPEXC_MAX_REGIONS
     } else if (step == STEP_REGIONS) {
         return dspexc_section_regions(core, index);
@@ -102,9 +117,25 @@ void dspexc_pass_advance(struct dspexc_core *core)
         dspexc_stream_unit(core, DSPEXC_TAG_FAULT, 0, pass->payload, 4);
     } else if (pass->in_range) {
         send_chunk(core);
+#if DSPEXC_USER_MODE
+    } else if (pass->caller_pending) {
+        pass->caller_pending = false;
+        dspexc_system_call_send(core);
+#endif
     } else if (!send_item(core, pass->index++)) {
         next_step(pass);
     }
+}
+
+/* The number by which a FAULT unit knows a step. */
+static uint32_t number_of(uint32_t step)
+{
+#if DSPEXC_COPROCESSORS
+    const uint32_t coprocessors = 7;
+    return step == STEP_COPROCESSORS ? coprocessors : step - (step > STEP_COPROCESSORS);
+#else
+    return step;
+#endif
 }
 
 void dspexc_pass_faulted(struct dspexc_core *core)
@@ -121,7 +152,7 @@ void dspexc_pass_faulted(struct dspexc_core *core)
     }
     pass->faults++;
     pass->fault_pending = true;
-    pass->payload[0] = pass->step;
+    pass->payload[0] = number_of(pass->step);
     pass->payload[1] = core->entry.exccause;
     pass->payload[2] = core->entry.pc;
     pass->payload[3] = core->entry.excvaddr;

@@ -1,11 +1,14 @@
 #include "record.h"
+#include "contexts.h"
 #include "crc32.h"
+#include "rtos_panic.h"
+#include "system_call.h"
 #include "words.h"
 
 #define EXCCAUSE_ILLEGAL 0
 #define EXCCAUSE_SOFTWARE 63
 #define ERROR_CRASHED 0x0DEAD000U
-#define PS_INTLEVEL 15U
+#define TRAP_MARK_REGISTER 9 /* the site, the code and the arguments follow it */
 #define WINDOW_HANDLERS_SIZE 0x180
 
 __attribute__((weak)) bool dspexc_port_readable(uintptr_t address, uint32_t size)
@@ -15,42 +18,70 @@ __attribute__((weak)) bool dspexc_port_readable(uintptr_t address, uint32_t size
     return true;
 }
 
+__attribute__((weak)) void dspexc_port_write_back(const volatile void *address, size_t size)
+{
+    (void)address;
+    (void)size;
+}
+
+static uint32_t address_register(const struct dspexc_core *core, uint32_t number)
+{
+    return core->record->ar[(4 * dspexc_record_window(core) + number) % DSPEXC_AR_COUNT];
+}
+
+/* The trap of an assertion or a panic carries its words in registers. */
+static void take_words_of_trap(struct dspexc_core *core)
+{
+    if (core->entry.kind == DSPEXC_KIND_EXCEPTION && core->entry.exccause == EXCCAUSE_ILLEGAL &&
+        address_register(core, TRAP_MARK_REGISTER) == DSPEXC_TRAP_MARK_) {
+        uint32_t *words =
+            (uint32_t *)&core->extension + offsetof(struct dspexc_extension, site) / 4;
+        for (uint32_t i = 0; i < 6; i++) {
+            words[i] = address_register(core, TRAP_MARK_REGISTER + 1 + i);
+        }
+    }
+}
+
 void dspexc_record_begin(struct dspexc_core *core)
 {
     struct dspexc_extension *extension = &core->extension;
     volatile struct dspexc_record *record = core->record;
 
+    extension->valid = DSPEXC_PORT_CONTEXT ? DSPEXC_VALID_PORT_CONTEXT : 0;
+    extension->context = extension->stack_base = extension->stack_size = extension->site = 0;
+#if DSPEXC_RTOS_PANICS
+    dspexc_saved_frame_apply(core, true);
+#endif
     extension->kind = core->entry.kind;
     extension->pc = core->entry.pc;
     extension->ps = core->entry.ps;
     extension->core = core->number;
-    extension->valid = extension->stack_base = extension->stack_size = 0;
     record->version = 1 << 16;
     record->exec_ctx = record->stack_base = 0;
+    if (extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION) {
+        record->depc = extension->pc; /* a refill may have come since */
+    }
 
-    if (extension->site && extension->kind == DSPEXC_KIND_EXCEPTION &&
-        core->entry.exccause == EXCCAUSE_ILLEGAL) {
+    take_words_of_trap(core);
+    if (extension->site) {
         extension->kind = extension->site & 1 ? DSPEXC_KIND_PANIC : DSPEXC_KIND_ASSERT;
         extension->site &= ~1U;
-        extension->ps = (extension->ps & ~PS_INTLEVEL) | (core->panic_ps & PS_INTLEVEL);
         record->exccause = EXCCAUSE_SOFTWARE;
     }
 }
 
-bool dspexc_context_is_valid(const struct dspexc_context *context)
-{
-    uintptr_t address = (uintptr_t)context;
-    return address && address % 4 == 0 && dspexc_port_readable(address, sizeof(*context)) &&
-           context->magic == DSPEXC_CONTEXT_MAGIC && context->stack_size <= context->stack_base;
-}
-
 void dspexc_record_add_context(struct dspexc_core *core)
 {
-    const struct dspexc_context *context = dspexc_record_context(core);
-    if (dspexc_context_is_valid(context)) {
-        core->record->exec_ctx = context->component;
-        core->record->stack_base = core->extension.stack_base = (uint32_t)context->stack_base;
-        core->extension.stack_size = context->stack_size;
+    const struct dspexc_context *context = dspexc_context_current();
+    core->extension.context = (uint32_t)(uintptr_t)context;
+    if (dspexc_context_read(context, &core->described)) {
+#if DSPEXC_USER_MODE
+        dspexc_system_call_find(core, context, dspexc_record_sp(core));
+#endif
+        core->record->exec_ctx = core->described.component;
+        core->record->stack_base = core->extension.stack_base =
+            (uint32_t)core->described.stack_base;
+        core->extension.stack_size = core->described.stack_size;
         core->extension.valid |= DSPEXC_VALID_CONTEXT;
     }
 }
@@ -99,5 +130,5 @@ uint32_t dspexc_record_window(const struct dspexc_core *core)
 
 uint32_t dspexc_record_sp(const struct dspexc_core *core)
 {
-    return core->record->ar[(4 * dspexc_record_window(core) + 1) % DSPEXC_AR_COUNT];
+    return address_register(core, 1);
 }

@@ -17,12 +17,9 @@ void dspexc_record_seal(struct dspexc_core *core);
 uint32_t dspexc_record_window(const struct dspexc_core *core);
 uint32_t dspexc_record_sp(const struct dspexc_core *core);
 
-/* Reads `context`, and so may fault. */
-bool dspexc_context_is_valid(const struct dspexc_context *context);
-
 static inline const struct dspexc_context *dspexc_record_context(const struct dspexc_core *core)
 {
-    return (const void *)((uintptr_t)core->extension.threadptr + DSPEXC_CONTEXT_OFFSET);
+    return (const void *)(uintptr_t)core->extension.context;
 }
 
 #endif

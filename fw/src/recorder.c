@@ -5,8 +5,17 @@
 #include "pass.h"
 #include "persist.h"
 #include "record.h"
+#include "rtos_panic.h"
+#include "unattended.h"
+
+/* With no host, the log keeps this much of the FIFO, and the preview gets the rest. */
+#define LOG_SHARE_BYTES (DSPEXC_FIFO_BYTES / 4)
+#define HAND_OVER_AFTER_MS 100
 
 enum stage {
+#if DSPEXC_COPROCESSORS
+    STAGE_COPROCESSORS, /* before any call into the port, whose code may use them */
+#endif
     STAGE_TIME,
     STAGE_CONTEXT,
     STAGE_CODE, /* one for each word of mem_epc */
@@ -16,6 +25,10 @@ enum stage {
     STAGE_PERSIST_RECORD,
     STAGE_PERSIST_HISTORY,
     STAGE_PERSIST_DUMP,
+#endif
+#if DSPEXC_HOST_PATIENCE_MS
+    STAGE_PREVIEW,
+    STAGE_AWAIT_HOST,
 #endif
     STAGE_STREAM,
     STAGE_PARK,
@@ -92,6 +105,68 @@ static __attribute__((noinline)) void wait_between_units(struct dspexc_core *cor
 #endif
 }
 
+/* For a core that has nothing to send until the host does something. */
+static void wait_idle(struct dspexc_core *core, uint32_t round)
+{
+    wait_between_units(core, round);
+#if DSPEXC_HAVE_HAND_OVER
+    if (round == 0) {
+        core->idle_since = core->time_low;
+    }
+    if (!core->handed_over &&
+        (core->in_clock || core->time_low - core->idle_since > DSPEXC_TICKS(HAND_OVER_AFTER_MS))) {
+        core->handed_over = true;
+        dspexc_port_hand_over();
+        dspexc_arch_mask_interrupts();
+    }
+#endif
+}
+
+#if DSPEXC_HOST_PATIENCE_MS
+static bool host_is_there(struct dspexc_core *core)
+{
+    return dspexc_host_is_there(&core->host, core->fifo, core->time_low) && !core->in_clock;
+}
+
+/* A preview is the start of the pass, cut to what fits in the FIFO. It is for a host that can only
+ * look at the window. */
+static void start_preview(struct dspexc_core *core)
+{
+    volatile struct dspexc_fifo *fifo = core->fifo;
+    core->stage = STAGE_PREVIEW;
+    for (uint32_t round = 0; host_is_there(core) && fifo->read_ptr != fifo->write_ptr; round++) {
+        wait_between_units(core, round);
+    }
+    core->stage = STAGE_STREAM;
+
+    /* A host that has taken the whole log may have left since. A large FIFO then still gets the top
+     * of the stack from the pass itself, but that waits where no hand-over can come. */
+    if (core->replay ||
+        (host_is_there(core) && DSPEXC_FIFO_SIZE >= 4096 && !DSPEXC_HAVE_HAND_OVER)) {
+        core->replay = false;
+        return;
+    }
+    dspexc_fifo_make_room(&core->host, fifo, DSPEXC_FIFO_BYTES - LOG_SHARE_BYTES);
+    core->host.preview_room = dspexc_fifo_room(fifo, fifo->write_ptr);
+    if (core->host.preview_room != 0) {
+        dspexc_pass_start(core, &dspexc_preview_sink);
+        dspexc_pass_skip_header(core);
+        core->stage = STAGE_AWAIT_HOST;
+    }
+}
+
+static void await_host(struct dspexc_core *core)
+{
+    core->stage = STAGE_AWAIT_HOST;
+    for (uint32_t round = 0; !core->replay && core->fifo->read_ptr == core->host.read_ptr;
+         round++) {
+        wait_idle(core, round);
+    }
+    core->replay = false;
+    core->stage = STAGE_STREAM;
+}
+#endif
+
 static void park(struct dspexc_core *core)
 {
     core->stage = STAGE_PARK;
@@ -100,7 +175,7 @@ static void park(struct dspexc_core *core)
         core->record->rec_state = DSPEXC_STATE_COMPLETE;
     }
     for (uint32_t round = 0; !core->replay; round++) {
-        wait_between_units(core, round);
+        wait_idle(core, round);
     }
     core->replay = false;
     core->stage = STAGE_STREAM;
@@ -110,6 +185,10 @@ static void run_stage(struct dspexc_core *core, uint32_t stage)
 {
     if (stage == STAGE_TIME) {
         read_clock(core);
+#if DSPEXC_COPROCESSORS
+    } else if (stage == STAGE_COPROCESSORS) {
+        dspexc_coprocessors_save(core);
+#endif
     } else if (stage == STAGE_CONTEXT) {
         dspexc_record_add_context(core);
     } else if (stage < STAGE_SEAL) {
@@ -128,6 +207,12 @@ static void run_stage(struct dspexc_core *core, uint32_t stage)
         dspexc_persist_history(core);
     } else if (stage == STAGE_PERSIST_DUMP) {
         dspexc_persist_dump(core);
+#endif
+#if DSPEXC_HOST_PATIENCE_MS
+    } else if (stage == STAGE_PREVIEW) {
+        start_preview(core);
+    } else if (stage == STAGE_AWAIT_HOST) {
+        await_host(core);
 #endif
     } else if (stage == STAGE_STREAM) {
         dspexc_pass_start(core, &dspexc_fifo_sink);
@@ -148,7 +233,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
         core->number = dspexc_arch_core();
         core->control = &dspexc_window.controls[core->number];
         core->fifo = &dspexc_window.fifos[core->number];
-        core->stage = STAGE_TIME;
+        core->stage = 0;
         core->pass.sink = NULL;
         core->replay = core->in_clock = core->in_notify = core->in_wait = false;
         dspexc_record_begin(core);
@@ -158,8 +243,13 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
                 return;
             }
         }
-    } else if (core->pass.sink) {
-        dspexc_pass_faulted(core);
+    } else {
+#if DSPEXC_RTOS_PANICS
+        dspexc_saved_frame_apply(core, false);
+#endif
+        if (core->pass.sink) {
+            dspexc_pass_faulted(core);
+        }
     }
 
     while (core->pass.sink || !is_done(core)) {

@@ -21,7 +21,9 @@ bool dspexc_region_register(const char *name, const void *start, size_t size)
     region->start = (uintptr_t)start;
     region->size = (uint32_t)size;
     dspexc_arch_barrier();
+    dspexc_port_write_back(region, sizeof(*region));
     region_count++;
+    dspexc_port_write_back(&region_count, sizeof(region_count));
     return true;
 }
 

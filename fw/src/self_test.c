@@ -1,6 +1,6 @@
 /* Checks a port. Each check returns NULL, or what is wrong and how to mend it. */
+#include "contexts.h"
 #include "fifo.h"
-#include "record.h"
 
 #if DSPEXC_SELF_TEST
 
@@ -10,9 +10,11 @@
 #define PS_EXCM 0x10U
 #define CLOCK_READINGS 1000000
 #define MAX_THREADS 256
+#define SPINS 1000
 
 uint32_t dspexc_probe_windowstart(void);
 bool dspexc_probe_vector(uint32_t more_ps);
+uint32_t dspexc_probe_request_epc(void);
 
 static const char *check_window(void)
 {
@@ -20,7 +22,7 @@ static const char *check_window(void)
         return "this core's number is not below DSPEXC_CORES";
     }
     if (dspexc_window.status != STATUS_ENTERED ||
-        dspexc_window.descriptor.window_size != sizeof(dspexc_window)) {
+        dspexc_window.descriptor.window_size != DSPEXC_WINDOW_BYTES) {
         return "the window is not set up: map dspexc_window, then call dspexc_init()";
     }
     if (dspexc_window.descriptor.shape >> 24 == 0) {
@@ -54,13 +56,15 @@ static const char *check_clock(void)
 
 static const char *check_context(void)
 {
-    uintptr_t threadptr = dspexc_arch_threadptr();
-    const struct dspexc_context *context = (const void *)(threadptr + DSPEXC_CONTEXT_OFFSET);
-    if (!threadptr || !dspexc_context_is_valid(context)) {
-        return "THREADPTR leads to no context: call dspexc_context_init() for each thread, and "
-               "dspexc_context_switch() on each switch";
+    const struct dspexc_context *context = dspexc_context_current();
+    struct dspexc_context described;
+    if (!dspexc_context_read(context, &described)) {
+        return DSPEXC_PORT_CONTEXT
+                   ? "dspexc_port_context() gives no context for this thread"
+                   : "THREADPTR leads to no context: call dspexc_context_init() for each thread, "
+                     "and dspexc_context_switch() on each switch";
     }
-    if (context->stack_base - (uintptr_t)&threadptr > context->stack_size) {
+    if (described.stack_base - (uintptr_t)&described > described.stack_size) {
         return "SP is outside this context's stack: give dspexc_context_init() its lowest address";
     }
 #if DSPEXC_THREADS
@@ -78,7 +82,7 @@ static const char *check_context(void)
 
 static bool vector_works(uint32_t kind)
 {
-    struct dspexc_core *core = &dspexc_cores[dspexc_arch_core()].state;
+    struct dspexc_core *core = dspexc_this_core();
     dspexc_window.last_error = ERROR_PROBING + kind;
     core->recording = DSPEXC_PROBING;
     bool unchanged = dspexc_probe_vector(kind == DSPEXC_KIND_DOUBLE_EXCEPTION ? PS_EXCM : 0);
@@ -91,47 +95,81 @@ static bool vector_works(uint32_t kind)
 static const char *check_vectors(void)
 {
     if (!vector_works(DSPEXC_KIND_EXCEPTION)) {
-        return "the exception vector must jump to dspexc_exception_entry with a0 in EXCSAVE1 and "
-               "the other registers unchanged";
+        return "the exception vector must jump to dspexc_exception_entry with a0 in "
+               "DSPEXC_SCRATCH_EXCEPTION and the other registers unchanged";
     }
     if (!vector_works(DSPEXC_KIND_DOUBLE_EXCEPTION)) {
         return "the double exception vector must jump to dspexc_double_exception_entry with a0 in "
-               "EXCSAVE2 and the other registers unchanged";
+               "DSPEXC_SCRATCH_DOUBLE and the other registers unchanged";
     }
     return NULL;
 }
 
-static const char *check_requests(void)
+#if DSPEXC_REQUEST_LEVEL
+static uint32_t polls(void)
 {
-#if DSPEXC_REQUEST_LEVEL && DSPEXC_REQUEST_PERIOD_US
-    const uint64_t patience = DSPEXC_CLOCK_HZ * (2 + 2ULL * DSPEXC_REQUEST_PERIOD_US / 1000000);
-    const volatile uint32_t *polls = &dspexc_window.controls[dspexc_arch_core()].polls;
-    uint32_t before = *polls;
+    return dspexc_window.controls[dspexc_arch_core()].polls;
+}
+
+/* Lets in, for a moment, the interrupts that `ps` allows. */
+static void spin_with(uint32_t ps)
+{
+    dspexc_arch_restore_interrupts(ps);
+    for (volatile uint32_t i = 0; i < SPINS; i++) {
+    }
+    dspexc_arch_mask_interrupts();
+}
+
+/* An RTOS that returns from its own interrupts through the request level's EPC changes that with
+ * no request. A request that finds a vector running does so too, but seldom. */
+static const char *check_request_level(uint32_t ps)
+{
+    const uint64_t duration = DSPEXC_TICKS(50 + 4 * DSPEXC_HEARTBEAT_PERIOD_US / 1000);
     uint64_t start = dspexc_port_timestamp();
-    uint32_t ps = dspexc_arch_mask_interrupts();
+    uint32_t changes = 0;
+
+    while (changes < 3 && dspexc_port_timestamp() - start < duration) {
+        uint32_t before = polls();
+        dspexc_probe_request_epc();
+        spin_with(ps);
+        changes += dspexc_probe_request_epc() != 0 && polls() == before;
+    }
+    return changes < 3 ? NULL
+                       : "the RTOS uses the EPC of DSPEXC_REQUEST_LEVEL, and a request would crash "
+                         "it: choose another level";
+}
+
+static const char *check_requests_arrive(uint32_t ps)
+{
+    const uint64_t patience = DSPEXC_TICKS(2000 + 2 * DSPEXC_REQUEST_PERIOD_US / 1000);
+    uint64_t start = dspexc_port_timestamp();
+    uint32_t before = polls();
 
     /* It must get through where a hung core has masked all below it. */
-    while (*polls == before && dspexc_port_timestamp() - start < patience) {
-        dspexc_arch_restore_interrupts((ps & ~PS_INTLEVEL) | (DSPEXC_REQUEST_LEVEL - 1));
-        dspexc_arch_mask_interrupts();
+    while (DSPEXC_REQUEST_PERIOD_US != 0 && polls() == before) {
+        if (dspexc_port_timestamp() - start >= patience) {
+            return "no interrupt of DSPEXC_REQUEST_LEVEL reaches dspexc_request_entry: start its "
+                   "timer, and enable it";
+        }
+        spin_with((ps & ~PS_INTLEVEL) | (DSPEXC_REQUEST_LEVEL - 1));
     }
-    if (*polls == before) {
-        return "no interrupt of DSPEXC_REQUEST_LEVEL reaches dspexc_request_entry: start its "
-               "timer, and enable it";
-    }
-#endif
     return NULL;
 }
+#endif
 
 const char *dspexc_self_test(void)
 {
-    static const char *(*const checks[])(void) = {check_window,  check_registers, check_clock,
-                                                  check_context, check_vectors,   check_requests};
+    static const char *(*const checks[])(void) = {check_window, check_registers, check_clock,
+                                                  check_context, check_vectors};
     const char *problem = NULL;
     uint32_t ps = dspexc_arch_mask_interrupts();
     for (uint32_t i = 0; !problem && i < sizeof(checks) / sizeof(checks[0]); i++) {
         problem = checks[i]();
     }
+#if DSPEXC_REQUEST_LEVEL
+    problem = problem ? problem : check_requests_arrive(ps);
+    problem = problem ? problem : check_request_level(ps);
+#endif
     dspexc_arch_restore_interrupts(ps);
     return problem;
 }

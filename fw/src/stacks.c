@@ -1,14 +1,17 @@
 /* Contexts and their stacks, first of all the one that was stopped. */
 #include "stacks.h"
+#include "contexts.h"
 #include "record.h"
+#include "rtos_panic.h"
+#include "system_call.h"
 #include "words.h"
 
 /* The caller's a0 to a3 are spilled to the 16 bytes below SP. */
 #define BELOW_SP 16U
 #define NOT_PAINTED 0xFFFFFFFFU
 
-_Static_assert(sizeof(struct dspexc_context_unit) == sizeof(((struct dspexc_pass *)0)->payload),
-               "a CONTEXT unit is the largest payload");
+DSPEXC_REQUIRE(a_context_unit_is_the_largest_payload,
+               sizeof(struct dspexc_context_unit) == sizeof(((struct dspexc_pass *)0)->payload));
 
 static uint32_t unused_bytes(uint32_t base, uint32_t size)
 {
@@ -28,8 +31,7 @@ static bool is_on_stack(uint32_t sp, uint32_t base, uint32_t size)
     return size && base - sp <= size;
 }
 
-/* From just below SP towards the base, so that a cut loses the oldest frames. */
-static void send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
+void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
                        uint32_t size)
 {
     bool is_guess = !is_on_stack(sp, base, size);
@@ -44,9 +46,15 @@ static void send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint
 }
 
 struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
-                                                      enum dspexc_role role)
+                                                      enum dspexc_role role,
+                                                      const struct dspexc_context *context)
 {
     struct dspexc_context_unit *unit = (struct dspexc_context_unit *)core->pass.payload;
+    core->pass.context = NULL;
+    if (!dspexc_context_read(context, &core->described)) {
+        return NULL;
+    }
+    core->pass.context = context;
     dspexc_fill_words(unit, 0, DSPEXC_WORDS_OF(*unit));
     unit->role = role;
     unit->state = DSPEXC_THREAD_RUNNING;
@@ -54,29 +62,48 @@ struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
     return unit;
 }
 
-void dspexc_context_unit_send(struct dspexc_core *core, const struct dspexc_context *context)
+void dspexc_context_unit_send(struct dspexc_core *core)
 {
     struct dspexc_context_unit *unit = (struct dspexc_context_unit *)core->pass.payload;
-    const struct dspexc_registers *saved = context->saved;
+    const struct dspexc_context *described = &core->described;
 
-    core->pass.context = context;
-    unit->component = context->component;
-    unit->stack_base = (uint32_t)context->stack_base;
-    unit->stack_size = context->stack_size;
+#if DSPEXC_USER_MODE
+    if (unit->has_registers || core->pass.context == dspexc_record_context(core)) {
+        dspexc_system_call_find(core, core->pass.context,
+                                unit->has_registers ? unit->registers.a[1]
+                                                    : dspexc_record_sp(core));
+        core->pass.caller_pending = unit->has_registers && core->pass.in_system_call;
+    }
+#endif
+    unit->component = described->component;
+    unit->stack_base = (uint32_t)described->stack_base;
+    unit->stack_size = described->stack_size;
     uint32_t unused = unused_bytes(unit->stack_base, unit->stack_size);
     unit->stack_unused = unused ? unused : NOT_PAINTED;
-    dspexc_copy_name(unit->name, context->name);
+    dspexc_copy_name(unit->name, described->name);
 
-    bool is_stopped = unit->role == DSPEXC_ROLE_INTERRUPTED || unit->state != DSPEXC_THREAD_RUNNING;
-    if (DSPEXC_THREADS && is_stopped && saved &&
-        dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
-        dspexc_copy_words(&unit->registers, saved, DSPEXC_WORDS_OF(*saved));
-        unit->has_registers = 1;
-        send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
-                   unit->stack_size);
+    if (DSPEXC_THREADS && unit->has_registers) {
+        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
+                          unit->stack_size);
     }
-    dspexc_stream_unit(core, DSPEXC_TAG_CONTEXT, (uintptr_t)context, unit, DSPEXC_WORDS_OF(*unit));
+    dspexc_stream_unit(core, DSPEXC_TAG_CONTEXT, (uintptr_t)core->pass.context, unit,
+                       DSPEXC_WORDS_OF(*unit));
 }
+
+/* Of an RTOS's strings only the text goes before the stack: the ELF has the other two as well. */
+enum stack_item {
+    ITEM_CONTEXT,
+#if DSPEXC_RTOS_PANICS
+    ITEM_TEXT,
+#endif
+    ITEM_STACK,
+    ITEM_REAL_STACK,
+#if DSPEXC_RTOS_PANICS
+    ITEM_FILE,
+    ITEM_CONDITION,
+#endif
+    STACK_ITEMS,
+};
 
 bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
 {
@@ -84,18 +111,28 @@ bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
     uint32_t base = core->extension.stack_base;
     uint32_t size = core->extension.stack_size;
 
-    if (index == 0) {
-        if (core->extension.valid & DSPEXC_VALID_CONTEXT) {
-            dspexc_context_unit_begin(core, DSPEXC_ROLE_RECORDING);
-            dspexc_context_unit_send(core, dspexc_record_context(core));
+    if (index == ITEM_CONTEXT) {
+        if (core->extension.valid & DSPEXC_VALID_CONTEXT &&
+            dspexc_context_unit_begin(core, DSPEXC_ROLE_RECORDING, dspexc_record_context(core))) {
+            dspexc_context_unit_send(core);
         }
-    } else if (index == 1) {
-        send_stack(core, LOGE_TAG_BOSD, sp, base, size);
-    } else if (index == 2 && !is_on_stack(sp, base, size)) {
+    } else if (index == ITEM_STACK) {
+        dspexc_send_stack(core, LOGE_TAG_BOSD, sp, base, size);
+#if DSPEXC_USER_MODE
+        core->pass.caller_pending = core->pass.in_system_call;
+#endif
+    } else if (index == ITEM_REAL_STACK && !is_on_stack(sp, base, size)) {
         /* SP has overflowed or is wild, but the older frames are still where they belong. */
-        send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base, size);
-    } else {
-        return false;
+        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base,
+                          size);
+#if DSPEXC_RTOS_PANICS
+    } else if (index == ITEM_TEXT) {
+        dspexc_rtos_panic_send(core, DSPEXC_PANIC_TEXT);
+    } else if (index == ITEM_FILE) {
+        dspexc_rtos_panic_send(core, DSPEXC_PANIC_FILE);
+    } else if (index == ITEM_CONDITION) {
+        dspexc_rtos_panic_send(core, DSPEXC_PANIC_CONDITION);
+#endif
     }
-    return true;
+    return index < STACK_ITEMS;
 }

@@ -21,11 +21,17 @@ struct dspexc_context_unit {
     struct dspexc_registers registers;
 };
 
-/* Starts a unit for a context that runs on this core; the caller may correct that. */
+/* Starts a unit for a context that runs on this core; the caller may correct that. Returns NULL
+ * when `context` is none. */
 struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
-                                                      enum dspexc_role role);
+                                                      enum dspexc_role role,
+                                                      const struct dspexc_context *context);
 
-/* Completes the unit and sends it, and then the context's stack if it has saved registers. */
-void dspexc_context_unit_send(struct dspexc_core *core, const struct dspexc_context *context);
+/* Completes the unit and sends it, and then the context's stack if the unit has registers. */
+void dspexc_context_unit_send(struct dspexc_core *core);
+
+/* Has a stack sent from just below SP towards its base, so that a cut loses the oldest frames. */
+void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
+                       uint32_t size);
 
 #endif

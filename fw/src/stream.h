@@ -16,6 +16,8 @@
 #define DSPEXC_TAG_REGION 0xD5E00008U
 #define DSPEXC_TAG_FAULT 0xD5E00009U
 #define DSPEXC_TAG_END 0xD5E0000AU
+#define DSPEXC_TAG_COPROCESSOR 0xD5E0000BU
+#define DSPEXC_TAG_CALLER 0xD5E0000CU
 
 #define DSPEXC_TAG_WORDS 6
 #define DSPEXC_UNIT_OVERHEAD_WORDS (2 * DSPEXC_TAG_WORDS + 3)
@@ -30,6 +32,9 @@ struct dspexc_sink {
 };
 
 extern const struct dspexc_sink dspexc_fifo_sink;
+
+/* The FIFO too, but it gives up instead of waiting once host.preview_room is used. */
+extern const struct dspexc_sink dspexc_preview_sink;
 
 /* Sends one unit. This and the others do nothing once the pass has been given up. */
 void dspexc_stream_unit(struct dspexc_core *core, uint32_t tag, uintptr_t address,

@@ -7,15 +7,37 @@
 #define MAX_NESTING 8
 #define MAX_LISTED 256
 
+__attribute__((weak)) bool dspexc_port_registers(const struct dspexc_context *context,
+                                                 struct dspexc_registers *registers)
+{
+    (void)context;
+    (void)registers;
+    return false;
+}
+
+static void add_registers(const struct dspexc_core *core, struct dspexc_context_unit *unit)
+{
+    const struct dspexc_registers *saved = core->described.saved;
+    if (!saved) {
+        unit->has_registers = dspexc_port_registers(core->pass.context, &unit->registers);
+    } else if (dspexc_port_readable((uintptr_t)saved, sizeof(*saved))) {
+        dspexc_copy_words(&unit->registers, saved, DSPEXC_WORDS_OF(*saved));
+        unit->has_registers = 1;
+    }
+}
+
 bool dspexc_section_interrupted(struct dspexc_core *core, uint32_t index)
 {
-    const struct dspexc_context *inner = core->pass.context;
-    if (index == MAX_NESTING || !inner || !dspexc_context_is_valid(inner->interrupted)) {
+    if (index == MAX_NESTING || !core->pass.context) {
         return false;
     }
-    dspexc_context_unit_begin(core, DSPEXC_ROLE_INTERRUPTED);
-    dspexc_context_unit_send(core, inner->interrupted);
-    return true;
+    struct dspexc_context_unit *unit =
+        dspexc_context_unit_begin(core, DSPEXC_ROLE_INTERRUPTED, core->described.interrupted);
+    if (unit) {
+        add_registers(core, unit);
+        dspexc_context_unit_send(core);
+    }
+    return unit != NULL;
 }
 
 /* Two items for each thread: it is sent, and then checked for having run meanwhile. */
@@ -37,17 +59,23 @@ bool dspexc_section_threads(struct dspexc_core *core, uint32_t index)
     if (index / 2 == MAX_LISTED || !dspexc_port_thread(index / 2, &thread)) {
         return false;
     }
-    if ((thread.core == core->number || !dspexc_is_snapshot(core)) &&
-        dspexc_context_is_valid(thread.context)) {
-        struct dspexc_context_unit *unit = dspexc_context_unit_begin(core, DSPEXC_ROLE_LISTED);
+    if (thread.core != core->number && dspexc_is_snapshot(core)) {
+        return true;
+    }
+    struct dspexc_context_unit *unit =
+        dspexc_context_unit_begin(core, DSPEXC_ROLE_LISTED, thread.context);
+    if (unit) {
         /* The RTOS may already count as asleep the thread that it is about to leave. */
         if (thread.context != dspexc_record_context(core)) {
             unit->state = thread.state;
         }
+        if (unit->state != DSPEXC_THREAD_RUNNING) {
+            add_registers(core, unit);
+        }
         unit->core = thread.core;
         unit->waits_for = (uint32_t)(uintptr_t)thread.waits_for;
         pass->switches = thread.switches;
-        dspexc_context_unit_send(core, thread.context);
+        dspexc_context_unit_send(core);
         if (!unit->has_registers) {
             pass->context = NULL;
         }

@@ -8,6 +8,9 @@
  * address anew, at several instructions apiece. */
 #define DSPEXC_PIN(pointer) __asm__("" : "+r"(pointer))
 
+/* Stops the build with `name` in the message. The oldest compiler in use has no _Static_assert. */
+#define DSPEXC_REQUIRE(name, condition) typedef char name[(condition) ? 1 : -1]
+
 static inline void dspexc_copy_words(volatile void *to, const volatile void *from, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {

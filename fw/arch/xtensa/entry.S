@@ -1,11 +1,11 @@
 /* From a vector to C: saves the core as it was, without touching its stack or raising a window
  * exception, and for a snapshot puts it back afterwards. */
-#include "core.h"
-#include "offsets.h"
+#include "macros.inc"
 
 #define PS_EXCM_BIT 4
 #define PS_FOR_C 0x4002F /* WOE, UM, all interrupts masked */
 #define PS_FROZEN 0x1F   /* EXCM, all interrupts masked, no window exceptions */
+#define PS_RESUMING 0x1E /* the same in effect, and a value by which an NMI knows that code */
 #define GROUPS (DSPEXC_AR_COUNT / 4)
 #define AR_OFFSET_BITS (7 + DSPEXC_AR_COUNT / 64)
 
@@ -37,49 +37,55 @@
 #endif
 .endm
 
-.macro save special, base, offset
-    rsr.\special a3
-    s32i a3, \base, \offset
+.macro move from, to
+    rsr.\from a0
+    wsr.\to a0
 .endm
 
-.macro restore special, base, offset
-    l32i a3, \base, \offset
-    wsr.\special a3
+/* Any load or store, a literal's too, may refill the TLB, and that overwrites these registers. */
+.macro take_cause
+#if DSPEXC_HAVE_MMU
+    move excvaddr, DSPEXC_SCRATCH_ADDRESS
+    move exccause, DSPEXC_SCRATCH_CAUSE
+#endif
 .endm
 
-.macro function name
-    .align 4
-    .global \name
-    .type \name, @function
-\name:
-.endm
-
-    .section .text.dspexc_entry, "ax", @progbits
-    .literal_position
-
-function dspexc_double_exception_entry
-    find_core
+.macro save_a0_to_a3 scratch
     s32i a1, a0, CORE_A0 + 4
     s32i a2, a0, CORE_A0 + 8
     s32i a3, a0, CORE_A0 + 12
-    save excsave2, a0, CORE_A0
+    save \scratch, a0, CORE_A0
+.endm
+
+    .section DSPEXC_ENTRY_SECTION, "ax", @progbits
+    .literal_position
+
+function dspexc_double_exception_entry
+    take_cause
+#if DSPEXC_HAVE_MMU
+    /* A refill in here is a double exception itself. */
+    move depc, DSPEXC_SCRATCH_PC
+    move DSPEXC_SCRATCH_DOUBLE, DSPEXC_SCRATCH_A0
+#endif
+    find_core
+    save_a0_to_a3 DSPEXC_SCRATCH_A0
     movi a1, DSPEXC_KIND_DOUBLE_EXCEPTION
-    rsr.depc a2
+    read DSPEXC_SCRATCH_PC, a2
     j .Lfault
     .size dspexc_double_exception_entry, . - dspexc_double_exception_entry
 
 function dspexc_exception_entry
+    take_cause
     find_core
-    s32i a1, a0, CORE_A0 + 4
-    s32i a2, a0, CORE_A0 + 8
-    s32i a3, a0, CORE_A0 + 12
-    save excsave1, a0, CORE_A0
+    save_a0_to_a3 DSPEXC_SCRATCH_EXCEPTION
     movi a1, DSPEXC_KIND_EXCEPTION
     rsr.epc1 a2
 .Lfault:
+    save DSPEXC_SCRATCH_CAUSE, a0, CORE_EXCCAUSE
+    save DSPEXC_SCRATCH_ADDRESS, a0, CORE_EXCVADDR
     rsil a3, 15
 
-/* a0 = state, with the interrupted a0 to a3 in it; a1 = kind, a2 = PC, a3 = PS. */
+/* a0 = state, with the cause and the interrupted a0 to a3 in it; a1 = kind, a2 = PC, a3 = PS. */
 .Llatch:
     s32i a1, a0, CORE_KIND
     s32i a2, a0, CORE_PC
@@ -91,8 +97,6 @@ function dspexc_exception_entry
     j dspexc_probe_return
 1:
 #endif
-    save exccause, a0, CORE_EXCCAUSE
-    save excvaddr, a0, CORE_EXCVADDR
     movi a3, PS_FROZEN
     wsr.ps a3
     rsync
@@ -121,8 +125,10 @@ function dspexc_exception_entry
     memw
 
     save epc1, a2, RECORD_EPC1
-    save exccause, a2, RECORD_EXCCAUSE
-    save excvaddr, a2, RECORD_EXCVADDR
+    l32i a3, a0, CORE_EXCCAUSE
+    s32i a3, a2, RECORD_EXCCAUSE
+    l32i a3, a0, CORE_EXCVADDR
+    s32i a3, a2, RECORD_EXCVADDR
     save depc, a2, RECORD_DEPC
     save eps2, a2, RECORD_EPS2
     save epc2, a2, RECORD_EPC2
@@ -130,15 +136,23 @@ function dspexc_exception_entry
     save excsave1, a2, RECORD_EXCSAVE
     save interrupt, a2, RECORD_INTERRUPT
     save sar, a0, CORE_EXTENSION + EXTENSION_SAR
+    save DSPEXC_SCRATCH_EXCEPTION, a0, CORE_EXTENSION + EXTENSION_VECTOR_A0
+#if DSPEXC_HAVE_VECBASE
     save vecbase, a0, CORE_EXTENSION + EXTENSION_VECBASE
+#else
+    movi a3, DSPEXC_WINDOW_VECTORS
+    s32i a3, a0, CORE_EXTENSION + EXTENSION_VECBASE
+#endif
     save intenable, a0, CORE_EXTENSION + EXTENSION_INTENABLE
 #if DSPEXC_HAVE_LOOPS
     save lbeg, a0, CORE_EXTENSION + EXTENSION_LBEG
     save lend, a0, CORE_EXTENSION + EXTENSION_LEND
     save lcount, a0, CORE_EXTENSION + EXTENSION_LCOUNT
 #endif
+#if DSPEXC_HAVE_THREADPTR
     rur.threadptr a3
     s32i a3, a0, CORE_EXTENSION + EXTENSION_THREADPTR
+#endif
     save windowstart, a2, RECORD_WINDOWSTART
     save windowbase, a2, RECORD_WINDOWBASE
 
@@ -191,26 +205,24 @@ dspexc_registers_saved:
 #if DSPEXC_REQUEST_LEVEL
 /* Only a snapshot returns. Restore from the window after the interrupted one, all the way round. */
 .macro resume level
-    movi a3, PS_FROZEN
-    wsr.ps a3
+.Lresume:
+    movi a0, PS_RESUMING
+    wsr.ps a0
     rsync
-    addi a0, a1, 16
-    wsr.excsave\level a0
+    find_core
+    write DSPEXC_SCRATCH_REQUEST, a0
     l32i a3, a0, CORE_SNAPSHOT + RECORD_WINDOWBASE
     addi a3, a3, 1
     extui a3, a3, 0, AR_OFFSET_BITS - 4
     wsr.windowbase a3
     rsync
-    rsr.excsave\level a0
+    read DSPEXC_SCRATCH_REQUEST, a0
     movi a3, 0
     s32i a3, a0, CORE_RECORDING
     restore epc\level, a0, CORE_EXTENSION + EXTENSION_PC
     restore eps\level, a0, CORE_EXTENSION + EXTENSION_PS
     restore sar, a0, CORE_EXTENSION + EXTENSION_SAR
-    restore epc1, a0, CORE_SNAPSHOT + RECORD_EPC1
-    restore exccause, a0, CORE_SNAPSHOT + RECORD_EXCCAUSE
-    restore excvaddr, a0, CORE_SNAPSHOT + RECORD_EXCVADDR
-    restore excsave1, a0, CORE_SNAPSHOT + RECORD_EXCSAVE
+    for_each_kept restore, a0, CORE_KEPT
     restore windowstart, a0, CORE_SNAPSHOT + RECORD_WINDOWSTART
 #if DSPEXC_HAVE_LOOPS
     restore lbeg, a0, CORE_EXTENSION + EXTENSION_LBEG
@@ -247,6 +259,17 @@ dspexc_registers_saved:
 #if DSPEXC_REQUEST_LEVEL
 /* It can interrupt the entries above, so it has scratch words of its own until it commits. */
 .macro take_request level
+#if DSPEXC_REQUEST_IS_NMI
+    /* This has overwritten the EPC and EPS that the end of a snapshot had restored. */
+    rsr.eps\level a0
+    addi a0, a0, -PS_RESUMING
+    beqz a0, .Lresume
+#endif
+#if DSPEXC_HAVE_MMU
+    /* A refill in here would destroy the cause that an interrupted vector has yet to read. */
+    rsr.eps\level a0
+    bbsi a0, PS_EXCM_BIT, 3f
+#endif
     find_core
     s32i a1, a0, CORE_POLL_SCRATCH
     s32i a2, a0, CORE_POLL_SCRATCH + 4
@@ -274,8 +297,17 @@ dspexc_registers_saved:
     /* Vector code cannot be resumed exactly: the snapshot waits for the next poll. */
     rsr.eps\level a2
     bbsi a2, PS_EXCM_BIT, 2f
+#if DSPEXC_REQUEST_IS_NMI
+    /* So it does for code that has masked everything, as the logger has while it writes. */
+    extui a2, a2, 0, 4
+    addi a2, a2, -15
+    beqz a2, 2f
+#endif
 1:  s32i a3, a0, CORE_A0 + 12
-    save excsave\level, a0, CORE_A0
+    save DSPEXC_SCRATCH_REQUEST, a0, CORE_A0
+    save exccause, a0, CORE_EXCCAUSE
+    save excvaddr, a0, CORE_EXCVADDR
+    for_each_kept save, a0, CORE_KEPT
     l32i a3, a0, CORE_POLL_SCRATCH
     s32i a3, a0, CORE_A0 + 4
     l32i a3, a0, CORE_POLL_SCRATCH + 4
@@ -286,11 +318,25 @@ dspexc_registers_saved:
 
 2:  l32i a1, a0, CORE_POLL_SCRATCH
     l32i a2, a0, CORE_POLL_SCRATCH + 4
-    rsr.excsave\level a0
+3:  read DSPEXC_SCRATCH_REQUEST, a0
     rfi \level
 .endm
 
 function dspexc_request_entry
     take_request DSPEXC_REQUEST_LEVEL
     .size dspexc_request_entry, . - dspexc_request_entry
+#endif
+
+#if DSPEXC_RTOS_PANICS
+/* For dspexc_enter(). Callers of the saved frame may still be in registers, so each window is
+ * touched in turn, which spills it. */
+function dspexc_spill_and_enter
+    entry sp, 32
+    .rept GROUPS
+    and a4, a4, a4
+    rotw 1
+    .endr
+    write DSPEXC_SCRATCH_EXCEPTION, a0
+    j dspexc_exception_entry
+    .size dspexc_spill_and_enter, . - dspexc_spill_and_enter
 #endif

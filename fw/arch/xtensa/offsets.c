@@ -3,7 +3,8 @@
 #include "core.h"
 
 #define CHECK(type, field, offset)                                                                 \
-    _Static_assert(offsetof(struct dspexc_##type, field) == (offset), #type "." #field)
+    DSPEXC_REQUIRE(DSPEXC_JOIN_(offset_on_line_, __LINE__),                                        \
+                   offsetof(struct dspexc_##type, field) == (offset))
 
 CHECK(window, records, WINDOW_RECORDS);
 CHECK(window, controls, WINDOW_CONTROLS);
@@ -11,7 +12,7 @@ CHECK(window, controls, WINDOW_CONTROLS);
 CHECK(control, request, CONTROL_REQUEST);
 CHECK(control, ack, CONTROL_ACK);
 CHECK(control, polls, CONTROL_POLLS);
-_Static_assert(sizeof(struct dspexc_control) == 1 << CONTROL_SIZE_LOG2, "control size");
+DSPEXC_REQUIRE(control_size, sizeof(struct dspexc_control) == 1 << CONTROL_SIZE_LOG2);
 
 CHECK(record, rec_state, RECORD_STATE);
 CHECK(record, epc_1, RECORD_EPC1);
@@ -26,7 +27,7 @@ CHECK(record, interrupt, RECORD_INTERRUPT);
 CHECK(record, ar, RECORD_AR);
 CHECK(record, windowbase, RECORD_WINDOWBASE);
 CHECK(record, windowstart, RECORD_WINDOWSTART);
-_Static_assert(sizeof(struct dspexc_record) == RECORD_SIZE, "record size");
+DSPEXC_REQUIRE(record_size, sizeof(struct dspexc_record) == RECORD_SIZE);
 
 CHECK(core, entry.a, CORE_A0);
 CHECK(core, entry.kind, CORE_KIND);
@@ -39,7 +40,8 @@ CHECK(core, entry.poll_scratch, CORE_POLL_SCRATCH);
 CHECK(core, recording, CORE_RECORDING);
 CHECK(core, extension, CORE_EXTENSION);
 #if DSPEXC_REQUEST_LEVEL
-CHECK(core_area, snapshot, DSPEXC_STACK_SIZE + CORE_SNAPSHOT);
+CHECK(core, kept, CORE_KEPT);
+CHECK(core, snapshot, CORE_SNAPSHOT);
 #endif
 
 CHECK(extension, pc, EXTENSION_PC);
@@ -51,3 +53,4 @@ CHECK(extension, lcount, EXTENSION_LCOUNT);
 CHECK(extension, threadptr, EXTENSION_THREADPTR);
 CHECK(extension, vecbase, EXTENSION_VECBASE);
 CHECK(extension, intenable, EXTENSION_INTENABLE);
+CHECK(extension, vector_a0, EXTENSION_VECTOR_A0);

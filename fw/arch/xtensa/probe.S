@@ -1,15 +1,11 @@
 /* The self-test's questions to the hardware. */
-#include "core.h"
-#include "offsets.h"
+#include "macros.inc"
 
 #if DSPEXC_SELF_TEST
-    .section .text.dspexc_probe, "ax", @progbits
+    .section DSPEXC_ENTRY_SECTION, "ax", @progbits
 
 /* uint32_t dspexc_probe_windowstart(void): the bits that WINDOWSTART has, one for four registers. */
-    .align 4
-    .global dspexc_probe_windowstart
-    .type dspexc_probe_windowstart, @function
-dspexc_probe_windowstart:
+function dspexc_probe_windowstart
     entry sp, 32
     rsr.windowstart a3
     movi a2, -1
@@ -22,12 +18,11 @@ dspexc_probe_windowstart:
     .size dspexc_probe_windowstart, . - dspexc_probe_windowstart
 
 /* bool dspexc_probe_vector(uint32_t more_ps): faults, twice over when more_ps has EXCM, and says
- * whether a0 to a3 came through the port's vector unchanged. */
-    .align 4
-    .global dspexc_probe_vector
-    .type dspexc_probe_vector, @function
-dspexc_probe_vector:
-    entry sp, 32
+ * whether a0 to a3 came through the port's vector unchanged. It leaves every scratch register as
+ * it was. */
+function dspexc_probe_vector
+    entry sp, 32 + 4 * DSPEXC_KEPT_REGISTERS
+    for_each_kept save, sp, 0
     mov a4, a0
     mov a5, a1
     rsr.ps a6
@@ -51,8 +46,24 @@ dspexc_probe_vector:
     moveqz a2, a0, a3
     mov a0, a4
     mov a1, a5
+    for_each_kept restore, sp, 0
     retw
     .size dspexc_probe_vector, . - dspexc_probe_vector
+
+#if DSPEXC_REQUEST_LEVEL
+.macro clear_epc level
+    movi a3, 0
+    rsr.epc\level a2
+    wsr.epc\level a3
+.endm
+
+/* uint32_t dspexc_probe_request_epc(void): reads the request level's EPC, and clears it. */
+function dspexc_probe_request_epc
+    entry sp, 32
+    clear_epc DSPEXC_REQUEST_LEVEL
+    retw
+    .size dspexc_probe_request_epc, . - dspexc_probe_request_epc
+#endif
 
 .macro restore_and_leave instruction
     l32i a1, a0, CORE_A0 + 4

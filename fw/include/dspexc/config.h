@@ -1,11 +1,14 @@
-/* Every setting, with its default. Override them with -D, or in a header named by
- * DSPEXC_CONFIG_FILE. The assembler reads this file too. */
+/* Every setting, with its default; those that describe the core are in core_traits.h, and the
+ * scratch registers in scratch.h. Override them with -D, or in a header named by
+ * DSPEXC_CONFIG_FILE. The assembler reads these files too. */
 #ifndef DSPEXC_CONFIG_H
 #define DSPEXC_CONFIG_H
 
 #ifdef DSPEXC_CONFIG_FILE
 #include DSPEXC_CONFIG_FILE
 #endif
+
+#include "dspexc/core_traits.h"
 
 /* Cores that record, 1 to 8. A core's number is the low three bits of its PRID. */
 #ifndef DSPEXC_CORES
@@ -17,24 +20,29 @@
 #define DSPEXC_MASTER_CORE 0
 #endif
 
-/* Physical address registers, 32 or 64: XCHAL_NUM_AREGS. */
-#ifndef DSPEXC_AR_COUNT
-#define DSPEXC_AR_COUNT 64
-#endif
-
-/* Whether the core has LBEG, LEND and LCOUNT: XCHAL_HAVE_LOOPS. */
-#ifndef DSPEXC_HAVE_LOOPS
-#define DSPEXC_HAVE_LOOPS 1
-#endif
-
 /* Ticks a second of dspexc_port_timestamp(). */
 #ifndef DSPEXC_CLOCK_HZ
 #define DSPEXC_CLOCK_HZ 38400000
 #endif
 
+/* Asks for the compact layout: the window then takes this many bytes, at least 4096, and the FIFOs
+ * share what the records leave. With 0 it takes a little over 4 KiB and the FIFOs. */
+#ifndef DSPEXC_WINDOW_SIZE
+#define DSPEXC_WINDOW_SIZE 0
+#endif
+
 /* Bytes in each core's log FIFO, its two pointers included: a multiple of 4, at least 512. */
-#ifndef DSPEXC_FIFO_SIZE
+#if !defined(DSPEXC_FIFO_SIZE) && DSPEXC_WINDOW_SIZE
+#define DSPEXC_FIFO_SIZE ((DSPEXC_WINDOW_SIZE - DSPEXC_COMPACT_OVERHEAD_) / DSPEXC_CORES / 4 * 4)
+#elif !defined(DSPEXC_FIFO_SIZE)
 #define DSPEXC_FIFO_SIZE 4096
+#endif
+
+/* Milliseconds after which a host that frees no room counts as gone. Without a host, new log
+ * entries replace the oldest, and a crash leaves the top of its stack in the window. With 0 the
+ * recorder only ever waits for a host, and a full FIFO drops new entries. */
+#ifndef DSPEXC_HOST_PATIENCE_MS
+#define DSPEXC_HOST_PATIENCE_MS 0
 #endif
 
 /* Log calls above this level are compiled out: 0 none, 1 error, 2 warning, 3 info, 4 debug. */
@@ -63,10 +71,50 @@
 #define DSPEXC_CONTEXT_OFFSET 0
 #endif
 
-/* The level of the interrupt in which a running core takes the host's requests, 2 to 5. With 0
- * there is none, and hung or running cores cannot be recorded. */
+/* Whether the running context comes from dspexc_port_context(). The recorder then leaves THREADPTR
+ * to the RTOS. */
+#ifndef DSPEXC_PORT_CONTEXT
+#define DSPEXC_PORT_CONTEXT (!DSPEXC_HAVE_THREADPTR)
+#endif
+
+/* Whether contexts are described by dspexc_port_describe(), for an RTOS whose threads have no room
+ * for a struct dspexc_context. */
+#ifndef DSPEXC_OPAQUE_CONTEXTS
+#define DSPEXC_OPAQUE_CONTEXTS 0
+#endif
+
+/* Whether some threads run in user mode, and the port has dspexc_port_forward_log(). */
+#ifndef DSPEXC_USER_MODE
+#define DSPEXC_USER_MODE 0
+#endif
+
+/* Whether dspexc/rtos.h is there, through which an RTOS reports its own fatal errors. */
+#ifndef DSPEXC_RTOS_PANICS
+#define DSPEXC_RTOS_PANICS 0
+#endif
+
+/* Whether the port has dspexc_port_hand_over(). It needs DSPEXC_HOST_PATIENCE_MS. */
+#ifndef DSPEXC_HAVE_HAND_OVER
+#define DSPEXC_HAVE_HAND_OVER 0
+#endif
+
+/* Whether dumps hold the registers of each enabled coprocessor, such as HiFi or an FPU. It needs
+ * the core's xtensa/config/tie.h and core.h. */
+#ifndef DSPEXC_COPROCESSORS
+#define DSPEXC_COPROCESSORS 0
+#endif
+
+/* The level of the interrupt in which a running core takes the host's requests, 2 to 7. It may be
+ * the debug level or the NMI's. With 0 there is none, and hung or running cores cannot be
+ * recorded. */
 #ifndef DSPEXC_REQUEST_LEVEL
 #define DSPEXC_REQUEST_LEVEL 0
+#endif
+
+/* Bit N says that the RTOS uses EPCN and EPSN for itself, as Zephyr does to switch contexts. A
+ * request at such a level would crash it, so the build is refused. */
+#ifndef DSPEXC_RTOS_LEVELS
+#define DSPEXC_RTOS_LEVELS 0
 #endif
 
 /* Microseconds between those interrupts; or 0 when they are not periodic. The host only writes a
@@ -139,6 +187,11 @@
 /* Not a setting: whether any of the three parts is on. */
 #define DSPEXC_PERSIST (DSPEXC_RETAINED || DSPEXC_HISTORY || DSPEXC_BLACKBOX)
 
+/* All of a compact window but its FIFOs. */
+#define DSPEXC_COMPACT_OVERHEAD_ (208 + 472 * DSPEXC_CORES + (DSPEXC_PERSIST ? 1056 : 0))
+
+#include "dspexc/scratch.h"
+
 #if DSPEXC_CORES < 1 || DSPEXC_CORES > 8 || DSPEXC_MASTER_CORE >= DSPEXC_CORES
 #error "DSPEXC_CORES must be 1 to 8, and DSPEXC_MASTER_CORE one of them"
 #endif
@@ -148,8 +201,22 @@
 #if DSPEXC_FIFO_SIZE < 512 || DSPEXC_FIFO_SIZE % 4
 #error "DSPEXC_FIFO_SIZE must be a multiple of 4, and at least 512 to hold a record"
 #endif
-#if DSPEXC_REQUEST_LEVEL == 1 || DSPEXC_REQUEST_LEVEL > 5
-#error "DSPEXC_REQUEST_LEVEL must be 0, or 2 to 5"
+#if DSPEXC_WINDOW_SIZE &&                                                                          \
+    (DSPEXC_WINDOW_SIZE < 4096 ||                                                                  \
+     DSPEXC_WINDOW_SIZE < DSPEXC_COMPACT_OVERHEAD_ + DSPEXC_CORES * DSPEXC_FIFO_SIZE)
+#error "DSPEXC_WINDOW_SIZE must be at least 4096, and have room for each core's FIFO"
+#endif
+#if DSPEXC_REQUEST_LEVEL == 1 || DSPEXC_REQUEST_LEVEL > DSPEXC_HIGHEST_LEVEL_
+#error "DSPEXC_REQUEST_LEVEL must be 0, or an interrupt level from 2 up that this core has"
+#endif
+#if DSPEXC_REQUEST_LEVEL && (DSPEXC_RTOS_LEVELS >> DSPEXC_REQUEST_LEVEL & 1)
+#error "the RTOS uses the registers of DSPEXC_REQUEST_LEVEL, and a request would crash it"
+#endif
+#if !DSPEXC_PORT_CONTEXT && (!DSPEXC_HAVE_THREADPTR || DSPEXC_OPAQUE_CONTEXTS)
+#error "opaque contexts, and a core without THREADPTR, need DSPEXC_PORT_CONTEXT"
+#endif
+#if DSPEXC_HAVE_HAND_OVER && !DSPEXC_HOST_PATIENCE_MS
+#error "DSPEXC_HAVE_HAND_OVER needs DSPEXC_HOST_PATIENCE_MS"
 #endif
 #if DSPEXC_STACK_SIZE % 16
 #error "DSPEXC_STACK_SIZE must be a multiple of 16"

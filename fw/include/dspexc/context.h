@@ -41,11 +41,13 @@ void dspexc_context_init(struct dspexc_context *context, const char *name, void 
 /* Optional: fills a stack that is not yet in use with a pattern, so that dumps show its peak. */
 void dspexc_context_paint(const struct dspexc_context *context);
 
+#if !DSPEXC_PORT_CONTEXT
 /* Call this on every context switch. It sets THREADPTR. */
 static inline void dspexc_context_switch(const struct dspexc_context *context)
 {
     dspexc_arch_set_threadptr((uintptr_t)context - DSPEXC_CONTEXT_OFFSET);
 }
+#endif
 
 #ifdef __cplusplus
 }

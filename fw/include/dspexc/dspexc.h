@@ -37,7 +37,8 @@ bool dspexc_region_register(const char *name, const void *start, size_t size);
 #endif
 
 #if DSPEXC_SELF_TEST
-/* Checks a new port on the calling core. Call it from a thread, once interrupts are running. It
+/* Checks a new port on the calling core. Call it from a thread that stays on that core, once
+ * interrupts are running. It
  * returns NULL, or a sentence that says what is wrong. It raises an exception and a double
  * exception: if a vector does not lead to the recorder it cannot return, and a dump that the host
  * then captures names the vector. */

@@ -21,6 +21,11 @@ extern "C" {
 #define DSPEXC_LOG_INFO(...) DSPEXC_LOG_(3, __VA_ARGS__)
 #define DSPEXC_LOG_DEBUG(...) DSPEXC_LOG_(4, __VA_ARGS__)
 
+#if DSPEXC_USER_MODE
+/* The kernel's half of dspexc_port_forward_log(). It trusts none of the words. */
+void dspexc_log_forwarded(uint32_t header, uint32_t a, uint32_t b, uint32_t c, uint32_t d);
+#endif
+
 /* The linker numbers the source files: each that logs has one byte in a section that starts at
  * address 1, and that byte's address is its file id. */
 static const char dspexc_file_ __attribute__((section(".dspexc.files"), unused)) = 0;

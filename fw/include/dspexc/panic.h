@@ -5,7 +5,7 @@
  *     DSPEXC_PANIC(status, "DMA channel %u stuck", channel);
  *
  * `code` is any 32-bit value. The message is as for the logger, and its arguments are evaluated
- * only on failure. */
+ * only on failure. They work in user mode too. */
 #ifndef DSPEXC_PANIC_H
 #define DSPEXC_PANIC_H
 
@@ -35,13 +35,13 @@ extern "C" {
     do {                                                                                           \
         DSPEXC_ITEM_(dspexc_site, item_type, DSPEXC_COUNT_(__VA_ARGS__), 0,                        \
                      DSPEXC_FORMAT_(__VA_ARGS__, 0) more_text);                                    \
-        dspexc_panic_prepare_((uint32_t)(uintptr_t)&dspexc_site + ((kind) == DSPEXC_KIND_PANIC),   \
-                              (uint32_t)(code), DSPEXC_WORDS_(__VA_ARGS__));                       \
-        DSPEXC_ARCH_TRAP();                                                                        \
+        DSPEXC_TRAP_((uint32_t)(uintptr_t)&dspexc_site + ((kind) == DSPEXC_KIND_PANIC),            \
+                     (uint32_t)(code), DSPEXC_WORDS_(__VA_ARGS__));                                \
     } while (0)
 
-void dspexc_panic_prepare_(uint32_t site, uint32_t code, uint32_t a, uint32_t b, uint32_t c,
-                           uint32_t d);
+/* Takes the site, the code and four words. The mark tells it from other illegal instructions. */
+#define DSPEXC_TRAP_(...) DSPEXC_ARCH_TRAP(DSPEXC_TRAP_MARK_, __VA_ARGS__)
+#define DSPEXC_TRAP_MARK_ 0x50435844U /* "DXCP" */
 
 #ifdef __cplusplus
 }

@@ -1,14 +1,19 @@
 /* What an integrator supplies.
  *
- * Vectors. Jump to these with a0 saved in the register named, and all else untouched:
+ * Vectors. Jump to these with a0 saved in the register named (dspexc/scratch.h), and all else
+ * untouched:
  *
- *   dspexc_exception_entry         a0 in EXCSAVE1: user and kernel vectors, for every fatal cause
- *   dspexc_double_exception_entry  a0 in EXCSAVE2: the double exception vector
- *   dspexc_request_entry           a0 in the EXCSAVE of DSPEXC_REQUEST_LEVEL: that level's vector,
+ *   dspexc_exception_entry         DSPEXC_SCRATCH_EXCEPTION: user and kernel vectors, for every
+ *                                  fatal cause
+ *   dspexc_double_exception_entry  DSPEXC_SCRATCH_DOUBLE: the double exception vector
+ *   dspexc_request_entry           DSPEXC_SCRATCH_REQUEST: the vector of DSPEXC_REQUEST_LEVEL,
  *                                  once its source is acknowledged. It ends with the rfi.
  *
- * Start-up. THREADPTR is undefined after a reset, and the logger follows it. Each core sets it to
- * 0, or calls dspexc_context_switch(), before it first logs.
+ * Under an MMU the vectors go on serving TLB misses, the recorder's too, and load nothing from
+ * memory before they jump.
+ *
+ * Start-up. THREADPTR is undefined after a reset, and the logger follows it. Without
+ * DSPEXC_PORT_CONTEXT, each core sets it to 0, or calls dspexc_context_switch(), before it logs.
  *
  * Linking. Define the symbol dspexc_window (dspexc/window.h), and add the script dspexc.ld.
  *
@@ -46,6 +51,46 @@ void dspexc_port_wait(uint32_t round);
  * the bus when powered down. A read that merely faults is safe. The default allows everything. */
 bool dspexc_port_readable(uintptr_t address, uint32_t size);
 
+/* Optional. Writes the data cache back, so that another core, or the next boot, sees this memory.
+ * Other calls of the recorder make it too, on their caller's stack. The default does nothing. */
+void dspexc_port_write_back(const volatile void *address, size_t size);
+
+#if DSPEXC_PORT_CONTEXT
+/* The context that runs on this core, or NULL. The logger calls it too. */
+const struct dspexc_context *dspexc_port_context(void);
+#endif
+
+#if DSPEXC_OPAQUE_CONTEXTS
+/* The port's pointers to contexts are then only names, such as the address of the RTOS's own
+ * thread, and the recorder never follows them. This fills in the fields of `description`, which
+ * start as 0, or returns false for a name that it does not know. The logger calls it too. */
+bool dspexc_port_describe(const struct dspexc_context *context, struct dspexc_context *description);
+#endif
+
+#if DSPEXC_USER_MODE
+/* Runs first in every log call, also in user mode. There it passes the words through a system call
+ * to dspexc_log_forwarded(), and returns true. In privileged code it returns false. */
+bool dspexc_port_forward_log(uint32_t header, uint32_t a, uint32_t b, uint32_t c, uint32_t d);
+
+struct dspexc_system_call {
+    uintptr_t stack_base; /* of the kernel's stack for this call */
+    uint32_t stack_size;
+    struct dspexc_registers caller;
+};
+
+/* Optional, for backtraces that lead from a system call back into its thread. Returns true when
+ * `sp`, the thread's stack pointer, is on a stack that the kernel keeps for system calls. */
+bool dspexc_port_system_call(const struct dspexc_context *context, uintptr_t sp,
+                             struct dspexc_system_call *call);
+#endif
+
+#if DSPEXC_HAVE_HAND_OVER
+/* Runs the firmware's own handling of a crash, such as telling a kernel driver. It comes once,
+ * when the dump is sent or the window holds what it can, and no host has done anything for a tenth
+ * of a second. To come back from a handler that does not return, raise an exception. */
+void dspexc_port_hand_over(void);
+#endif
+
 #if DSPEXC_HAVE_RESET
 /* Restarts every core. More than one core may call it at the same time. */
 __attribute__((noreturn)) void dspexc_port_reset(void);
@@ -79,6 +124,10 @@ struct dspexc_lock {
  * are running meanwhile. At most 256 of each are asked for. */
 bool dspexc_port_thread(uint32_t index, struct dspexc_thread *thread);
 bool dspexc_port_lock(uint32_t index, struct dspexc_lock *lock);
+
+/* Optional. Gives the registers of a waiting or interrupted context whose `saved` is NULL. */
+bool dspexc_port_registers(const struct dspexc_context *context,
+                           struct dspexc_registers *registers);
 #endif
 
 #ifdef __cplusplus

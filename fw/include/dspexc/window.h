@@ -22,6 +22,8 @@
 #define DSPEXC_COMMAND_RESET 4
 
 #define DSPEXC_VALID_CONTEXT 0x10
+#define DSPEXC_VALID_PORT_CONTEXT 0x20
+#define DSPEXC_VALID_SAVED_FRAME 0x40
 
 #define DSPEXC_IPC_BUSY 0x80000000
 #define DSPEXC_IPC_REPLY 0x20000000
@@ -74,7 +76,8 @@ struct dspexc_extension {
     uint32_t stack_base, stack_size;
     uint32_t site, code, args[4];
     uint32_t core;
-    uint32_t reserved[3];
+    uint32_t context, vector_a0;
+    uint32_t reserved[1];
     uint32_t crc;
 };
 
@@ -113,7 +116,7 @@ struct dspexc_window {
             struct dspexc_record records[DSPEXC_CORES];
             struct dspexc_extension extensions[DSPEXC_CORES];
         };
-        uint32_t fw_registers[1024];
+        uint32_t fw_registers[DSPEXC_WINDOW_SIZE ? 16 : 1024];
     };
     struct dspexc_control controls[DSPEXC_CORES];
     struct dspexc_message downlink, uplink; /* for a port that has no doorbell in hardware */

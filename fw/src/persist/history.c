@@ -35,7 +35,7 @@ struct slot {
     } cells[CELLS];
 };
 
-_Static_assert(sizeof(struct slot) == DSPEXC_HISTORY_SLOT, "the size is part of the format");
+DSPEXC_REQUIRE(the_size_is_part_of_the_format, sizeof(struct slot) == DSPEXC_HISTORY_SLOT);
 
 struct dspexc_store dspexc_history_store;
 static const struct dspexc_store *const store = &dspexc_history_store;

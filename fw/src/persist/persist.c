@@ -7,9 +7,10 @@
 #include "summary.h"
 
 #define TICKS_PER_MS (DSPEXC_CLOCK_HZ / 1000U)
-#define PATIENCE_TICKS ((uint64_t)DSPEXC_CLOCK_HZ * DSPEXC_STORAGE_PATIENCE_MS / 1000)
-_Static_assert(TICKS_PER_MS != 0 && PATIENCE_TICKS <= INT32_MAX,
-               "the clock is too slow, or DSPEXC_STORAGE_PATIENCE_MS too long for it");
+#define PATIENCE_TICKS DSPEXC_TICKS(DSPEXC_STORAGE_PATIENCE_MS)
+DSPEXC_REQUIRE(DSPEXC_CLOCK_HZ_is_at_least_1000, TICKS_PER_MS != 0);
+DSPEXC_REQUIRE(DSPEXC_STORAGE_PATIENCE_MS_is_not_too_long_for_this_clock,
+               PATIENCE_TICKS <= INT32_MAX);
 
 /* Cores are kept as their number + 1, so that 0 is none. */
 static struct {
@@ -240,7 +241,7 @@ void dspexc_persist_record(struct dspexc_core *core)
     read_build_id();
     dspexc_summary_fill(&state.summary, core);
     retain(); /* before the walk, which reads memory that may hang the bus */
-    dspexc_summary_add_chain(&state.summary, core);
+    dspexc_summary_add_chain(&state.summary);
 #endif
 }
 

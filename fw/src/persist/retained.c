@@ -2,11 +2,13 @@
 
 #if DSPEXC_RETAINED
 
+#include "dspexc/port.h"
+
 #include <stddef.h>
 
 #define KEY 0x52435844U /* "DXCR" */
 
-_Static_assert(sizeof(struct dspexc_retained) == 256, "the record's size is part of its format");
+DSPEXC_REQUIRE(the_size_is_part_of_the_format, sizeof(struct dspexc_retained) == 256);
 
 __attribute__((section(".noinit.dspexc"))) volatile struct dspexc_retained dspexc_retained;
 
@@ -14,6 +16,12 @@ static uint32_t compute_crc(void)
 {
     uint32_t size = offsetof(struct dspexc_retained, crc) - offsetof(struct dspexc_retained, boot);
     return dspexc_crc32(0, &dspexc_retained.boot, size / 4);
+}
+
+/* A reset may come at any moment, and loses what is only in the cache. */
+static void write_back(void)
+{
+    dspexc_port_write_back(&dspexc_retained, sizeof(dspexc_retained));
 }
 
 bool dspexc_retained_holds_crash(void)
@@ -35,6 +43,7 @@ void dspexc_retained_store(const struct dspexc_summary *summary, const struct ds
     retained->crc = compute_crc();
     retained->inverted_key = ~KEY;
     retained->key = KEY;
+    write_back();
 }
 
 /* The check is not the inverse: RAM often wakes up in stripes of zeros and ones. */
@@ -42,6 +51,7 @@ void dspexc_retained_set_count(uint32_t count)
 {
     dspexc_retained.count = count;
     dspexc_retained.count_check = count ^ KEY;
+    write_back();
 }
 
 uint32_t dspexc_retained_get_count(void)
@@ -62,6 +72,7 @@ void dspexc_retained_announce(void)
     if (dspexc_retained_holds_crash() && retained->processed == 0) {
         /* First, so that a callback that crashes does so only once. */
         retained->processed = 1;
+        write_back();
         dspexc_retained_callback((const struct dspexc_error_context *)&retained->summary);
     }
 }
@@ -91,6 +102,7 @@ enum dspexc_result dspexc_retained_clear(void)
         return DSPEXC_NOT_FOUND;
     }
     dspexc_retained.key = 0;
+    write_back();
     return DSPEXC_OK;
 }
 

@@ -6,7 +6,6 @@
 
 #include <stddef.h>
 
-#define WINDOWS (DSPEXC_AR_COUNT / 4U)
 #define SEGMENT 0xC0000000U /* a return address has the size of its call here instead */
 
 void dspexc_summary_fill(struct dspexc_summary *summary, const struct dspexc_core *core)
@@ -35,7 +34,7 @@ void dspexc_summary_fill(struct dspexc_summary *summary, const struct dspexc_cor
     }
 }
 
-void dspexc_summary_add_chain(struct dspexc_summary *summary, const struct dspexc_core *core)
+void dspexc_summary_add_chain(struct dspexc_summary *summary)
 {
     const struct dspexc_fault_context *fault = &summary->fault;
     uint32_t *chain = summary->error.chain;
@@ -49,27 +48,14 @@ void dspexc_summary_add_chain(struct dspexc_summary *summary, const struct dspex
         *chain++ = segment | (fault->a[4 * (size_t)call] & ~SEGMENT);
     }
 
-    uint32_t window = dspexc_record_window(core) % WINDOWS;
-    uint32_t live = core->record->windowstart & ~(1U << window);
-    uint32_t link = fault->a[0];
-    uint32_t sp = fault->a[1];
-    while ((link & SEGMENT) != 0 && chain != summary->error.chain + DSPEXC_CHAIN_LENGTH) {
-        *chain++ = segment | (link & ~SEGMENT);
-        window = (window - (link >> 30)) % WINDOWS;
-        const volatile uint32_t *saved = &core->record->ar[4 * (size_t)window];
-        if ((live >> window & 1) == 0) {
-            live = 0;
-            if (sp % 4 != 0 || !dspexc_port_readable(sp - 16, 8)) {
-                return;
-            }
-            saved = (const volatile uint32_t *)(uintptr_t)(sp - 16);
-        }
-        live &= ~(1U << window);
-        if (saved[1] <= sp) {
+    struct dspexc_walk walk;
+    dspexc_walk_start(&walk);
+    while ((walk.a[0] & SEGMENT) != 0 && chain != summary->error.chain + DSPEXC_CHAIN_LENGTH) {
+        uint32_t sp = walk.a[1];
+        *chain++ = segment | (walk.a[0] & ~SEGMENT);
+        if (!dspexc_walk_next(&walk) || walk.a[1] <= sp) {
             return;
         }
-        link = saved[0];
-        sp = saved[1];
     }
 }
 

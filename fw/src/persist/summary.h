@@ -8,6 +8,6 @@
 void dspexc_summary_fill(struct dspexc_summary *summary, const struct dspexc_core *core);
 
 /* Walks the register windows and then the stack. If that faults, the chain ends there. */
-void dspexc_summary_add_chain(struct dspexc_summary *summary, const struct dspexc_core *core);
+void dspexc_summary_add_chain(struct dspexc_summary *summary);
 
 #endif

@@ -47,6 +47,7 @@ public sealed class PortabilityTests
             #include "dspexc/dspexc.h"
             #include "dspexc/persist.h"
             #include "dspexc/port.h"
+            #include "dspexc/rtos.h"
             #include "dspexc/usb.h"
             DSPEXC_COMPONENT_NAME(3, "mixer");
             void mix(int frames, const char *name)

@@ -19,6 +19,7 @@ public sealed class PortableStorageTests
         [
             "-std=c11", "-O2", "-g", "-Wall", "-Wextra", "-Werror", "-fno-strict-aliasing",
             "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-Ifw/include", "-Ifw/src",
+            "-Ifw/arch/xtensa/include",
             .. Parts.Select(part => $"-DDSPEXC_{part}=1"), "-o", program,
             .. System.IO.Directory.GetFiles(Repo.PathOf("tests", "c", "persist"), "*.c"),
             .. sources.Select(name => $"fw/src/persist/{name}.c"), "fw/src/crc32.c",

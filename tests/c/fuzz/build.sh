@@ -8,7 +8,7 @@ compile=(clang-22 -std=gnu11 -O1 -g -Wall -Wextra -Werror -fno-strict-aliasing -
     "-fsanitize=fuzzer-no-link,address,undefined" -fno-sanitize=null -fno-sanitize-recover=all -Ifw/include -Ifw/src)
 storage=$1.storage.o
 "${compile[@]}" -r -nostdlib -fno-sanitize-link-runtime -o "$storage" -Dmain=storage_main \
-    -DDSPEXC_{RETAINED,HISTORY,BLACKBOX}=1 tests/c/fuzz/storage.c tests/c/persist/*.c \
+    -Ifw/arch/xtensa/include -DDSPEXC_{RETAINED,HISTORY,BLACKBOX}=1 tests/c/fuzz/storage.c tests/c/persist/*.c \
     fw/src/persist/{store,retained,history,blackbox,service}.c
 "${compile[@]}" -fsanitize=fuzzer -o "$1" -Dmain=recorder_main -Itests/c/recorder \
     '-DDSPEXC_CONFIG_FILE="dspexc_config.h"' -DDSPEXC_FIFO_SIZE=1000 tests/c/fuzz/{main,usb,fifo}.c \

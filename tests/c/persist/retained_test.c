@@ -2,10 +2,28 @@
 
 #include <string.h>
 
+#include "dspexc/port.h"
+
 static struct dspexc_summary summary;
 static struct dspexc_error_context found;
 static struct dspexc_fault_context fault;
 static int callbacks;
+
+/* What RAM holds. The record itself stands for the cache, which a reset empties. */
+static struct dspexc_retained in_ram;
+
+void dspexc_port_write_back(const volatile void *address, size_t size)
+{
+    size_t offset = (uintptr_t)address - (uintptr_t)&dspexc_retained;
+    if (offset < sizeof in_ram) {
+        memcpy((uint8_t *)&in_ram + offset, (const void *)address, size);
+    }
+}
+
+static void reset(void)
+{
+    memcpy((void *)&dspexc_retained, &in_ram, sizeof in_ram);
+}
 
 void dspexc_retained_callback(const struct dspexc_error_context *error)
 {
@@ -83,9 +101,32 @@ static void any_flipped_bit_of_keys_or_crash_is_noticed(void)
     }
 }
 
+static void each_change_outlives_a_reset_that_loses_the_cache(void)
+{
+    int before = callbacks;
+    memset(&in_ram, 0, sizeof in_ram);
+    store_crash(DSPEXC_KIND_EXCEPTION);
+    reset();
+    CHECK(dspexc_retained_holds_crash());
+
+    dspexc_retained_set_count(5);
+    reset();
+    CHECK(dspexc_retained_get_count() == 5);
+
+    dspexc_retained_announce();
+    reset();
+    dspexc_retained_announce();
+    CHECK(callbacks == before + 1);
+
+    CHECK(dspexc_retained_clear() == DSPEXC_OK);
+    reset();
+    check_nothing_found();
+}
+
 void test_retained(void)
 {
     cold_ram_is_no_crash();
     a_crash_is_announced_once_and_stays_until_cleared();
     any_flipped_bit_of_keys_or_crash_is_noticed();
+    each_change_outlives_a_reset_that_loses_the_cache();
 }

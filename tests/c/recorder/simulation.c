@@ -132,9 +132,8 @@ void host_read(uint32_t words)
 void crash(uint32_t kind, uint32_t sp)
 {
     struct dspexc_core *core = &dspexc_cores[simulated_core].state;
-    volatile struct dspexc_record *record = kind == DSPEXC_KIND_SNAPSHOT
-                                                ? &dspexc_cores[simulated_core].snapshot
-                                                : &dspexc_window.records[simulated_core];
+    volatile struct dspexc_record *record =
+        kind == DSPEXC_KIND_SNAPSHOT ? &core->snapshot : &dspexc_window.records[simulated_core];
 
     simulated_ps = 15;
     switch (sigsetjmp(vector, 1)) {

@@ -7,7 +7,7 @@
 extern uint32_t simulated_core, simulated_ps;
 extern uintptr_t simulated_threadptr;
 
-#define DSPEXC_ARCH_TRAP() __builtin_trap()
+#define DSPEXC_ARCH_TRAP(...) __builtin_trap()
 
 static inline uint32_t dspexc_arch_core(void)
 {

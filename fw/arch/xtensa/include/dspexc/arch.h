@@ -8,11 +8,41 @@
 
 #define DSPEXC_ARCH_INLINE static inline __attribute__((always_inline))
 
-/* The operand keeps the compiler from merging two traps, which would blur their lines. */
-#define DSPEXC_ARCH_TRAP()                                                                         \
+#if defined(__clang__) || __GNUC__ * 100 + __GNUC_MINOR__ >= 405
+#define DSPEXC_ARCH_UNREACHABLE() __builtin_unreachable()
+#else
+#define DSPEXC_ARCH_UNREACHABLE()                                                                  \
+    for (;;) {                                                                                     \
+    }
+#endif
+
+/* Tools that read this code for another processor know no a9. */
+#ifdef __XTENSA__
+#define DSPEXC_ARCH_IN(name) __asm__(name)
+#else
+#define DSPEXC_ARCH_IN(name)
+#endif
+
+/* Traps with a mark in a9 and six words in a10 to a15. That needs no memory and no privilege, so
+ * it works in user mode. The words are all worked out first, since a call would overwrite those
+ * registers. The last operand keeps the compiler from merging two traps and their lines. */
+#define DSPEXC_ARCH_TRAP(mark, first, second, third, fourth, fifth, sixth)                         \
     do {                                                                                           \
-        __asm__ volatile("ill" : : "i"(__LINE__) : "memory");                                      \
-        __builtin_unreachable();                                                                   \
+        uint32_t dspexc_1_ = (first), dspexc_2_ = (second), dspexc_3_ = (third);                   \
+        uint32_t dspexc_4_ = (fourth), dspexc_5_ = (fifth), dspexc_6_ = (sixth);                   \
+        register uint32_t dspexc_a9_ DSPEXC_ARCH_IN("a9") = (mark);                                \
+        register uint32_t dspexc_a10_ DSPEXC_ARCH_IN("a10") = dspexc_1_;                           \
+        register uint32_t dspexc_a11_ DSPEXC_ARCH_IN("a11") = dspexc_2_;                           \
+        register uint32_t dspexc_a12_ DSPEXC_ARCH_IN("a12") = dspexc_3_;                           \
+        register uint32_t dspexc_a13_ DSPEXC_ARCH_IN("a13") = dspexc_4_;                           \
+        register uint32_t dspexc_a14_ DSPEXC_ARCH_IN("a14") = dspexc_5_;                           \
+        register uint32_t dspexc_a15_ DSPEXC_ARCH_IN("a15") = dspexc_6_;                           \
+        __asm__ volatile("ill"                                                                     \
+                         :                                                                         \
+                         : "r"(dspexc_a9_), "r"(dspexc_a10_), "r"(dspexc_a11_), "r"(dspexc_a12_),  \
+                           "r"(dspexc_a13_), "r"(dspexc_a14_), "r"(dspexc_a15_), "i"(__LINE__)     \
+                         : "memory");                                                              \
+        DSPEXC_ARCH_UNREACHABLE();                                                                 \
     } while (0)
 
 DSPEXC_ARCH_INLINE uint32_t dspexc_arch_core(void)

@@ -1,0 +1,43 @@
+#include "system_call.h"
+#include "stacks.h"
+
+#if DSPEXC_USER_MODE
+
+__attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *context,
+                                                   uintptr_t sp, struct dspexc_system_call *call)
+{
+    (void)context;
+    (void)sp;
+    (void)call;
+    return false;
+}
+
+void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
+                             uint32_t sp)
+{
+    struct dspexc_system_call *call = &core->system_call;
+    core->pass.in_system_call = false;
+    if (!dspexc_port_system_call(context, sp, call)) {
+        return;
+    }
+
+    /* The bounds change places: the thread's own are needed when its turn comes. */
+    uintptr_t own_base = core->described.stack_base;
+    uint32_t own_size = core->described.stack_size;
+    core->described.stack_base = call->stack_base;
+    core->described.stack_size = call->stack_size;
+    call->stack_base = own_base;
+    call->stack_size = own_size;
+    core->pass.in_system_call = true;
+}
+
+void dspexc_system_call_send(struct dspexc_core *core)
+{
+    const struct dspexc_system_call *call = &core->system_call;
+    dspexc_stream_unit(core, DSPEXC_TAG_CALLER, (uintptr_t)core->pass.context, &call->caller,
+                       DSPEXC_WORDS_OF(call->caller));
+    dspexc_send_stack(core, DSPEXC_TAG_MEMORY, call->caller.a[1], (uint32_t)call->stack_base,
+                      call->stack_size);
+}
+
+#endif
