@@ -16,15 +16,15 @@ add_compile_options(${flags} -Wall -Wextra -Werror -ffreestanding -ffunction-sec
   -fdebug-prefix-map=${CMAKE_BINARY_DIR}=${DEMO_SOURCE_ROOT})
 
 add_subdirectory(../fw fw)
-target_include_directories(dspexc PUBLIC board)
+target_include_directories(dspexc PUBLIC board core)
 target_compile_definitions(dspexc PUBLIC DSPEXC_CONFIG_FILE="dspexc_config.h" ${DEMO_DEFINES})
 
 add_executable(demo.elf
-  board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
-  board/start.c board/storage.c board/vectors.S board/windows.S
-  rtos/lock.c rtos/switch.S rtos/thread.c
+  board/contexts.c board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
+  board/start.c board/storage.c board/user.c board/vectors.S board/windows.S
+  rtos/lock.c rtos/panic.c rtos/switch.S rtos/thread.c
   audio/dma.c audio/eq_fir.c audio/mixer.c audio/pipeline.c audio/volume.c
-  app/ipc.c app/main.c app/meters.c app/scenarios.c
+  app/ipc.c app/main.c app/meters.c app/system_meters.c app/scenarios.c
   ${DEMO_EXTRA_SOURCES})
 target_include_directories(demo.elf PRIVATE app audio rtos)
 target_link_libraries(demo.elf PRIVATE dspexc::dspexc)

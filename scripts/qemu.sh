@@ -49,6 +49,8 @@ build_qemu() {
         redefine "target/xtensa/core-$core/core-isa.h" XCHAL_NUM_AREGS 32 64
         redefine "target/xtensa/core-$core/core-isa.h" XCHAL_NUM_AREGS_LOG2 5 6
     done
+    # Nothing on the machine can raise an NMI, so the third timer does, for the tests of requests at that level.
+    redefine target/xtensa/core-de233_fpu/core-isa.h XCHAL_TIMER2_INTERRUPT 13 14
     printf 'core-%s.c\n' "${cores[@]}" >target/xtensa/cores.list
     printf 'CONFIG_%s=y\n' XTENSA_VIRT NVME_PCI WDT_IB6300ESB SEMIHOSTING >configs/devices/xtensa-softmmu/board.mak
 

@@ -33,6 +33,12 @@ enum scenario {
     SCENARIO_MASTER_DEAD,
     SCENARIO_DEADLOCK,
     SCENARIO_BAD_CODE,
+    SCENARIO_TLB_MISS,
+    SCENARIO_RTOS_PANIC,
+    SCENARIO_BARE_ISR,
+    SCENARIO_USER_MODE,
+    SCENARIO_FLOAT,
+    SCENARIO_LAST = SCENARIO_FLOAT,
     SCENARIO_SLOW = 0x80,
     SCENARIO_FIRST_EXTRA = 0xC0,
 };
@@ -59,10 +65,15 @@ __attribute__((weak)) void scenario_extra(uint32_t scenario, uint32_t argument);
 
 /* Listeners for the volume's peak, each with a bug that no configuration could bring about. */
 typedef void peak_listener(struct volume *volume, int32_t peak);
+#define METER(name) void name(__attribute__((unused)) struct volume *volume, int32_t peak)
 peak_listener meter_with_wild_stack, meter_through_syscall, meter_draining_dma, meter_logging,
     meter_for_pair, meter_for_all, meter_clearing_threadptr, meter_smashing_threadptr,
     meter_smashing_thread_list, meter_stopping_master, meter_after_master, meter_locking_in_order,
     meter_locking_in_reverse, meter_overwriting_code;
+
+/* And those that bring out a trait of real DSPs and their RTOSes. */
+peak_listener meter_dividing_with_cold_tlb, meter_releasing_free_lock, meter_with_fast_interrupts,
+    meter_in_user_mode, meter_in_floating_point;
 
 void meters_init(void);
 

@@ -46,6 +46,12 @@ void app_main(void)
 
     DSPEXC_LOG_INFO("core %u is up", core);
     rtos_init();
+#if DSPEXC_SELF_TEST
+    const char *problem = dspexc_self_test();
+    if (problem) {
+        DSPEXC_PANIC(0, "self-test: %s", problem);
+    }
+#endif
     if (core == DSPEXC_MASTER_CORE) {
 #if DSPEXC_RETAINED
         dspexc_retained_announce();

@@ -29,8 +29,6 @@ static void meet(uint32_t count)
     }
 }
 
-#define METER(name) void name(__attribute__((unused)) struct volume *volume, int32_t peak)
-
 METER(meter_with_wild_stack)
 {
     __asm__ volatile("mov sp, %0\n\ts32i %1, sp, 8" : : "r"(WILD_STACK), "r"(peak) : "memory");

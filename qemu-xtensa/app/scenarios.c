@@ -13,7 +13,7 @@ static volatile struct order {
     bool taken;
 } orders[DSPEXC_CORES];
 
-static peak_listener *const listeners[SCENARIO_BAD_CODE + 1] = {
+static peak_listener *const listeners[SCENARIO_LAST + 1] = {
     [SCENARIO_BAD_SP] = meter_with_wild_stack,
     [SCENARIO_DOUBLE_EXCEPTION] = meter_through_syscall,
     [SCENARIO_WILD_JUMP] = (peak_listener *)WILD_ADDRESS,
@@ -27,6 +27,11 @@ static peak_listener *const listeners[SCENARIO_BAD_CODE + 1] = {
     [SCENARIO_MASTER_DEAD] = meter_after_master,
     [SCENARIO_DEADLOCK] = meter_locking_in_order,
     [SCENARIO_BAD_CODE] = meter_overwriting_code,
+    [SCENARIO_TLB_MISS] = meter_dividing_with_cold_tlb,
+    [SCENARIO_RTOS_PANIC] = meter_releasing_free_lock,
+    [SCENARIO_BARE_ISR] = meter_with_fast_interrupts,
+    [SCENARIO_USER_MODE] = meter_in_user_mode,
+    [SCENARIO_FLOAT] = meter_in_floating_point,
 };
 
 /* A direct call could not be linked when it is left undefined. */
@@ -49,7 +54,7 @@ static bool is_possible(uint32_t scenario)
         return extra != NULL;
     }
     return scenario == SCENARIO_SLOW ||
-           (scenario && scenario <= SCENARIO_BAD_CODE && scenario != SCENARIO_EARLY_BOOT);
+           (scenario && scenario <= SCENARIO_LAST && scenario != SCENARIO_EARLY_BOOT);
 }
 
 bool scenario_request(uint32_t scenario, uint32_t core, uint32_t argument)
@@ -58,7 +63,7 @@ bool scenario_request(uint32_t scenario, uint32_t core, uint32_t argument)
         (core >= DSPEXC_CORES && (core != EVERY_CORE || scenario < SCENARIO_FIRST_EXTRA))) {
         return false;
     }
-    peak_listener *listener = scenario <= SCENARIO_BAD_CODE ? listeners[scenario] : NULL;
+    peak_listener *listener = scenario <= SCENARIO_LAST ? listeners[scenario] : NULL;
     uint32_t next = core + 1 < DSPEXC_CORES ? core + 1 : 0;
 
     if (scenario == SCENARIO_MASTER_DEAD) {

@@ -33,7 +33,7 @@ static __attribute__((noinline)) void dma_complete(struct dma_descriptor *descri
 
 void dma_interrupt(struct dma_channel *channel)
 {
-    struct dspexc_context *context = (struct dspexc_context *)dspexc_arch_threadptr();
+    struct dspexc_context *context = board_context();
     if (channel->number) {
         context->component = DSPEXC_COMPONENT_ID(MODULE_DMA, channel->number);
         dma_complete(channel->active);

@@ -7,11 +7,29 @@
 #define BOARD_TICKS_PER_US (DSPEXC_CLOCK_HZ / 1000000)
 #define BOARD_BOOT_STACK_SIZE 4096
 #define BOARD_PS_THREAD 0x40020 /* WOE and UM */
+#define BOARD_PS_USER_RING 0x40
+
+/* The special register that points to the core's struct core_interrupts. */
+#if BOARD_POSSESSIVE_RTOS
+#define BOARD_CORE_REGISTER excsave2
+#else
+#define BOARD_CORE_REGISTER misc0
+#endif
+
+/* At the debug level requests come from counting instructions, and at others from a timer. */
+#define BOARD_DEBUG_LEVEL 6
+#define BOARD_INSTRUCTIONS_PER_REQUEST 100000
+#if DSPEXC_REQUEST_LEVEL == 3
+#define BOARD_REQUEST_TIMER ccompare1
+#else
+#define BOARD_REQUEST_TIMER ccompare2
+#endif
 
 #ifndef __ASSEMBLER__
 #include "dspexc/dspexc.h"
 #include "dspexc/persist.h"
 #include "dspexc/port.h"
+#include "dspexc/rtos.h"
 
 /* Words that the host may write into the window before a boot. */
 struct board_boot_words {
@@ -31,11 +49,30 @@ void app_tick(void);
 /* The context in which a core has booted, and in which app_main() starts. */
 struct dspexc_context *board_boot_context(void);
 
+/* The context that runs on this core. Switch with interrupts masked. */
+struct dspexc_context *board_context(void);
+void board_switch_context(struct dspexc_context *context);
+
 /* Memory with an unmapped page below it. It is never freed. */
 void *board_allocate_stack(uint32_t size);
 
 /* Starts this core's timer interrupts, and unmasks them. */
 void board_start_interrupts(void);
+
+/* From now on this core's interrupts run below `top`, and the recorder is not told. */
+void board_use_bare_interrupt_stack(uintptr_t top);
+
+/* What the interrupt or system call that this core is serving has saved. */
+struct dspexc_registers *board_interrupted_registers(void);
+
+/* Takes the calling thread's privileges away, for good. One thread may do so. */
+void board_enter_user_mode(void);
+
+/* Serves the system call whose registers these are, on the core's interrupt stack. */
+void board_system_call(struct dspexc_registers *caller);
+
+/* For user mode: has the kernel read a word, which it does unchecked. */
+uint32_t board_kernel_peek(uintptr_t address);
 
 /* Whether a core has signalled the master. The board has no interrupt between cores, so this is a
  * word that the master looks at on each tick. */
@@ -54,6 +91,7 @@ void board_start_storage(void);
 void board_start_request_timer(void);
 void board_prepare_stack_pages(void);
 void board_protect_memory(void);
+void board_open_memory_to_user_mode(void); /* all but the devices */
 
 /* Called once by the next reading of this core's clock, to make that fault. */
 extern void (*board_clock_hooks[DSPEXC_CORES])(void);
@@ -83,6 +121,22 @@ static inline __attribute__((always_inline)) void board_sleep(void)
 {
     __asm__ volatile("waiti 0\n\tnop" : : : "memory");
 }
+
+/* Sleeps until the next request interrupt, with those up to `level` masked. Counting instructions
+ * wakes nobody. */
+#if DSPEXC_REQUEST_LEVEL == BOARD_DEBUG_LEVEL
+#define BOARD_DOZE(level) __asm__ volatile("nop" : : : "memory")
+#else
+#define BOARD_DOZE(level) __asm__ volatile("waiti " #level "\n\tnop" : : : "memory")
+#endif
+
+/* Makes the first access to each page of the firmware's data, and of the window, miss the TLB. The
+ * instruction that follows in the same statement runs before any has. */
+#define BOARD_WITH_COLD_TLB(instruction, ...)                                                      \
+    __asm__ volatile("idtlb %0\n\tidtlb %1\n\tdsync\n\t" instruction                               \
+                     :                                                                             \
+                     : "r"(0x20000006), "r"(0xE0000006), __VA_ARGS__                               \
+                     : "memory")
 
 /* Returns what was there. */
 static inline uint32_t board_compare_and_swap(volatile void *word, uint32_t expected,

@@ -3,9 +3,10 @@
 #include "board.h"
 
 #define PAGE_SIZE 4096U
-#define PAGE_ACCESSIBLE 3U
+#define PAGE_ACCESSIBLE 0x33U /* from every ring */
 #define PAGE_FORBIDDEN 12U
 #define SPANNING_WAY 6U
+#define FIRMWARE 0x20000000U
 
 /* Stacks are mapped page by page, from a page table, in a piece of their own. */
 #define STACKS_VIRTUAL 0x40000000U
@@ -33,6 +34,16 @@ void board_protect_memory(void)
                      :
                      : "r"(PAGE_FORBIDDEN), "r"(SPANNING_WAY), "r"(PAGE_TABLE),
                        "r"(STACKS_VIRTUAL | SPANNING_WAY)
+                     : "memory");
+}
+
+void board_open_memory_to_user_mode(void)
+{
+    __asm__ volatile("wdtlb %0, %1\n\t"
+                     "witlb %0, %1\n\t"
+                     "isync"
+                     :
+                     : "r"(FIRMWARE | PAGE_ACCESSIBLE), "r"(FIRMWARE | SPANNING_WAY)
                      : "memory");
 }
 

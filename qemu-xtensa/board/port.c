@@ -71,7 +71,6 @@ bool board_receive(struct dspexc_message *request)
 void dspexc_port_wait(uint32_t round)
 {
     if (round >= SPIN_ROUNDS) {
-        /* The next request interrupt wakes it. */
-        __asm__ volatile("waiti 2" : : : "memory");
+        BOARD_DOZE(2);
     }
 }

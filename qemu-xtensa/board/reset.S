@@ -19,6 +19,7 @@ function _start
     movi a0, 0
     wsr.lcount a0
     wur.threadptr a0
+    wsr.cpenable a0 /* the first use turns the FPU on */
     movi a2, 1
     wsr.windowstart a2
     movi a2, board_vectors

@@ -56,7 +56,7 @@ __attribute__((noreturn)) void board_start(void)
     board_protect_memory();
     dspexc_context_init(&boot_contexts[core], names[core], board_boot_stacks[core],
                         BOARD_BOOT_STACK_SIZE);
-    dspexc_context_switch(&boot_contexts[core]);
+    board_switch_context(&boot_contexts[core]);
     board_start_interrupts();
     app_main();
 }

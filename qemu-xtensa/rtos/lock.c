@@ -16,9 +16,7 @@ void lock_take(struct lock *lock)
 
     self->waits_for = lock;
     while (board_compare_and_swap(&lock->owner, 0, (uintptr_t)self)) {
-        /* Sleeping spares the machine that runs the emulator. The next request interrupt ends it.
-         */
-        __asm__ volatile("waiti 1\n\tnop" : : : "memory");
+        BOARD_DOZE(1); /* spares the machine that runs the emulator */
     }
     self->waits_for = NULL;
     board_unmask(ps);
@@ -26,7 +24,7 @@ void lock_take(struct lock *lock)
 
 void lock_release(struct lock *lock)
 {
-    DSPEXC_ASSERT(lock->owner == thread_self());
+    RTOS_ASSERT(lock->owner == thread_self(), "not the owner of", lock->name);
     lock->owner = NULL;
 }
 

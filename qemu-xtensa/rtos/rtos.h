@@ -41,6 +41,15 @@ void rtos_tick(void);
 struct thread *thread_self(void);
 void thread_sleep(uint32_t ticks);
 
+/* The RTOS's own checks, which know nothing of the recorder's macros. The message is the two
+ * strings, joined. */
+#define RTOS_ASSERT(condition, problem, subject)                                                   \
+    ((condition) ? (void)0                                                                         \
+                 : rtos_assertion_failed(__FILE__, __LINE__, #condition, problem, subject))
+__attribute__((noreturn)) void rtos_assertion_failed(const char *file, uint32_t line,
+                                                     const char *condition, const char *problem,
+                                                     const char *subject);
+
 /* A waiter keeps its core, as with SOF's spinlocks. */
 void lock_register(struct lock *lock);
 void lock_take(struct lock *lock);

@@ -80,7 +80,7 @@ static void switch_to(struct thread *next, enum dspexc_thread_state state)
     next->switches++;
     next->state = DSPEXC_THREAD_RUNNING;
     next->context->saved = NULL;
-    dspexc_context_switch(next->context);
+    board_switch_context(next->context);
     switch_stacks(&self->registers, &next->registers);
 
     finish_switch(leaving[self->core]);

@@ -7,11 +7,13 @@
 #define PS_NO_WINDOWS 0x21  /* WOE clear, and level 1 masked */
 
 .macro for_each_register action
-    .irp group, 0, 1, 2, 3, 4, 5, 6, 7
+    .irp group, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+    .if \group < DSPEXC_AR_COUNT / 4
     .irp register, 0, 1, 2, 3
     \action a\register, (0xC0DE0000+4*\group+\register)
     .endr
     rotw 1
+    .endif
     .endr
 .endm
 

@@ -2,6 +2,7 @@
 
     .irp number, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
     .set .Lregister_a\number, \number
+    .set .Lregister_f\number, \number
     .endr
     .set .Lregister_sp, 1
 
@@ -72,12 +73,24 @@
 .macro s32c1i t, s, offset
     opcode .Lregister_\t << 4 | 2, 0xE0 | .Lregister_\s, (\offset) >> 2
 .endm
-.macro rur.threadptr r
-    opcode 0x70, .Lregister_\r << 4 | 0x0E, 0xE3
+.macro ldi t, s, offset
+    opcode .Lregister_\t << 4 | 3, 0x10 | .Lregister_\s, (\offset) >> 3
 .endm
-.macro wur.threadptr t
-    opcode .Lregister_\t << 4, 0xE7, 0xF3
+.macro sdi t, s, offset
+    opcode .Lregister_\t << 4 | 3, 0x50 | .Lregister_\s, (\offset) >> 3
 .endm
+
+.macro define_user name, number
+    .macro rur.\name r
+        opcode (\number & 15) << 4, .Lregister_\r << 4 | \number >> 4, 0xE3
+    .endm
+    .macro wur.\name t
+        opcode .Lregister_\t << 4, \number, 0xF3
+    .endm
+.endm
+    define_user threadptr, 231
+    define_user fcr, 232
+    define_user fsr, 233
 
 .macro define_special name, number
     .macro rsr.\name t
@@ -91,16 +104,28 @@
     define_special lend, 1
     define_special lcount, 2
     define_special scompare1, 12
+    define_special acclo, 16
+    define_special acchi, 17
     define_special windowbase, 72
     define_special windowstart, 73
     define_special ptevaddr, 83
     define_special atomctl, 99
+    define_special ibreaka1, 129
+    define_special dbreaka1, 145
     define_special epc4, 180
     define_special epc5, 181
+    define_special epc6, 182
+    define_special epc7, 183
     define_special eps4, 196
     define_special eps5, 197
+    define_special eps6, 198
+    define_special eps7, 199
     define_special excsave4, 212
     define_special excsave5, 213
+    define_special excsave6, 214
+    define_special excsave7, 215
+    define_special cpenable, 224
     define_special ccompare1, 241
+    define_special ccompare2, 242
     define_special misc0, 244
     define_special misc1, 245
