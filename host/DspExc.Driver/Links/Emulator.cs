@@ -16,22 +16,30 @@ internal sealed class Emulator : IDspLink
     /// <summary>Where the demo firmware looks for instructions at boot.</summary>
     public const uint BootWordsOffset = 0xFF000;
 
-    private const int WindowSize = 1 << 20;
+    private const int WindowSize = 1 << 20, RamSize = 576 << 20, BoardCores = 4;
+    private const uint PciSpace = 0xF000_0000;
+    private const string BoardCpu = "de233_fpu";
     private static readonly TimeSpan BootLimit = TimeSpan.FromSeconds(60);
 
+    /// <summary>Shorter, because a wrong cpu= or cores= may show in no other way.</summary>
+    private static readonly TimeSpan RamBootLimit = TimeSpan.FromSeconds(20);
+
     private readonly SafeFileHandle _windowFile;
-    private readonly MmapLink _window;
+    private readonly MmapLink _pciWindow;
+    private RamWindow? _ramWindow;
+    private GuestMemory? _memory;
     private GuestConsole? _console;
     private QemuProcess? _qemu;
+    private int _firmwareCores;
 
     private Emulator(SafeFileHandle windowFile, string windowPath)
     {
         _windowFile = windowFile;
         WindowPath = windowPath;
-        _window = MmapLink.Open(windowPath, 0, MmapAccess.Unlocked);
+        _pciWindow = MmapLink.Open(windowPath, 0, MmapAccess.Unlocked);
     }
 
-    /// <summary>What a host in this or another process opens as an <c>mmap:</c> device.</summary>
+    /// <summary>What a host in this or another process opens as an <c>mmap:</c> device: the PCI window.</summary>
     public string WindowPath { get; }
 
     /// <summary>The loopback port of the GDB stub, when one was asked for.</summary>
@@ -41,21 +49,31 @@ internal sealed class Emulator : IDspLink
 
     private QemuProcess Qemu => _qemu ?? throw new ObjectDisposedException(nameof(Emulator));
 
+    private IDspLink Window => _ramWindow ?? (IDspLink)_pciWindow;
+
     public static async Task<Emulator> StartAsync(EmulatorOptions options, CancellationToken cancellationToken)
     {
         Libc.RequireLinux("qemu");
-        RequireXtensaElf(options.Elf);
-        Emulator emulator = CreateWindow(options.WindowFile);
-        try
+        FirmwareImage image = FirmwareImage.Read(options.Elf);
+        if (image.Window is not (< PciSpace and uint address))
         {
-            await emulator.BootAsync(options, cancellationToken).ConfigureAwait(false);
+            return await StartAsync(options with { Cores = options.Cores ?? BoardCores }, null, cancellationToken)
+                .ConfigureAwait(false);
+        }
+
+        RequireFit(options, image);
+        options = options with { Cpu = options.Cpu ?? image.Cpu };
+        Emulator emulator = await StartAsync(options with { Cores = options.Cores ?? 1 }, address, cancellationToken)
+            .ConfigureAwait(false);
+        if (options.Cores is not null || emulator._firmwareCores <= 1)
+        {
             return emulator;
         }
-        catch
-        {
-            await emulator.DisposeAsync().ConfigureAwait(false);
-            throw;
-        }
+
+        // One core does no firmware any harm, and has shown how many this one wants.
+        await emulator.DisposeAsync().ConfigureAwait(false);
+        return await StartAsync(options with { Cores = emulator._firmwareCores }, address, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <summary>Runs a command of QEMU's machine protocol, such as <c>stop</c> or <c>memsave</c>.</summary>
@@ -70,15 +88,19 @@ internal sealed class Emulator : IDspLink
             throw await Qemu.ExitFailureAsync().ConfigureAwait(false);
         }
 
-        await _window.ReadAsync(offset, words, cancellationToken).ConfigureAwait(false);
+        await Window.ReadAsync(offset, words, cancellationToken).ConfigureAwait(false);
     }
 
     public ValueTask WriteAsync(uint offset, uint word, CancellationToken cancellationToken) =>
-        _window.WriteAsync(offset, word, cancellationToken);
+        Window.WriteAsync(offset, word, cancellationToken);
 
     public async ValueTask<bool> TryResetAsync(CancellationToken cancellationToken)
     {
-        await ExecuteAsync("system_reset", null, cancellationToken).ConfigureAwait(false);
+        if (!await Window.TryResetAsync(cancellationToken).ConfigureAwait(false))
+        {
+            await ExecuteAsync("system_reset", null, cancellationToken).ConfigureAwait(false);
+        }
+
         return true;
     }
 
@@ -94,7 +116,13 @@ internal sealed class Emulator : IDspLink
             await console.DisposeAsync().ConfigureAwait(false);
         }
 
-        await _window.DisposeAsync().ConfigureAwait(false);
+        if (_ramWindow is not null)
+        {
+            await _ramWindow.DisposeAsync().ConfigureAwait(false);
+        }
+
+        await _pciWindow.DisposeAsync().ConfigureAwait(false);
+        _memory?.Dispose();
         _windowFile.Dispose();
     }
 
@@ -105,21 +133,47 @@ internal sealed class Emulator : IDspLink
     private static bool HasMagic(uint[] descriptor) =>
         MemoryMarshal.AsBytes(descriptor.AsSpan()).StartsWith(WindowLayout.Magic);
 
-    private static void RequireXtensaElf(string path)
+    /// <summary>Refuses at once what the ELF shows to be wrong: such firmware may never write a descriptor.</summary>
+    private static void RequireFit(EmulatorOptions options, FirmwareImage image)
     {
-        if (!File.Exists(path))
+        if (image.Window % 4 != 0 || image.Window > RamSize - WindowLayout.FwRegistersSize)
         {
             throw new DspLinkException(
-                $"there is no firmware at {path}; check the path, or build it with './dev build'");
+                $"{options.Elf} has dspexc_window at 0x{image.Window:x8}, where the emulator cannot reach it; "
+                + $"link it at a multiple of 4 in the first {RamSize >> 20} MiB, at its physical address");
         }
 
-        const int MachineOffset = 18, Xtensa = 94;
-        Span<byte> header = stackalloc byte[20];
-        using SafeFileHandle file = File.OpenHandle(path);
-        if (RandomAccess.Read(file, header, 0) < header.Length || !header.StartsWith("\u007fELF"u8)
-            || header[MachineOffset] != Xtensa)
+        if (image.Cpu is not null && options.Cpu is not null && options.Cpu != image.Cpu)
         {
-            throw new DspLinkException($"{path} is not an Xtensa ELF; name firmware built for the emulated board");
+            throw new DspLinkException(
+                $"{options.Elf} is built for {image.Cpu}, not {options.Cpu}; set cpu={image.Cpu}, or leave it out");
+        }
+
+        if (image.Cores > 0 && image.Cores < options.Cores)
+        {
+            throw TooManyCores(options, (int)image.Cores);
+        }
+    }
+
+    /// <summary>Every emulated core runs the firmware, so a surplus one would share another's record.</summary>
+    private static DspLinkException TooManyCores(EmulatorOptions options, int cores) => new(
+        $"{options.Elf} is built for fewer cores than the emulator's {options.Cores}; "
+        + $"name it as 'qemu:{options.Elf}?cores={cores}'");
+
+    private static async Task<Emulator> StartAsync(
+        EmulatorOptions options, uint? ramAddress, CancellationToken cancellationToken)
+    {
+        Emulator emulator = CreateWindow(options.WindowFile);
+        try
+        {
+            await emulator.BootAsync(options with { Cpu = options.Cpu ?? BoardCpu }, ramAddress, cancellationToken)
+                .ConfigureAwait(false);
+            return emulator;
+        }
+        catch
+        {
+            await emulator.DisposeAsync().ConfigureAwait(false);
+            throw;
         }
     }
 
@@ -148,7 +202,7 @@ internal sealed class Emulator : IDspLink
         return new Emulator(file, path);
     }
 
-    private async Task BootAsync(EmulatorOptions options, CancellationToken cancellationToken)
+    private async Task BootAsync(EmulatorOptions options, uint? ramAddress, CancellationToken cancellationToken)
     {
         for (int i = 0; i < options.BootWords.Count; i++)
         {
@@ -157,9 +211,19 @@ internal sealed class Emulator : IDspLink
         }
 
         uint[] before = new uint[5];
-        await _window.ReadAsync(WindowLayout.DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
+        await Window.ReadAsync(WindowLayout.DescriptorOffset, before, cancellationToken).ConfigureAwait(false);
         _console = options.Semihosting ? new GuestConsole() : null;
-        _qemu = await QemuProcess.StartAsync(options.Program, Arguments(options), _console).ConfigureAwait(false);
+        if (ramAddress is { } address)
+        {
+            _memory = new();
+            _qemu = await _memory.ConnectAsync(StartQemuAsync).ConfigureAwait(false);
+            _ramWindow = new(_qemu, _memory, address);
+        }
+        else
+        {
+            _qemu = await StartQemuAsync([]).ConfigureAwait(false);
+        }
+
         if (options.Gdb)
         {
             GdbPort = await FindGdbPortAsync(cancellationToken).ConfigureAwait(false);
@@ -170,31 +234,34 @@ internal sealed class Emulator : IDspLink
         long start = TimeProvider.System.GetTimestamp();
         while (options.WaitForBoot && (!HasMagic(now) || now.SequenceEqual(before)))
         {
-            if (TimeProvider.System.GetElapsedTime(start) > BootLimit)
+            if (TimeProvider.System.GetElapsedTime(start) > (ramAddress is null ? BootLimit : RamBootLimit))
             {
-                throw new DspLinkException(
-                    $"{options.Elf} did not set up its window; check that it links the recorder");
+                string check = ramAddress is null
+                    ? "links the recorder"
+                    : $"is built for cpu={options.Cpu} and cores={options.Cores}, and calls dspexc_init()";
+                throw new DspLinkException($"{options.Elf} did not set up its window; check that it {check}");
             }
 
             await Task.Delay(2, cancellationToken).ConfigureAwait(false);
             await ReadAsync(WindowLayout.DescriptorOffset, now, cancellationToken).ConfigureAwait(false);
         }
 
-        // Every emulated core runs the firmware, so a surplus one would share another's record.
-        if ((byte)now[2] is > 0 and byte cores && cores < options.Cores)
+        _firmwareCores = Math.Min((byte)now[2], (byte)WindowLayout.MaxCores);
+        if (_firmwareCores > 0 && _firmwareCores < options.Cores)
         {
-            throw new DspLinkException(
-                $"{options.Elf} is built for fewer cores than the emulator's {options.Cores}; "
-                + $"name it as 'qemu:{options.Elf}?cores={cores}'");
+            throw TooManyCores(options, _firmwareCores);
         }
+
+        Task<QemuProcess> StartQemuAsync(string[] more) =>
+            QemuProcess.StartAsync(options.Program, [.. Arguments(options), .. more], _console);
     }
 
     private List<string> Arguments(EmulatorOptions options)
     {
         List<string> arguments =
         [
-            "-M", "virt", "-cpu", options.Cpu, "-smp", options.Cores.ToString(CultureInfo.InvariantCulture),
-            "-m", "576M", "-display", "none", "-nic", "none", "-monitor", "none",
+            "-M", "virt", "-cpu", $"{options.Cpu}", "-smp", $"{options.Cores}",
+            "-m", $"{RamSize >> 20}M", "-display", "none", "-nic", "none", "-monitor", "none",
             "-serial", _console is null ? "none" : $"file:{_console.Path}",
             "-kernel", Path.GetFullPath(options.Elf),
             "-object", $"memory-backend-file,id=win,share=on,mem-path={EscapePath(WindowPath)},size={WindowSize}",

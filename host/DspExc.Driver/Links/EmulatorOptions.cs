@@ -2,15 +2,17 @@ using System.Globalization;
 
 namespace DspExc.Driver.Links;
 
-/// <param name="Elf">Firmware for the board in qemu-xtensa/.</param>
+/// <param name="Elf">Firmware for the board in qemu-xtensa/, or with its window in RAM.</param>
 internal sealed record EmulatorOptions(string Elf)
 {
     /// <summary>The QEMU to run, in place of the one that DSPEXC_QEMU or the PATH gives.</summary>
     public string? Program { get; init; }
 
-    public int Cores { get; init; } = 4;
+    /// <summary>By default 4, or for a window in RAM as many as the firmware has.</summary>
+    public int? Cores { get; init; }
 
-    public string Cpu { get; init; } = "de233_fpu";
+    /// <summary>By default de233_fpu, or for a window in RAM the core that the ELF names.</summary>
+    public string? Cpu { get; init; }
 
     /// <summary>Starts QEMU's GDB stub on a free port of the loopback interface.</summary>
     public bool Gdb { get; init; }

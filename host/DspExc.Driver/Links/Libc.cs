@@ -4,7 +4,7 @@ using Microsoft.Win32.SafeHandles;
 namespace DspExc.Driver.Links;
 
 /// <summary>
-/// Linux calls for what .NET cannot do: map a file of unknown size, lock it, and make one with no name.
+/// Linux calls for what .NET cannot do: map a file of unknown size, lock it, and make files and sockets with no name.
 /// </summary>
 internal static partial class Libc
 {
@@ -13,6 +13,10 @@ internal static partial class Libc
     public const int LockExclusiveNow = 2 | 4, Unlock = 8;
     public const int ProtectRead = 1, ProtectWrite = 2, MapShared = 1;
     public const uint MemoryFileCloseOnExec = 1;
+    public const int UnixDomain = 1, StreamSocket = 1;
+
+    /// <summary>FIONCLEX.</summary>
+    public const nuint KeepOnExec = 0x5450;
 
     private const int EmptyPath = 0x1000;
     private const uint WantTypeAndSize = 0x201;
@@ -51,6 +55,12 @@ internal static partial class Libc
     [LibraryImport(
         "libc", EntryPoint = "memfd_create", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int CreateMemoryFile(string name, uint flags);
+
+    [LibraryImport("libc", EntryPoint = "socketpair", SetLastError = true)]
+    public static partial int CreateSocketPair(int domain, int type, int protocol, Span<int> ends);
+
+    [LibraryImport("libc", EntryPoint = "ioctl")]
+    public static partial int Control(SafeHandle file, nuint request);
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Statx(SafeFileHandle file, string path, int flags, uint mask, out FileStatus status);

@@ -88,6 +88,8 @@ internal sealed class QemuProcess : IAsyncDisposable
             (null, null) => "QEMU has ended; start it again",
             (null, _) => $"QEMU has ended with status {_exitStatus}, as it does when the firmware calls exit; "
                 + "see the firmware's console for the reason",
+            _ when complaint.Contains("CPU model", StringComparison.Ordinal) =>
+                $"QEMU has ended ({complaint}); set cpu= to a name that '{Program} -cpu help' lists",
             _ => $"QEMU has ended ({complaint}); check that the firmware was built for the emulated board",
         };
         return new(message) { IsPermanent = true };
