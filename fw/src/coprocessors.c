@@ -60,7 +60,7 @@ static struct saved {
     uint32_t mask;
 } saved[DSPEXC_CORES];
 
-/* In coprocessors.S. Returns false, and touches nothing, when the coprocessor is off. */
+/* In coprocessor_save.S. Returns false, and touches nothing, when the coprocessor is off. */
 bool dspexc_coprocessor_store(uint32_t number, void *area);
 
 static uint8_t *area_of(const struct dspexc_core *core, uint32_t number)

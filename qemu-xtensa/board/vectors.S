@@ -99,8 +99,8 @@ function request_handler
 #else
     wsr.misc1 a2
 1:  rsr.ccount a0
-    movi a2, REQUEST_TICKS >> 8
-    slli a2, a2, 8
+    movi a2, REQUEST_TICKS >> 7
+    slli a2, a2, 7
     add a0, a0, a2
     write BOARD_REQUEST_TIMER, a0
     /* The emulator can stall, and a time that has passed would come again only after a wrap. */

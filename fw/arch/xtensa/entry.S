@@ -328,14 +328,15 @@ function dspexc_request_entry
 #endif
 
 #if DSPEXC_RTOS_PANICS
-/* For dspexc_enter(). Callers of the saved frame may still be in registers, so each window is
+/* For dspexc_enter(). Callers of the saved frame may still be in registers, so each other window is
  * touched in turn, which spills it. */
 function dspexc_spill_and_enter
     entry sp, 32
-    .rept GROUPS
+    .rept GROUPS - 1
     and a4, a4, a4
     rotw 1
     .endr
+    rotw 1
     write DSPEXC_SCRATCH_EXCEPTION, a0
     j dspexc_exception_entry
     .size dspexc_spill_and_enter, . - dspexc_spill_and_enter

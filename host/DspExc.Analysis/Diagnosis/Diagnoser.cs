@@ -10,10 +10,11 @@ internal static class Diagnoser
     public static CrashReport Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
     {
         Crash crash = evidence.Crash;
-        Finding? stack = StackRules.Diagnose(evidence);
+        RtosReason? reason = RtosPanic.Of(crash.Panic)?.Reason;
+        Finding? stack = reason == RtosReason.StackCheck ? FailedStackCheck(crash) : StackRules.Diagnose(evidence);
         Finding finding = stack ?? crash.Kind switch
         {
-            CrashKind.Assert or CrashKind.Panic => Software(crash.Kind, panic),
+            CrashKind.Assert or CrashKind.Panic => Software(crash.Kind, reason, panic),
             CrashKind.Hang => locks.Deadlock() ?? Hang(evidence, locks),
             CrashKind.DoubleException => Double(FaultRules.Diagnose(evidence)),
             _ => FaultRules.Diagnose(evidence),
@@ -43,7 +44,7 @@ internal static class Diagnoser
         };
     }
 
-    private static Finding Software(CrashKind kind, PanicInfo? panic)
+    private static Finding Software(CrashKind kind, RtosReason? reason, PanicInfo? panic)
     {
         string site = panic?.File is null ? "" : $" at {panic.File}{(panic.Line is null ? "" : $":{panic.Line}")}";
         string detail = string.Join("; ", new[] { panic?.Condition, panic?.Message }.Where(part => part?.Length > 0));
@@ -52,9 +53,22 @@ internal static class Diagnoser
             detail = detail.Length > 0 ? $"{detail} (code 0x{code:x})" : $"code 0x{code:x}";
         }
 
-        (string cause, string text) = kind == CrashKind.Assert ? ("assert", "assertion failed") : ("panic", "panic");
+        (string cause, string text) = (kind, reason) switch
+        {
+            (CrashKind.Assert, _) => ("assert", "assertion failed"),
+            (_, RtosReason.Oops) => ("panic", "kernel oops"),
+            (_, RtosReason.UnhandledInterrupt) => ("unhandled-interrupt", "interrupt with no handler"),
+            _ => ("panic", "panic"),
+        };
         return new(cause, text + site) { Detail = detail.Length > 0 ? detail : null };
     }
+
+    /// <summary>An RTOS also checks from its interrupts, and it is the thread below them that it checks.</summary>
+    private static Finding FailedStackCheck(Crash crash) => StackRules.Overflow(crash.Context.Outermost) with
+    {
+        Detail = "found by the RTOS's stack check",
+        NamesPlace = true,
+    };
 
     private static Finding Hang(Evidence evidence, LockGraph locks)
     {
@@ -91,15 +105,17 @@ internal static class Diagnoser
     private static string Place(Evidence evidence, string? component, bool isLocated, bool threadIsNamed)
     {
         ThreadContext context = evidence.Crash.Context;
-        string? function = evidence.Backtrace.Frames is [{ Trust: FrameTrust.Context } top, ..] ? top.Function : null;
+        string? function = evidence.Backtrace.Frames is [var top, ..]
+            && (top.Trust == FrameTrust.Context || evidence.StartsAtCaller) ? top.Function : null;
         string place = component is not null ? $" in component {component}"
             : isLocated || threadIsNamed ? ""
             : function is not null ? $" in {function}"
             : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
             : "";
         place = threadIsNamed && place.Length > 0 ? "," + place : place;
-        return context.Interrupted is { } outer
-            ? $"{place}, in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
+        return context.IsSystemCall ? $"{place}, in a system call of {LockGraph.NameOf(context)}"
+            : context.Interrupted is { } outer
+                ? $"{place}, in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
             : place;
     }
 

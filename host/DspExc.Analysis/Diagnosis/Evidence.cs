@@ -14,7 +14,7 @@ internal sealed class Evidence
     {
         (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
         this.elfIsTrusted = elfIsTrusted;
-        Pc = crash.PcIsStale ? null : crash.FaultPc ?? crash.Context.Registers?.Pc;
+        Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
         Cause = IsFault ? crash.ExcCause : null;
         FaultAddress = Cause is uint cause && ExceptionCause.SetsAddress(cause) ? crash.ExcVaddr : null;
@@ -54,7 +54,13 @@ internal sealed class Evidence
     /// <summary>The SP of the code that crashed, which is not that of a window handler or dump routine.</summary>
     public uint? Sp => Crash.FaultPc is null ? Unwinder.RegistersOfCode(Crash)?.A(1) : A(1);
 
-    public string ThreadName => Crash.Context.Name is { Length: > 0 } name ? $"thread {name}" : "the thread";
+    public string ThreadName => Describe(Crash.Context);
+
+    /// <summary>Whether the RTOS's own frames were left out, so that the first is that of their caller.</summary>
+    public bool StartsAtCaller => RtosPanic.Of(Crash.Panic) is not null && Unwound.Frames is [{ IsCaller: true }, ..];
+
+    public static string Describe(ThreadContext thread) =>
+        thread.Name is { Length: > 0 } name ? $"thread {name}" : "the thread";
 
     /// <summary>A register as the faulting instruction saw it.</summary>
     public uint? A(int index) =>

@@ -1,5 +1,6 @@
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Xtensa;
 
@@ -14,6 +15,12 @@ internal static class StackRules
     /// <summary>The most that a window overflow stores below an SP.</summary>
     private const uint SaveArea = 48;
 
+    /// <summary>A fault further than this below the stack may be the overflow of another stack.</summary>
+    private const uint GuardPage = 4096;
+
+    /// <summary>Without the ELF, a longer step from frame to frame may be a switch of stacks.</summary>
+    private const uint UsualFrame = 256;
+
     public static Finding? Diagnose(Evidence evidence)
     {
         if (!evidence.IsFault || evidence.Sp is not uint sp)
@@ -25,13 +32,13 @@ internal static class StackRules
         if (evidence.Crash.Context.Stack is StackBounds stack)
         {
             uint near = CacheAlias.Near(stack.Base, sp);
+            uint? address = evidence.FaultAddress is uint fault ? CacheAlias.Near(stack.Base, fault) : null;
             bool spIsBelow = near < stack.Limit && stack.Limit - near <= Reach;
-            bool spillIsBelow = near - stack.Limit < SaveArea
-                && stack.Limit - evidence.FaultAddress is > 0 and <= SaveArea;
-            if (spIsBelow || spillIsBelow)
+            bool hitGuard = stack.Limit - address is > 0 and <= GuardPage
+                && (spIsBelow || near - stack.Limit < SaveArea) && address >= near - SaveArea;
+            if (hitGuard || (spIsBelow && CallsOutgrew(stack, evidence.Backtrace, evidence.Target.Symbols)))
             {
-                string text = $"stack overflow in {evidence.ThreadName}, whose stack is {stack.Size} bytes";
-                return new("stack-overflow", text) { BadRegister = new("sp", sp, Place(stack, near)) };
+                return Overflow(evidence.Crash.Context) with { BadRegister = new("sp", sp, Place(stack, near)) };
             }
         }
 
@@ -58,6 +65,11 @@ internal static class StackRules
         };
     }
 
+    public static Finding Overflow(ThreadContext context) => new(
+        "stack-overflow",
+        $"stack overflow in {Evidence.Describe(context)}"
+            + (context.Stack is { } stack ? $", whose stack is {stack.Size} bytes" : ""));
+
     /// <summary>What is wrong with the stack when it is not the cause.</summary>
     public static string? Doubt(Evidence evidence) => (evidence.Crash.Context.Stack, evidence.Sp) switch
     {
@@ -67,19 +79,46 @@ internal static class StackRules
         _ => null,
     };
 
-    public static StackUse? Use(ThreadContext context, uint? sp)
+    public static StackUse? Use(ThreadContext context, Backtrace backtrace, ISymbols? symbols)
     {
         if (context.Stack is not StackBounds stack)
         {
             return null;
         }
 
+        uint? sp = backtrace.Frames.FirstOrDefault(frame => frame.Sp is not null)?.Sp;
         uint? depth = sp is null ? null : stack.Base - CacheAlias.Near(stack.Base, sp.Value);
-        uint? current = depth <= (long)stack.Size + Reach ? depth : null;
+        bool isOwn = depth <= stack.Size
+            || (depth <= (long)stack.Size + Reach && CallsOutgrew(stack, backtrace, symbols));
+        uint? current = isOwn ? depth : null;
 
         // A large frame can step over painted words without writing them.
         uint? peak = stack.Unused <= stack.Size ? Math.Max(stack.Size - stack.Unused.Value, current ?? 0) : null;
         return new StackUse(stack.Size, current, peak);
+    }
+
+    /// <summary>
+    /// Whether a function was called on the stack and took its own frame from past the end. An SP that merely lies
+    /// there may be on an interrupt stack that the recorder does not know.
+    /// </summary>
+    private static bool CallsOutgrew(StackBounds stack, Backtrace backtrace, ISymbols? symbols)
+    {
+        Frame[] frames = [.. backtrace.Frames.Where(frame => frame is { Inlined: false, Sp: not null })];
+        int inside = Array.FindIndex(frames, frame => SpOf(frame) >= stack.Limit);
+        if (inside < 1 || SpOf(frames[inside]) > stack.Base
+            || frames[inside].Trust is FrameTrust.Scan or FrameTrust.Interrupt)
+        {
+            return false;
+        }
+
+        Frame callee = frames[inside - 1];
+        uint step = SpOf(frames[inside]) - SpOf(callee);
+        uint? frameSize = symbols?.FindSymbol(callee.Pc - 1) is { } function
+            ? InstructionDecoder.Decode(symbols.Image, function.Address)?.FrameSize
+            : null;
+        return step <= (frameSize ?? UsualFrame);
+
+        uint SpOf(Frame frame) => CacheAlias.Near(stack.Base, frame.Sp!.Value);
     }
 
     private static string? Place(StackBounds stack, uint sp) =>

@@ -11,6 +11,8 @@ internal static class RecordDecoder
     private const uint SoftwareCause = 63;
     private const uint AllCodeWords = 0xF;
     private const uint ContextValid = 1 << 4;
+    private const uint ContextFromPort = 1 << 5;
+    private const uint SavedFrame = 1 << 6;
 
     /// <summary>Reads Intel's 344 bytes alone. They have no PS and no check, and the PC is taken to be EPC1.</summary>
     public static Crash FromBareRecord(ReadOnlySpan<byte> bytes, int? core = null)
@@ -45,7 +47,7 @@ internal static class RecordDecoder
         AddCodeWords(memory, record, extension.Pc, intact ? extension.ValidFields : 0);
         return new ThreadContext
         {
-            Id = known ? extension.Threadptr : null,
+            Id = known ? NonZero(extension.Context) ?? extension.Threadptr : null,
             Core = core,
             State = RunState.Running,
             Component = known ? NonZero(record.ExecCtx) : null,
@@ -88,12 +90,15 @@ internal static class RecordDecoder
             "the core stopped while it wrote its record, so values may be missing or wrong",
         { Intact: false } => "the record fails its CRC, so any of these values may be wrong",
         _ when (source.Extension.ValidFields & ContextValid) != 0 => null,
-        { Extension.Threadptr: uint pointer } =>
-            (pointer == 0 ? "THREADPTR is null" : $"THREADPTR is corrupt (0x{pointer:x8} is no execution context)")
-            + (context.Id is null
-                ? ", so the thread, component and stack bounds are unknown"
-                : "; the thread was found by its stack pointer"),
+        _ => WhyNoContext(source.Extension) + (context.Id is null
+            ? ", so the thread, component and stack bounds are unknown"
+            : "; the thread was found by its stack pointer"),
     };
+
+    private static string WhyNoContext(RecordExtension extension) =>
+        (extension.ValidFields & ContextFromPort) != 0 ? "the port could not say what was running"
+        : extension.Threadptr == 0 ? "THREADPTR is null"
+        : $"THREADPTR is corrupt (0x{extension.Threadptr:x8} is no execution context)";
 
     // A boot clears the record, so in one that was never finished zeros mean "not written".
     private static bool IsBlank(CoreRecord source) =>
@@ -106,6 +111,14 @@ internal static class RecordDecoder
 
     private static Registers ReadRegisters(ExceptionRecord record, RecordExtension? extension, int? count)
     {
+        if ((extension?.ValidFields & SavedFrame) > 0)
+        {
+            return ReadSavedFrame(record, extension!);
+        }
+
+        // Only a double exception needs it: its first vector had put the code's a0 there.
+        uint? vectorA0 = extension is { Kind: (uint)RecordKind.DoubleException, VectorA0: not 0 and uint a0 }
+            && a0 != record.Excsave ? a0 : null;
         count ??= record.Windowstart < 1 << 8 && record.Ar.Skip(32).All(value => value == 0) ? 32 : 64;
         (string Name, uint? Value)[] special =
         [
@@ -113,7 +126,7 @@ internal static class RecordDecoder
             ("lcount", extension?.Lcount), ("epc1", record.Epc1), ("epc2", record.Epc2), ("eps2", record.Eps2),
             ("depc", record.Depc), ("excsave1", record.Excsave), ("threadptr", extension?.Threadptr),
             ("vecbase", extension?.Vecbase), ("interrupt", record.Interrupt), ("intenable", extension?.Intenable),
-            ("debugcause", record.Debugcause),
+            ("debugcause", record.Debugcause), ("vector_a0", vectorA0),
         ];
 
         // The current window's bit is always set, so with none the window state was not saved.
@@ -128,6 +141,19 @@ internal static class RecordDecoder
             Special = [.. from r in special where r.Value is not null select KeyValuePair.Create(r.Name, r.Value ?? 0)],
         };
     }
+
+    /// <summary>What else the record holds is of the RTOS's fatal handler, and says nothing of the crash.</summary>
+    private static Registers ReadSavedFrame(ExceptionRecord record, RecordExtension extension) => new()
+    {
+        Pc = extension.Pc,
+        Ps = extension.Ps,
+        Ar = [.. record.Ar.Take(16)],
+        Special =
+        [
+            new("sar", extension.Sar), new("lbeg", extension.Lbeg), new("lend", extension.Lend),
+            new("lcount", extension.Lcount), new("vecbase", extension.Vecbase),
+        ],
+    };
 
     private static void AddCodeWords(SparseMemory memory, ExceptionRecord record, uint pc, uint valid)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using DspExc.Analysis.Model;
 using DspExc.Formats.Generated;
@@ -18,6 +19,10 @@ internal sealed class Recording
     private const int ContextSize = 124;
     private const int NamedSize = 20;
     private const int FaultSize = 16;
+    private const int CallerSize = 72;
+    private const int CoprocessorSize = 8;
+    private const int MaxCoprocessors = 8;
+    private const int MaxSaveArea = 16 << 10;
     private const uint RecordingRole = 1;
     private const uint InterruptedRole = 2;
 
@@ -25,7 +30,9 @@ internal sealed class Recording
     private readonly List<ThreadContext> interrupted = [];
     private readonly HashSet<uint> moved = [];
     private readonly List<(uint Address, byte[] Bytes)> orphans = [];
+    private readonly List<CoprocessorState> coprocessors = [];
     private ThreadContext? own;
+    private (ThreadContext Context, bool IsListed)? lastDescribed;
     private Owner? owner;
     private int pieces;
 
@@ -52,13 +59,7 @@ internal sealed class Recording
         Running = record is null ? own : Join(RecordDecoder.ToContext(record, core, addressRegisters, ownMemory));
         if (Running is not null)
         {
-            ThreadContext? below = null;
-            foreach (ThreadContext context in Enumerable.Reverse(interrupted))
-            {
-                below = context with { Interrupted = below };
-            }
-
-            Running = Running with { Interrupted = below };
+            Running = Chain(Running with { Coprocessors = coprocessors }, Running.Registers, 0);
         }
         else
         {
@@ -104,6 +105,19 @@ internal sealed class Recording
         Note = null,
     };
 
+    /// <summary>Links a context to the interrupted one at <paramref name="next"/>, and that to the rest.</summary>
+    private ThreadContext Chain(ThreadContext inner, Registers? ofCore, int next)
+    {
+        if (next == interrupted.Count)
+        {
+            return inner;
+        }
+
+        ThreadContext outer = interrupted[next];
+        outer = outer with { Registers = LiveCallers.Join(outer.Registers, ofCore) };
+        return inner with { Interrupted = Chain(outer, ofCore, next + 1) };
+    }
+
     private ThreadContext NoteMove(ThreadContext thread) => moved.Contains(thread.Id!.Value)
         ? thread with { Note = "it ran while its stack was copied, so its registers and stack may not agree" }
         : thread;
@@ -131,6 +145,12 @@ internal sealed class Recording
             case UnitTag.Fault when unit.Payload.Length >= FaultSize:
                 Faults.Add(new FaultUnit(payload));
                 break;
+            case UnitTag.Caller when unit.Payload.Length >= CallerSize:
+                AddCaller(unit.Address, MemoryMarshal.Cast<byte, uint>(unit.Payload)[..(CallerSize / 4)]);
+                break;
+            case UnitTag.Coprocessor when unit.Payload.Length >= CoprocessorSize:
+                AddCoprocessor(unit.Address, payload.ReadU4le(), payload.ReadU4le());
+                break;
         }
 
         return 1;
@@ -155,6 +175,7 @@ internal sealed class Recording
             WaitsFor = NonZero(unit.WaitsFor),
         };
         owner = new Owner(context.Memory, unit.StackBase - unit.StackSize, unit.StackSize);
+        lastDescribed = (context, unit.Role is not (RecordingRole or InterruptedRole));
         if (unit.Role == RecordingRole)
         {
             own = context with { Note = $"the record of core {Core}, which has its registers, is lost" };
@@ -162,6 +183,40 @@ internal sealed class Recording
         else
         {
             (unit.Role == InterruptedRole ? interrupted : Listed).Add(context);
+        }
+    }
+
+    /// <summary>The words are PC, PS and a0 to a15 at the system call that the last context is in.</summary>
+    private void AddCaller(uint address, ReadOnlySpan<uint> words)
+    {
+        if (lastDescribed is not var (kernel, isListed) || kernel.Id != address)
+        {
+            return;
+        }
+
+        ThreadContext caller = kernel with
+        {
+            Registers = new Registers { Pc = words[0], Ps = words[1], Ar = [.. words[2..]] },
+            Stack = null,
+        };
+        lastDescribed = null;
+        owner = new Owner(caller.Memory, 0, 0);
+        if (isListed)
+        {
+            Listed[^1] = kernel with { Interrupted = caller };
+        }
+        else
+        {
+            interrupted.Add(caller);
+        }
+    }
+
+    private void AddCoprocessor(uint address, uint number, uint size)
+    {
+        if (number < MaxCoprocessors && size <= MaxSaveArea && !coprocessors.Exists(known => known.Number == number))
+        {
+            coprocessors.Add(new CoprocessorState((int)number, address, (int)size, new SparseMemory()));
+            owner = new Owner(coprocessors[^1].Area, address, size);
         }
     }
 

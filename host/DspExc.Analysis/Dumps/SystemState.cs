@@ -26,7 +26,7 @@ internal static class SystemState
         foreach (Recording recording in recordings)
         {
             recording.Running = Complete(recording.Running, listed);
-            for (ThreadContext? live = recording.Running; live is not null; live = live.Interrupted)
+            for (ThreadContext? live = recording.Running; live is not null; live = live.Preempted)
             {
                 data.Threads.Add(live);
             }

@@ -20,7 +20,8 @@ internal sealed record Registers
 
     /// <summary>
     /// The others in display order, by lower-case name: sar, lbeg, lend, lcount, epc1 to epc7, eps2 to eps7, depc,
-    /// excsave1, threadptr, vecbase, interrupt, intenable, debugcause, scompare1.
+    /// excsave1, threadptr, vecbase, interrupt, intenable, debugcause, scompare1; and vector_a0, where a port saves
+    /// a0 in another register than EXCSAVE1.
     /// </summary>
     public IReadOnlyList<KeyValuePair<string, uint>> Special { get; init; } = [];
 

@@ -36,8 +36,20 @@ internal sealed record ThreadContext
     /// <summary>The <see cref="LockState.Id"/> of the lock that it waits for.</summary>
     public uint? WaitsFor { get; init; }
 
-    /// <summary>For an interrupt handler, what it interrupted.</summary>
+    /// <summary>For an interrupt handler, what it interrupted. For a system call, the code that made it.</summary>
     public ThreadContext? Interrupted { get; init; }
+
+    /// <summary>Whether this is a thread's kernel half, and <see cref="Interrupted"/> the same thread.</summary>
+    public bool IsSystemCall => Id is not null && Interrupted?.Id == Id;
+
+    /// <summary>The other thread or handler that this one interrupted.</summary>
+    public ThreadContext? Preempted => IsSystemCall ? Interrupted!.Interrupted : Interrupted;
+
+    /// <summary>The thread below all interrupts.</summary>
+    public ThreadContext Outermost => Interrupted?.Outermost ?? this;
+
+    /// <summary>Of a context that was running on its core.</summary>
+    public IReadOnlyList<CoprocessorState> Coprocessors { get; init; } = [];
 
     /// <summary>Why its registers or stack are missing or doubtful.</summary>
     public string? Note { get; init; }
@@ -50,3 +62,9 @@ internal readonly record struct StackBounds(uint Base, uint Size, uint? Unused =
 {
     public uint Limit => Base - Size;
 }
+
+/// <param name="Number">Its bit in CPENABLE.</param>
+/// <param name="Address">Where its registers were saved.</param>
+/// <param name="Size">Of that area; 0 when the coprocessor was off.</param>
+/// <param name="Area">As much of the area as was captured.</param>
+internal sealed record CoprocessorState(int Number, uint Address, int Size, SparseMemory Area);

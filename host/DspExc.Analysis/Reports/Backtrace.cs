@@ -58,6 +58,9 @@ internal sealed record Frame
     /// <summary>On the first frame of an interrupted thread, its name.</summary>
     public string? Interrupted { get; init; }
 
+    /// <summary>On the first frame of a thread in user mode, when those before it are the kernel's.</summary>
+    public bool MadeSystemCall { get; init; }
+
     /// <summary>The text of <see cref="Line"/>, when the file is at hand.</summary>
     public string? SourceText { get; init; }
 

@@ -57,6 +57,8 @@ internal sealed record CrashReport
 
     public IReadOnlyList<RegisterValue> Registers { get; init; } = [];
 
+    public IReadOnlyList<CoprocessorReport> Coprocessors { get; init; } = [];
+
     /// <summary>The stack from just below SP, when it was asked for.</summary>
     public IReadOnlyList<StackWord> Stack { get; init; } = [];
 }

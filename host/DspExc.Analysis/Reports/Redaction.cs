@@ -113,6 +113,7 @@ internal static partial class Redaction
                     Line = frame.Line,
                     Inlined = frame.Inlined,
                     Interrupted = frame.Interrupted,
+                    MadeSystemCall = frame.MadeSystemCall,
                 }),
         ],
         Scrub(backtrace.End));

@@ -80,11 +80,17 @@ internal sealed class ReportBuilder
         Unwound unwound = unwinder.Unwind(crash);
         Backtrace backtrace = backtraces[crash.Context] = symbolizer.Describe(unwound, target, withSource: true);
         var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: elfMatches != false);
-        PanicInfo? panic = crash.Panic is null ? null : strings.Describe(crash.Panic);
+        PanicInfo? panic = crash.Panic is null ? null
+            : RtosPanic.Of(crash.Panic) is null ? strings.Describe(crash.Panic)
+            : RtosPanicText.Describe(crash.Panic, elfMatches == false ? crash.Context.Memory : target);
         return Diagnoser.Diagnose(evidence, panic, ComponentOf(crash.Context), locks) with
         {
             Seconds = data.ClockHz > 0 ? (double?)crash.Timestamp / data.ClockHz : null,
             Registers = settings.Registers ? MachineState.Registers(evidence) : [],
+            Coprocessors = settings.Registers
+                ? [.. crash.Context.Coprocessors.Select(state =>
+                    Coprocessors.Describe(state, elfMatches == false ? null : symbols))]
+                : [],
             Stack = settings.Stack ? MachineState.Stack(evidence) : [],
         };
     }
@@ -100,7 +106,7 @@ internal sealed class ReportBuilder
             Crashed = crashed,
             Component = ComponentOf(thread),
             Backtrace = backtrace,
-            Stack = StackRules.Use(thread, backtrace.Frames.FirstOrDefault(frame => frame.Sp is not null)?.Sp),
+            Stack = StackRules.Use(thread, backtrace, symbols),
             WaitsFor = locks.AwaitedBy(thread),
             Note = thread.Note,
         };

@@ -39,7 +39,10 @@ internal sealed class Symbolizer(ReportSettings settings)
                     Line = place.Line,
                     FunctionLine = place.FunctionLine,
                     Inlined = inline < places.Count - 1,
-                    Interrupted = inline == 0 && physical.Resumes is { } outer ? LockGraph.NameOf(outer.Context) : null,
+                    Interrupted = inline == 0 && physical is { Resumes: { } outer, MadeSystemCall: false }
+                        ? LockGraph.NameOf(outer.Context)
+                        : null,
+                    MadeSystemCall = inline == 0 && physical.MadeSystemCall,
                     SourceText = withSource && frames.Count < FramesWithSource ? sources?.LineAt(place) : null,
                     Variables = hasVariables
                         ? target.Symbols!.ReadVariables(states[index], inline, target, settings.Locals)

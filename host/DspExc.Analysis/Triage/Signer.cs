@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
@@ -51,6 +52,8 @@ internal sealed partial class Signer
         ? file + (line is null ? "" : $":{line}")
         : frames.FirstOrDefault()?.Place();
 
+    private RtosPanic? RtosError => RtosPanic.Of(crash.Crash.Panic);
+
     private string InBuild => report.BuildId is string id ? $" in build {Phrases.ShortBuild(id)}" : "";
 
     /// <summary>The locks name a deadlock, whichever of its threads was found first.</summary>
@@ -70,6 +73,12 @@ internal sealed partial class Signer
         if (crash.Cause == "deadlock")
         {
             return OfDeadlock(report, symbols);
+        }
+
+        // The check comes some time after the overflow, so the backtrace is chance.
+        if (RtosError?.Reason == RtosReason.StackCheck)
+        {
+            return $"{crash.Cause}: found in {Numbers().Replace(crash.Crash.Context.Outermost.Name ?? "a thread", "")}";
         }
 
         string? place = frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
@@ -103,7 +112,7 @@ internal sealed partial class Signer
             "hang" when frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
 
             // Foreign panics all trap in one routine, so only their callers tell them apart.
-            "assert" or "panic" when frames.Count > 0 => crash.Panic?.Site is uint site
+            "assert" or "panic" when frames.Count > 0 => crash.Panic?.Site is uint site && RtosError is null
                 ? $"site 0x{site:x8}"
                 : string.Join(" from ", frames.Take(2 * Depth).Select(NameOf)) + MessageTag(),
             _ when frames.Count > 0 => NameOf(frames[0]),

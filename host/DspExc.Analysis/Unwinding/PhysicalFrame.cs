@@ -14,6 +14,9 @@ internal sealed record PhysicalFrame(uint Pc, FrameTrust Trust, uint?[] A)
     /// <summary>On the first frame of an interrupted context, that context.</summary>
     public Target? Resumes { get; init; }
 
+    /// <summary>Whether it resumes after a system call of its own, and not after an interrupt.</summary>
+    public bool MadeSystemCall { get; init; }
+
     /// <summary>Its ENTRY has not run: it has no frame yet, and <see cref="Sp"/> is its caller's.</summary>
     public bool BeforeEntry { get; init; }
 

@@ -46,6 +46,15 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
 
     public Unwound Unwind(Crash crash)
     {
+        Unwound all = WithRecordedFrames(crash);
+        int own = RtosPanic.Of(crash.Panic)?.OwnFrames ?? 0;
+        bool leadsToCaller = own > 0 && all.Frames.Count > own
+            && all.Frames.Skip(1).Take(own).All(frame => frame is { IsCaller: true, Trust: not FrameTrust.Scan });
+        return leadsToCaller ? all with { Frames = [.. all.Frames.Skip(own)] } : all;
+    }
+
+    private Unwound WithRecordedFrames(Crash crash)
+    {
         Unwound own = FromRegisters(crash);
         framesLeft -= own.Frames.Count;
 
@@ -109,7 +118,9 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             bool halfSpilled = WindowHandlerOffset(crash) is (> 0x83 and < 0xC0) or (> 0x103 and < 0x140);
             end = new WindowWalk(target, RegistersOfCode(crash)!, frames, FrameLimit)
             {
-                SavedA0 = WindowHandlerOffset(crash) is null ? registers.Find("excsave1") : null,
+                SavedA0 = WindowHandlerOffset(crash) is null
+                    ? registers.Find("vector_a0") ?? registers.Find("excsave1")
+                    : null,
                 HalfSpilledWindow = halfSpilled ? registers.WindowBase : null,
             }.Run(first, FrameTrust.Interrupt, arrival);
         }
@@ -189,7 +200,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             end = Walk(target, FrameTrust.Interrupt, frames);
             if (frames.Count > first)
             {
-                frames[first] = frames[first] with { Resumes = target };
+                frames[first] = frames[first] with { Resumes = target, MadeSystemCall = context.IsSystemCall };
             }
         }
 

@@ -97,8 +97,9 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
                 return firstBreak is null ? end : $"{firstBreak}; scanning {end}";
             }
 
+            // A kernel's stack for system calls starts with no frame, and holds only leftovers above that.
             firstBreak ??= end;
-            if ((Skip(window) ?? Scan()) is not Window found)
+            if (target.Context.IsSystemCall || (Skip(window) ?? Scan()) is not Window found)
             {
                 return firstBreak;
             }
@@ -137,6 +138,12 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
         // Without the call in the ELF (ROM, a loaded module, a hand-made frame), the stack pointers must vouch for it.
         uint returnAddress = ReturnAddress(link);
         Window caller = LiveCaller(window, size) ?? SpilledCaller(window, size);
+        if (caller.A[1] is uint callerSp && callerSp == target.Context.Interrupted?.Registers?.A(1))
+        {
+            // The handler's first frame has borrowed the window of the interrupted function, which comes next.
+            return Outermost;
+        }
+
         bool vouched = window.Linked && (caller.Linked || caller.A[1] is null || target.Symbols is null);
         if (!vouched && target.CallBefore(returnAddress, size) is null)
         {

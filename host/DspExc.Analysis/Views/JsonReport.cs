@@ -119,12 +119,27 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         }
 
         json.WriteEndObject();
+        OptionalObjects("coprocessors", report.Coprocessors, WriteCoprocessor);
         OptionalObjects("stack", report.Stack, word =>
         {
             Address("address", word.Address);
             Address("value", word.Value);
             Text("meaning", word.Meaning);
         });
+    }
+
+    private void WriteCoprocessor(CoprocessorReport coprocessor)
+    {
+        Number("number", coprocessor.Number);
+        Text("name", coprocessor.Name);
+        Flag("enabled", coprocessor.Enabled);
+        json.WriteStartObject("registers");
+        foreach ((string name, string value) in coprocessor.Registers)
+        {
+            Text(name, value);
+        }
+
+        json.WriteEndObject();
     }
 
     private void WriteThread(ThreadReport thread)

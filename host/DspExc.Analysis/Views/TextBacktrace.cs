@@ -71,6 +71,10 @@ internal static class TextBacktrace
         {
             yield return [$"--- interrupted {frame.Interrupted} ---"];
         }
+        else if (frame.MadeSystemCall)
+        {
+            yield return ["--- system call ---"];
+        }
         else if (frame.Trust == FrameTrust.Interrupt && index == 1)
         {
             yield return ["--- first exception ---"];

@@ -16,6 +16,12 @@ internal static class TextMachineState
             WriteGrid(registers.Where(register => !IsListed(register) && !IsAddressRegister(register)), 3, page);
         }
 
+        foreach (CoprocessorReport coprocessor in crash.Coprocessors.Where(each => each.Enabled || everything))
+        {
+            page.Heading(coprocessor.Title + whose + (coprocessor.Enabled ? "" : " was off"));
+            WriteGrid(coprocessor.Registers, coprocessor.Registers.Any(each => each.Value.Length > 18) ? 2 : 3, page);
+        }
+
         if (everything)
         {
             page.Section($"stack{whose}", crash.Stack.Select(Row), Style.Dim, Style.Plain, Style.Cyan);
@@ -34,9 +40,14 @@ internal static class TextMachineState
     private static void WriteGrid(IEnumerable<RegisterValue> registers, int columns, TextPage page)
     {
         page.Gap();
+        WriteGrid(registers.Select(register => (register.Name, $"0x{register.Value:x8}")), columns, page);
+    }
+
+    private static void WriteGrid(IEnumerable<(string Name, string Value)> registers, int columns, TextPage page)
+    {
         page.Table(registers.Chunk(columns).Select(row => row.SelectMany(Cells).ToArray()), new Style[2 * columns]);
 
-        static string[] Cells(RegisterValue register, int column) =>
-            [(column > 0 ? "  " : "") + register.Name, $"0x{register.Value:x8}"];
+        static string[] Cells((string Name, string Value) register, int column) =>
+            [(column > 0 ? "  " : "") + register.Name, register.Value];
     }
 }

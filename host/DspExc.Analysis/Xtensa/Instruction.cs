@@ -19,7 +19,10 @@ internal sealed record Instruction(string Text, int Length)
     /// <summary>The register that holds a division's divisor.</summary>
     public int? Divisor { get; init; }
 
-    public bool IsEntry { get; init; }
+    /// <summary>For ENTRY, the bytes that it takes from the stack.</summary>
+    public uint? FrameSize { get; init; }
+
+    public bool IsEntry => FrameSize is not null;
 }
 
 /// <summary>

@@ -209,7 +209,7 @@ internal readonly struct InstructionDecoder
         (0, _, _) => Wide($"j {Relative(Signed(word >> 6, 18))}"),
         (1, _, _) => Wide($"b{Condition(M)}z a{S}, {Relative(Signed(word >> 12, 12))}"),
         (2, _, _) => BranchOn($"b{Condition(M)}i", $"{B4Const[R]}"),
-        (3, 0, _) => Wide($"entry a{S}, {(word >> 12) * 8}") with { IsEntry = true },
+        (3, 0, _) => Wide($"entry a{S}, {(word >> 12) * 8}") with { FrameSize = (uint)(word >> 12) * 8 },
         (3, 1, 8) => Wide($"loop a{S}, {Relative(Imm8)}"),
         (3, 1, 9) => Wide($"loopnez a{S}, {Relative(Imm8)}"),
         (3, 1, 10) => Wide($"loopgtz a{S}, {Relative(Imm8)}"),

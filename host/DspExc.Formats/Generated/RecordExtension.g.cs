@@ -48,7 +48,9 @@ namespace DspExc.Formats.Generated
                 _args.Add(m_io.ReadUInt32());
             }
             _core = m_io.ReadUInt32();
-            _reserved = m_io.ReadBytes(12);
+            _context = m_io.ReadUInt32();
+            _vectorA0 = m_io.ReadUInt32();
+            _reserved = m_io.ReadBytes(4);
             _crc = m_io.ReadUInt32();
         }
         private uint _kind;
@@ -68,6 +70,8 @@ namespace DspExc.Formats.Generated
         private uint _code;
         private List<uint> _args;
         private uint _core;
+        private uint _context;
+        private uint _vectorA0;
         private byte[] _reserved;
         private uint _crc;
         private RecordExtension m_root;
@@ -75,7 +79,7 @@ namespace DspExc.Formats.Generated
         public uint Kind { get { return _kind; } }
 
         /// <summary>
-        /// Bits 0 to 3: each word of mem_epc. Bit 4: the execution context.
+        /// Bits 0 to 3: each word of mem_epc. Bit 4: the execution context. Bit 5: the port names contexts. Bit 6: the registers are a saved frame.
         /// </summary>
         public uint ValidFields { get { return _validFields; } }
         public uint Pc { get { return _pc; } }
@@ -93,6 +97,16 @@ namespace DspExc.Formats.Generated
         public uint Code { get { return _code; } }
         public List<uint> Args { get { return _args; } }
         public uint Core { get { return _core; } }
+
+        /// <summary>
+        /// The address that CONTEXT units give the running context; 0 in protocol 1.0.
+        /// </summary>
+        public uint Context { get { return _context; } }
+
+        /// <summary>
+        /// The register in which the exception vector leaves a0; 0 in protocol 1.0.
+        /// </summary>
+        public uint VectorA0 { get { return _vectorA0; } }
         public byte[] Reserved { get { return _reserved; } }
 
         /// <summary>

@@ -36,6 +36,8 @@ internal enum UnitTag : uint
     Region,
     Fault,
     End,
+    Coprocessor,
+    Caller,
 }
 
 /// <summary>One piece of a FIFO's stream, valid until the scanner moves on. Damage has no fields.</summary>

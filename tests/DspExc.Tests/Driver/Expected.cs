@@ -39,6 +39,11 @@ internal sealed record Expected(uint Number, string Name, uint? Cause, string Fu
         new(21, "master-dead", BadStore, "meter_after_master"),
         new(22, "deadlock", null, "lock_take", CrashKind.Hang),
         new(23, "bad-code", Illegal, "meter_smooth"),
+        new(24, "tlb-miss", DivideByZero, "meter_dividing_with_cold_tlb"),
+        new(25, "rtos-panic", Software, "lock_release", CrashKind.Assert),
+        new(26, "bare-isr", BadStore, "dma_complete"),
+        new(27, "user-mode", Software, "meter_in_user_mode", CrashKind.Assert),
+        new(28, "float", BadStore, "meter_in_floating_point"),
     ];
 
     /// <summary>The cores that fail when the scenario is asked of the given one.</summary>

@@ -115,7 +115,7 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
-    public void Any_fault_with_SP_just_below_the_stack_is_an_overflow()
+    public void Any_fault_after_calls_have_outgrown_the_stack_is_an_overflow()
     {
         var core = WindowedCore.Nested(4);
         Crash crash =

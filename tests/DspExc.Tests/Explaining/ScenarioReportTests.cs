@@ -1,9 +1,9 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver.Links;
 using DspExc.Tests.Driver;
+using static DspExc.Tests.Support.ReportAssert;
 
 namespace DspExc.Tests.Explaining;
 
@@ -15,6 +15,9 @@ public class ScenarioReportTests
     private const string FromVolume = $"volume_copy {FromPipeline}";
 
     protected virtual int AddressRegisters => 32;
+
+    /// <summary>The board's settings, as for DEMO_DEFINES.</summary>
+    protected virtual string Defines => "";
 
     [TestMethod]
     [DataRow("null-deref", "null pointer read at offset 0x18 (LoadProhibited) in component eq_fir.3",
@@ -35,7 +38,7 @@ public class ScenarioReportTests
     [DataRow("wild-jump", "call to bad address 0xdeadbee0 from volume_copy (InstrPIFAddrError) in component volume.3",
         $"? {FromVolume}")]
     [DataRow("in-isr", "null pointer write * in component dma.3, in an interrupt handler that interrupted audio.2",
-        $"dma_complete dma_interrupt * interrupt_handler *meter_draining_dma {FromVolume}")]
+        $"dma_complete dma_interrupt * board_interrupt * board_sleep meter_draining_dma {FromVolume}")]
     [DataRow("in-logger", "null pointer read * in component volume.3",
         $"read_gated_clock dspexc_port_timestamp * meter_logging {FromVolume}")]
     [DataRow("early-boot", "null pointer read * in component eq_fir.3",
@@ -54,6 +57,14 @@ public class ScenarioReportTests
         $"meter_smooth meter_overwriting_code {FromVolume}")]
     [DataRow("hang", "stuck in volume_ramp in component volume.3: interrupts up to level 1 are masked",
         $"volume_ramp {FromVolume}")]
+    [DataRow("tlb-miss", "division by zero (IntegerDivideByZero) in component volume.3",
+        $"meter_dividing_with_cold_tlb {FromVolume}")]
+    [DataRow("rtos-panic",
+        "assertion failed at rtos/lock.c:* in component volume.3: lock->owner == thread_self(); not the owner of meter_lock",
+        $"lock_release meter_releasing_free_lock {FromVolume}")]
+    [DataRow("user-mode", "assertion failed at app/system_meters.c:* in component volume.3: channels != 0; no channel *",
+        $"meter_in_user_mode {FromVolume}")]
+    [DataRow("float", "null pointer write (StoreProhibited) in component volume.3", $"meter_in_floating_point {FromVolume}")]
     public async Task The_first_line_names_the_bug_and_the_frames_lead_to_it(
         string scenario, string summary, string functions)
     {
@@ -80,6 +91,44 @@ public class ScenarioReportTests
     }
 
     [TestMethod]
+    public async Task A_fault_on_an_unknown_interrupt_stack_below_the_threads_is_no_overflow()
+    {
+        (JsonElement report, string text) = await RunAsync("bare-isr");
+        AssertLike("core 2 crashed: null pointer write at offset 0x8 *", text.Split('\n')[0]);
+        Assert.Contains("SP is outside the stack of thread audio.2", text);
+        Assert.StartsWith("dma_complete dma_interrupt ", Functions(report.GetProperty("crashes")[0]));
+        Assert.IsFalse(Thread(report, "audio.2").TryGetProperty("stack_used", out _));
+    }
+
+    [TestMethod]
+    public async Task A_line_logged_in_user_mode_is_in_the_dump()
+    {
+        (_, string text) = await RunAsync("user-mode");
+        Assert.MatchesRegex(@"volume\.3 +metering 0 channels in user mode", text);
+    }
+
+    [TestMethod]
+    public async Task The_registers_of_an_enabled_coprocessor_are_shown_by_name()
+    {
+        (JsonElement report, string text) = await RunAsync("float");
+        JsonElement fpu = report.GetProperty("crashes")[0].GetProperty("coprocessors").EnumerateArray().Single();
+        Assert.AreEqual(("FPU", true), (fpu.GetProperty("name").GetString(), fpu.GetProperty("enabled").GetBoolean()));
+        string[] expected =
+        [
+            "fcr=0x00000001", "fsr=0x00000000",
+            .. Enumerable.Range(0, 16).Select(n => $"f{n}=0x{BitConverter.DoubleToInt64Bits(n + 1.0):x16}"),
+        ];
+        CollectionAssert.AreEqual(
+            expected, fpu.GetProperty("registers").EnumerateObject().Select(each => $"{each.Name}={each.Value}").ToArray());
+        Assert.MatchesRegex(@"coprocessor 0, FPU\n(.*\n)+.*f15 +0x4030000000000000", text);
+
+        (report, text) = await RunAsync("null-deref");
+        fpu = report.GetProperty("crashes")[0].GetProperty("coprocessors").EnumerateArray().Single();
+        Assert.AreEqual((false, "{}"), (fpu.GetProperty("enabled").GetBoolean(), fpu.GetProperty("registers").ToString()));
+        Assert.DoesNotContain("coprocessor", text);
+    }
+
+    [TestMethod]
     public async Task A_dead_master_is_named_under_the_first_line_and_its_thread_has_no_frames()
     {
         (JsonElement report, string text) = await RunAsync("master-dead");
@@ -102,7 +151,8 @@ public class ScenarioReportTests
     /// <summary>The JSON of the demo, and the text that <c>show</c> gives for its dump.</summary>
     private async Task<(JsonElement Report, string Text)> RunAsync(string scenario)
     {
-        EmulatorOptions board = await RegisterFile.BoardAsync(AddressRegisters);
+        EmulatorOptions board =
+            await RegisterFile.BoardAsync(AddressRegisters, Firmware.NameFor("demo", Defines), Defines, []);
         using var directory = new TempDirectory();
         RunResult demo = await RegisterFile.RunDspexcAsync(
             board, "demo", scenario, "--core", "2", "--elf", board.Elf, "--out", directory.Path, "--json");
@@ -111,16 +161,6 @@ public class ScenarioReportTests
         RegisterFile.AssertSize(AddressRegisters, Dump.Read(dump));
         return (report, (await Dspexc.RunAsync("show", dump, "--elf", board.Elf)).Succeeded());
     }
-
-    private static JsonElement Thread(JsonElement report, string name) =>
-        report.GetProperty("threads").EnumerateArray().Single(thread => thread.GetProperty("name").ValueEquals(name));
-
-    private static string Functions(JsonElement owner) => string.Join(' ', owner.GetProperty("frames").EnumerateArray()
-        .Select(frame => frame.TryGetProperty("function", out JsonElement name) ? name.GetString() : "?"));
-
-    private static void AssertLike(string pattern, string actual) => Assert.IsTrue(
-        Regex.IsMatch(actual, $"^{Regex.Escape(pattern).Replace(@"\*", ".*")}$", RegexOptions.Singleline),
-        $"expected: {pattern}\nactual: {actual}");
 }
 
 [TestClass]
@@ -152,4 +192,13 @@ public sealed class ScenarioReportOn64RegistersTests : ScenarioReportTests
         string text = (await Dspexc.RunAsync("show", dump, "--elf", board.Elf)).Succeeded();
         Assert.MatchesRegex(@"^core \d (crashed|hung): ", text);
     }
+}
+
+/// <summary>As Zephyr on Intel's cores: the RTOS owns THREADPTR and EXCSAVE2, and its interrupts spill nothing.</summary>
+[TestClass]
+public sealed class ScenarioReportUnderPossessiveRtosTests : ScenarioReportTests
+{
+    protected override int AddressRegisters => 64;
+
+    protected override string Defines => "BOARD_POSSESSIVE_RTOS=1";
 }

@@ -38,4 +38,16 @@ internal static class BoardExtensions
         uint start = board.Polls(core);
         return board.DrainUntilAsync(() => board.Polls(core) - start >= polls, $"core {core} polls");
     }
+
+    /// <summary>Waits until the core polls but has no heartbeat.</summary>
+    public static async Task WaitUntilStuckAsync(this Board board, int core)
+    {
+        uint heartbeat;
+        do
+        {
+            heartbeat = board.Heartbeat(core);
+            await board.WaitForPollsAsync(core, 10);
+        }
+        while (board.Heartbeat(core) != heartbeat);
+    }
 }

@@ -41,7 +41,7 @@ public sealed class RegisterTests
         await using Board board = await BootAsync(cpu, count);
         int core = windowBase % 4;
         board.Provoke(LoadAndCheck, core, Argument(count, windowBase));
-        await WaitUntilStuckAsync(board, core);
+        await board.WaitUntilStuckAsync(core);
         for (int i = 0; i < 3; i++)
         {
             await board.RequestAsync(core, BoardExtensions.Snapshot);
@@ -65,15 +65,4 @@ public sealed class RegisterTests
         (count == 64 ? 0b1001_0010_0100_1010u : 0b0100_1010u) | (1u << windowBase);
 
     private static uint Argument(int count, int windowBase) => (WindowStart(count, windowBase) << 8) | (uint)windowBase;
-
-    private static async Task WaitUntilStuckAsync(Board board, int core)
-    {
-        uint heartbeat;
-        do
-        {
-            heartbeat = board.Heartbeat(core);
-            await board.WaitForPollsAsync(core, 10);
-        }
-        while (board.Heartbeat(core) != heartbeat);
-    }
 }

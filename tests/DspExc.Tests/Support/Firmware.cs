@@ -10,6 +10,11 @@ internal static class Firmware
     /// <summary>The path of the ELF that users get.</summary>
     public static Task<string> DemoAsync() => BuildAsync("demo");
 
+    /// <summary>A name for the variant that has these settings.</summary>
+    public static string NameFor(string stem, string defines) =>
+        stem + string.Concat(defines.Split(';', StringSplitOptions.RemoveEmptyEntries)
+            .Select(define => "-" + define[(define.IndexOf('_') + 1)..].Replace('=', '_').ToLowerInvariant()));
+
     /// <summary>The path of a variant's ELF. <paramref name="name"/> stands for exactly one set of CMake options.</summary>
     public static Task<string> BuildAsync(string name, params string[] options) =>
         Builds.GetOrAdd(name + string.Concat(options), _ => new(async () =>

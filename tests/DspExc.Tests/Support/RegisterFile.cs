@@ -10,13 +10,17 @@ internal static class RegisterFile
         new(async () => (await Tool.RunAsync(Repo.PathOf("dev"), "qemu")).Succeeded().Trim());
 
     /// <summary>A variant of the firmware, as for <see cref="Firmware.BuildAsync"/>, and the QEMU to run it.</summary>
-    public static async Task<EmulatorOptions> BoardAsync(int size, string name = "demo", params string[] options) =>
-        size == 32
-            ? new(await Firmware.BuildAsync(name, options))
-            : new(await Firmware.BuildAsync($"{name}-ar64", ["-DDEMO_DEFINES=DSPEXC_AR_COUNT=64", .. options]))
-            {
-                Program = await QemuWith64.Value,
-            };
+    public static Task<EmulatorOptions> BoardAsync(int size, string name = "demo", params string[] options) =>
+        BoardAsync(size, name, "", options);
+
+    /// <summary>The same, with settings as for DEMO_DEFINES.</summary>
+    public static async Task<EmulatorOptions> BoardAsync(int size, string name, string defines, string[] options)
+    {
+        defines = size == 32 ? defines : $"{defines};DSPEXC_AR_COUNT=64".TrimStart(';');
+        string elf = await Firmware.BuildAsync(
+            size == 32 ? name : $"{name}-ar64", defines.Length == 0 ? options : [$"-DDEMO_DEFINES={defines}", .. options]);
+        return new(elf) { Program = size == 32 ? null : await QemuWith64.Value };
+    }
 
     /// <summary>Runs the command line on the board's QEMU. Only a process of its own can be told of another.</summary>
     public static Task<RunResult> RunDspexcAsync(EmulatorOptions board, params string[] arguments) =>

@@ -27,6 +27,10 @@ internal static class HtmlBacktrace
             {
                 html.Line($"<li class='gap'>interrupted {interrupted}</li>");
             }
+            else if (frames[index].MadeSystemCall)
+            {
+                html.Line($"<li class='gap'>system call</li>");
+            }
             else if (frames[index].Trust == FrameTrust.Interrupt && index == 1)
             {
                 html.Line($"<li class='gap'>first exception</li>");

@@ -23,6 +23,17 @@ internal static class HtmlMachineState
             html.Line($"</dl></section>");
         }
 
+        foreach (CoprocessorReport coprocessor in crash.Coprocessors.Where(each => each.Enabled))
+        {
+            html.Line($"<section><h2>Registers of {coprocessor.Title}</h2><dl class='box registers long'>");
+            foreach ((string name, string value) in coprocessor.Registers)
+            {
+                html.Line($"<div><dt>{name}</dt><dd>{value}</dd></div>");
+            }
+
+            html.Line($"</dl></section>");
+        }
+
         if (crash.Stack.Count > 0)
         {
             html.Line($"<section class='stack'><h2>Stack</h2>");
