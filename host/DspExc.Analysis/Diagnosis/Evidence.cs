@@ -8,6 +8,8 @@ namespace DspExc.Analysis.Diagnosis;
 /// <summary>The facts of one crash from which a diagnosis is made. What is stale or missing is null.</summary>
 internal sealed class Evidence
 {
+    private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
+
     private readonly bool elfIsTrusted;
 
     public Evidence(Crash crash, Target target, Unwound unwound, Backtrace backtrace, bool elfIsTrusted)
@@ -17,7 +19,6 @@ internal sealed class Evidence
         Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
         Cause = IsFault ? crash.ExcCause : null;
-        FaultAddress = Cause is uint cause && ExceptionCause.SetsAddress(cause) ? crash.ExcVaddr : null;
 
         // There is no code at the end of a wild call; the instruction at fault is the call.
         uint? site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
@@ -28,6 +29,10 @@ internal sealed class Evidence
             Instruction = InstructionDecoder.Decode(bytes, pc);
             InstructionText = Instruction?.Text ?? (bytes.IsEmpty ? null : $"bytes {Hex(bytes)}");
         }
+
+        FaultAddress = Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
+            : ExceptionCause.IsLoadOrStore(cause) && IsVector(crash.ExcVaddr) ? ComputedAddress
+            : crash.ExcVaddr;
     }
 
     public Crash Crash { get; }
@@ -46,6 +51,9 @@ internal sealed class Evidence
     public uint? Cause { get; }
 
     public uint? FaultAddress { get; }
+
+    /// <summary>Where the faulting load or store goes, by its base register.</summary>
+    public uint? ComputedAddress => Instruction?.Access is { } access ? A(access.Base) + (uint)access.Offset : null;
 
     public Instruction? Instruction { get; }
 
@@ -88,6 +96,10 @@ internal sealed class Evidence
 
         return null;
     }
+
+    /// <summary>Under an MMU, fetching the vector may refill the TLB, which leaves its address in EXCVADDR.</summary>
+    private bool IsVector(uint? address) =>
+        address - Crash.Context.Registers?.Find("vecbase") is KernelVector or UserVector or DoubleVector;
 
     private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
         ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));

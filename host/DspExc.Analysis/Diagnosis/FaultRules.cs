@@ -83,7 +83,7 @@ internal static class FaultRules
     private static Finding BadAccess(Evidence evidence, uint cause)
     {
         MemoryAccess? access = evidence.Instruction?.Access;
-        uint? computed = access is { } known ? evidence.A(known.Base) + (uint)known.Offset : null;
+        uint? computed = evidence.ComputedAddress;
         uint? address = evidence.FaultAddress ?? computed;
 
         // A bus error can arrive some instructions late, and then the one at the PC is innocent.

@@ -1,5 +1,6 @@
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Symbols;
 
 namespace DspExc.Analysis.Diagnosis;
 
@@ -7,13 +8,14 @@ namespace DspExc.Analysis.Diagnosis;
 internal sealed class LockGraph
 {
     private readonly CrashData data;
+    private readonly ISymbols? symbols;
     private readonly Dictionary<uint, LockState> locks = [];
     private readonly Dictionary<uint, ThreadContext> threads = [];
     private readonly List<ThreadContext> cycle;
 
-    public LockGraph(CrashData data)
+    public LockGraph(CrashData data, ISymbols? symbols)
     {
-        this.data = data;
+        (this.data, this.symbols) = (data, symbols);
         data.Locks.ForEach(state => locks.TryAdd(state.Id, state));
         foreach (ThreadContext thread in data.Threads.Where(thread => thread.Id is not null))
         {
@@ -64,7 +66,8 @@ internal sealed class LockGraph
     }
 
     private string NameOfLock(uint id) =>
-        locks.GetValueOrDefault(id)?.Name is { Length: > 0 } name ? name : $"0x{id:x8}";
+        locks.GetValueOrDefault(id)?.Name is { Length: > 0 } name ? name
+        : symbols?.FindSymbol(id)?.Describe(id) ?? $"0x{id:x8}";
 
     private string? Owner(LockState state) => state.Owner is not uint owner ? null
         : threads.TryGetValue(owner, out ThreadContext? thread) ? NameOf(thread)

@@ -27,8 +27,8 @@ internal sealed class ReportBuilder
         strings = StringTable.From(symbols);
         unwinder = new Unwinder(data.Regions, symbols);
         symbolizer = new Symbolizer(settings);
-        locks = new LockGraph(data);
         elfMatches = symbols?.Matches(data.BuildId);
+        locks = new LockGraph(data, elfMatches == false ? null : symbols);
     }
 
     public static Report Build(CrashData data, ISymbols? symbols, ReportSettings settings) =>

@@ -33,6 +33,24 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
+    public void An_address_that_the_fetch_of_the_vector_has_overwritten_is_worked_out_from_the_instruction()
+    {
+        var core = WindowedCore.Nested(2);
+        core[3] = 0;
+        CrashReport report = core.Explain(core.Fault(28, core.Capture().Registers!.Find("vecbase")!.Value + 0x340));
+        Assert.AreEqual(("null pointer read at offset 0x18 (LoadProhibited) in f2", 0x18u), (report.Summary, report.FaultAddress));
+    }
+
+    [TestMethod]
+    public void A_lock_that_has_no_name_is_named_by_its_symbol()
+    {
+        var core = WindowedCore.Nested(2);
+        var data = new CrashData { Format = "test", Locks = { new(core.Program.Start, null, null), new(0x1234, "", null) } };
+        Report report = ReportBuilder.Build(data, core.Program, ReportSettings.Default);
+        Assert.AreEqual($"{core.Program.FindSymbol(core.Program.Start)?.Name} 0x00001234", string.Join(' ', report.Locks.Select(held => held.Name)));
+    }
+
+    [TestMethod]
     public void A_division_by_zero_names_its_divisor_and_hides_the_stale_address()
     {
         var core = WindowedCore.Nested(2);
