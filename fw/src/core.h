@@ -34,7 +34,6 @@
 #define DSPEXC_WINDOW_BYTES (DSPEXC_WINDOW_SIZE ? DSPEXC_WINDOW_SIZE : sizeof(dspexc_window))
 #define DSPEXC_TICKS(milliseconds) ((uint64_t)DSPEXC_CLOCK_HZ * (milliseconds) / 1000)
 #define DSPEXC_CONTEXT_MAGIC 0x54584344U
-#define DSPEXC_STACK_PAINT 0xA5A5A5A5U
 
 /* What the entry code latched; a fault inside the recorder overwrites it. */
 struct dspexc_entry {

@@ -14,7 +14,7 @@ uint32_t dspexc_crc32(uint32_t crc, const volatile void *words, uint32_t count)
     crc = ~crc;
     for (const volatile uint32_t *word = words; count--; word++) {
         crc ^= *word;
-#ifndef __OPTIMIZE_SIZE__
+#if !defined(__OPTIMIZE_SIZE__) && __GNUC__ >= 8
 #pragma GCC unroll 8
 #endif
         for (int i = 0; i < 8; i++) {

@@ -76,7 +76,7 @@ void dspexc_record_add_context(struct dspexc_core *core)
     core->extension.context = (uint32_t)(uintptr_t)context;
     if (dspexc_context_read(context, &core->described)) {
 #if DSPEXC_USER_MODE
-        dspexc_system_call_find(core, context, dspexc_record_sp(core));
+        dspexc_system_call_find(core, context, NULL);
 #endif
         core->record->exec_ctx = core->described.component;
         core->record->stack_base = core->extension.stack_base =

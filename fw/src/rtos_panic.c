@@ -65,6 +65,7 @@ void dspexc_saved_frame_apply(struct dspexc_core *core, bool is_first_fault)
         return;
     }
     core->saved_frame = NULL;
+    core->entry.kind = DSPEXC_KIND_EXCEPTION; /* even if a spill to a bad stack has faulted since */
     core->entry.pc = frame->registers.pc;
     core->entry.ps = frame->registers.ps | PS_EXCM;
     core->entry.exccause = frame->exccause;

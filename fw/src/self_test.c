@@ -112,12 +112,17 @@ static uint32_t polls(void)
 }
 
 /* Lets in, for a moment, the interrupts that `ps` allows. */
-static void spin_with(uint32_t ps)
+static void spin_with(uint32_t ps, uint32_t spins)
 {
     dspexc_arch_restore_interrupts(ps);
-    for (volatile uint32_t i = 0; i < SPINS; i++) {
+    for (volatile uint32_t i = 0; i < spins; i++) {
     }
     dspexc_arch_mask_interrupts();
+}
+
+static void let_only_requests_in(uint32_t ps)
+{
+    spin_with((ps & ~PS_INTLEVEL) | (DSPEXC_REQUEST_LEVEL - 1), SPINS);
 }
 
 /* An RTOS that returns from its own interrupts through the request level's EPC changes that with
@@ -129,9 +134,10 @@ static const char *check_request_level(uint32_t ps)
     uint32_t changes = 0;
 
     while (changes < 3 && dspexc_port_timestamp() - start < duration) {
+        let_only_requests_in(ps); /* first, since one timer may raise both at once */
         uint32_t before = polls();
         dspexc_probe_request_epc();
-        spin_with(ps);
+        spin_with(ps, 1);
         changes += dspexc_probe_request_epc() != 0 && polls() == before;
     }
     return changes < 3 ? NULL
@@ -151,7 +157,7 @@ static const char *check_requests_arrive(uint32_t ps)
             return "no interrupt of DSPEXC_REQUEST_LEVEL reaches dspexc_request_entry: start its "
                    "timer, and enable it";
         }
-        spin_with((ps & ~PS_INTLEVEL) | (DSPEXC_REQUEST_LEVEL - 1));
+        let_only_requests_in(ps);
     }
     return NULL;
 }

@@ -16,14 +16,14 @@ DSPEXC_REQUIRE(a_context_unit_is_the_largest_payload,
 static uint32_t unused_bytes(uint32_t base, uint32_t size)
 {
     uintptr_t limit = base - size;
-    uint32_t unused = 0;
+    uint32_t unused = DSPEXC_STACK_MARK_BYTES;
     if (size <= DSPEXC_MAX_STACK_BYTES && dspexc_port_readable(limit, size)) {
         while (unused < size &&
                *(const volatile uint32_t *)(limit + unused) == DSPEXC_STACK_PAINT) {
             unused += 4;
         }
     }
-    return unused;
+    return unused == DSPEXC_STACK_MARK_BYTES ? 0 : unused;
 }
 
 static bool is_on_stack(uint32_t sp, uint32_t base, uint32_t size)
@@ -70,8 +70,7 @@ void dspexc_context_unit_send(struct dspexc_core *core)
 #if DSPEXC_USER_MODE
     if (unit->has_registers || core->pass.context == dspexc_record_context(core)) {
         dspexc_system_call_find(core, core->pass.context,
-                                unit->has_registers ? unit->registers.a[1]
-                                                    : dspexc_record_sp(core));
+                                unit->has_registers ? &unit->registers : NULL);
         core->pass.caller_pending = unit->has_registers && core->pass.in_system_call;
     }
 #endif

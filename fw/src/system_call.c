@@ -1,7 +1,10 @@
 #include "system_call.h"
+#include "record.h"
 #include "stacks.h"
 
 #if DSPEXC_USER_MODE
+
+#define PS_RING 0xC0U
 
 __attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *context,
                                                    uintptr_t sp, struct dspexc_system_call *call)
@@ -13,11 +16,13 @@ __attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *
 }
 
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
-                             uint32_t sp)
+                             const struct dspexc_registers *saved)
 {
     struct dspexc_system_call *call = &core->system_call;
+    uint32_t ps = saved ? saved->ps : core->extension.ps;
+    uint32_t sp = saved ? saved->a[1] : dspexc_record_sp(core);
     core->pass.in_system_call = false;
-    if (!dspexc_port_system_call(context, sp, call)) {
+    if (ps & PS_RING || !dspexc_port_system_call(context, sp, call)) {
         return;
     }
 

@@ -5,9 +5,9 @@
 #include "core.h"
 
 /* If `context` is in a system call, gives core->described the bounds of the kernel's stack, and
- * sets pass.in_system_call. */
+ * sets pass.in_system_call. `saved` is NULL for the code that the recorder has stopped. */
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
-                             uint32_t sp);
+                             const struct dspexc_registers *saved);
 
 /* Sends the caller's registers, and has its stack sent. */
 void dspexc_system_call_send(struct dspexc_core *core);

@@ -1,5 +1,6 @@
 /* The device side of the USB link. */
 #include "dspexc/usb.h"
+#include "words.h"
 
 #define VENDOR_OUT 0x40
 #define VENDOR_IN 0xC0
@@ -35,7 +36,7 @@ static bool is_inside(const struct dspexc_usb *usb, uint32_t offset, uint32_t le
  */
 static volatile uint32_t *next_word(const struct dspexc_usb *usb, uint32_t offset)
 {
-    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+    dspexc_fence();
     return (volatile uint32_t *)usb->window + offset / 4;
 }
 

@@ -11,6 +11,16 @@
 /* Stops the build with `name` in the message. The oldest compiler in use has no _Static_assert. */
 #define DSPEXC_REQUIRE(name, condition) typedef char name[(condition) ? 1 : -1]
 
+/* A barrier for the files that are also built for other processors. */
+static inline void dspexc_fence(void)
+{
+#ifdef __XTENSA__
+    __asm__ volatile("memw" : : : "memory");
+#else
+    __sync_synchronize();
+#endif
+}
+
 static inline void dspexc_copy_words(volatile void *to, const volatile void *from, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {

@@ -3,11 +3,20 @@
 #ifndef TEMPLATE_DSPEXC_CONFIG_H
 #define TEMPLATE_DSPEXC_CONFIG_H
 
-/* PORT: your cores. The last two are XCHAL_NUM_AREGS and XCHAL_HAVE_LOOPS in core-isa.h. */
+/* PORT: your cores. */
 #define DSPEXC_CORES 1
 #define DSPEXC_MASTER_CORE 0
+
+/* PORT: remove this if your toolchain has the core's xtensa/config/core-isa.h. If it has not, go
+ * through include/dspexc/core_traits.h. */
 #define DSPEXC_AR_COUNT 32
-#define DSPEXC_HAVE_LOOPS 1
+
+/* PORT: two special registers in which your RTOS keeps nothing. */
+#define DSPEXC_SCRATCH_EXCEPTION excsave1
+#define DSPEXC_SCRATCH_DOUBLE excsave2
+
+/* A crash then leaves a backtrace in the window even when no host is reading. */
+#define DSPEXC_HOST_PATIENCE_MS 1000
 
 /* PORT: the rate of the clock that port.c reads. */
 #define DSPEXC_CLOCK_HZ 40000000

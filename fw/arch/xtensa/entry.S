@@ -44,8 +44,10 @@
 
 /* Any load or store, a literal's too, may refill the TLB, and that overwrites these registers. */
 .macro take_cause
-#if DSPEXC_HAVE_MMU
+#if DSPEXC_HAVE_MMU && !DSPEXC_VECTORS_TAKE_ADDRESS
     move excvaddr, DSPEXC_SCRATCH_ADDRESS
+#endif
+#if DSPEXC_HAVE_MMU
     move exccause, DSPEXC_SCRATCH_CAUSE
 #endif
 .endm
@@ -57,7 +59,7 @@
     save \scratch, a0, CORE_A0
 .endm
 
-    .section DSPEXC_ENTRY_SECTION, "ax", @progbits
+    .section .text.dspexc_entry, "ax", @progbits
     .literal_position
 
 function dspexc_double_exception_entry

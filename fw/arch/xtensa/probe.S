@@ -2,7 +2,7 @@
 #include "macros.inc"
 
 #if DSPEXC_SELF_TEST
-    .section DSPEXC_ENTRY_SECTION, "ax", @progbits
+    .section .text.dspexc_entry, "ax", @progbits
 
 /* uint32_t dspexc_probe_windowstart(void): the bits that WINDOWSTART has, one for four registers. */
 function dspexc_probe_windowstart

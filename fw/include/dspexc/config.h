@@ -65,6 +65,16 @@
 #define DSPEXC_UNKNOWN_STACK_BYTES 4096
 #endif
 
+/* The word with which unused stack is filled, by dspexc_context_paint() or by the RTOS. */
+#ifndef DSPEXC_STACK_PAINT
+#define DSPEXC_STACK_PAINT 0xA5A5A5A5U
+#endif
+
+/* Bytes at the low end of each stack in which the RTOS keeps a mark of its own instead. */
+#ifndef DSPEXC_STACK_MARK_BYTES
+#define DSPEXC_STACK_MARK_BYTES 0
+#endif
+
 /* Where the struct dspexc_context lies, in bytes from THREADPTR. Not 0 when THREADPTR already
  * points at thread-local storage. */
 #ifndef DSPEXC_CONTEXT_OFFSET

@@ -53,12 +53,6 @@
 #define DSPEXC_REQUEST_IS_NMI (DSPEXC_REQUEST_LEVEL > DSPEXC_FROM_CORE_(XCHAL_NUM_INTLEVELS, 6))
 #endif
 
-/* The section of the entry code. Under an MMU, choose one that shares the vectors' page or is
- * always mapped: even fetching the code must not refill the TLB. */
-#ifndef DSPEXC_ENTRY_SECTION
-#define DSPEXC_ENTRY_SECTION .text.dspexc_entry
-#endif
-
 #define DSPEXC_HIGHEST_LEVEL_ DSPEXC_FROM_CORE_((XCHAL_NUM_INTLEVELS + XCHAL_HAVE_NMI), 7)
 
 #endif

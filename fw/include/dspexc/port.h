@@ -9,8 +9,8 @@
  *   dspexc_request_entry           DSPEXC_SCRATCH_REQUEST: the vector of DSPEXC_REQUEST_LEVEL,
  *                                  once its source is acknowledged. It ends with the rfi.
  *
- * Under an MMU the vectors go on serving TLB misses, the recorder's too, and load nothing from
- * memory before they jump.
+ * Under an MMU the vectors go on serving TLB misses, the recorder's too. They load nothing from
+ * memory before they jump, unless they use DSPEXC_VECTORS_TAKE_ADDRESS.
  *
  * Start-up. THREADPTR is undefined after a reset, and the logger follows it. Without
  * DSPEXC_PORT_CONTEXT, each core sets it to 0, or calls dspexc_context_switch(), before it logs.
@@ -79,7 +79,8 @@ struct dspexc_system_call {
 };
 
 /* Optional, for backtraces that lead from a system call back into its thread. Returns true when
- * `sp`, the thread's stack pointer, is on a stack that the kernel keeps for system calls. */
+ * `sp`, the thread's stack pointer, is on a stack that the kernel keeps for system calls. The
+ * recorder asks only about privileged code, so a thread that has overflowed into it is no case. */
 bool dspexc_port_system_call(const struct dspexc_context *context, uintptr_t sp,
                              struct dspexc_system_call *call);
 #endif

@@ -23,6 +23,13 @@
 #define DSPEXC_EXCSAVE_OF_(level) DSPEXC_EXCSAVE_(level)
 #define DSPEXC_EXCSAVE_(level) excsave##level
 
+/* Under an MMU, even fetching the entry code may refill the TLB, which overwrites EXCVADDR. Where
+ * that code is not always mapped, the vectors copy EXCVADDR to DSPEXC_SCRATCH_ADDRESS before they
+ * jump, and this says so. */
+#ifndef DSPEXC_VECTORS_TAKE_ADDRESS
+#define DSPEXC_VECTORS_TAKE_ADDRESS 0
+#endif
+
 /* Under an MMU, four more hold EXCCAUSE, EXCVADDR, DEPC and a double exception's a0 until they are
  * in memory, so the handler of TLB misses must not use them. The defaults are the addresses of
  * hardware breakpoints, which no RTOS uses as scratch. A core that is not known to have two of

@@ -146,7 +146,7 @@ enum dspexc_served dspexc_service_poll(volatile struct dspexc_mailbox *mailbox)
 
     /* Before the work, so that a request that makes a driver fault does so only once. */
     taken = request;
-    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+    dspexc_fence();
     uint32_t command = request & 0xFF;
     uint32_t area = mailbox->args[0];
     uint32_t arg = mailbox->args[1];
@@ -158,7 +158,7 @@ enum dspexc_served dspexc_service_poll(volatile struct dspexc_mailbox *mailbox)
     result = area != AREA_RETAINED ? serve_store(mailbox, command, area, arg) : result;
 #endif
     mailbox->result = (uint32_t)result;
-    __atomic_thread_fence(__ATOMIC_SEQ_CST);
+    dspexc_fence();
     mailbox->ack = request;
     return command == RESUME && result == DSPEXC_OK ? DSPEXC_SERVED_RESUME : DSPEXC_SERVED_REQUEST;
 }

@@ -74,7 +74,7 @@ public sealed class PortabilityTests
         }
     }
 
-    /// <summary>QEMU has no core with 64 registers, and clang's Xtensa objects do not link: these only compile.</summary>
+    /// <summary>Clang's Xtensa objects do not link, so these only compile.</summary>
     [TestMethod]
     [DataRow("xtensa-lx106-elf-gcc", 64)]
     [DataRow("clang-22", 32)]
@@ -91,7 +91,7 @@ public sealed class PortabilityTests
 
         (await Tool.RunAsync(new(compiler,
         [
-            .. target, "-c", "-Os", "-std=c11", "-Wall", "-Wextra", "-Werror", "-ffreestanding", "-ffunction-sections",
+            .. target, "-c", "-Os", "-std=gnu99", "-Wall", "-Wextra", "-Werror", "-ffreestanding", "-ffunction-sections",
             .. RecorderBuild.Includes, .. RecorderBuild.EveryOption, $"-DDSPEXC_AR_COUNT={registers}",
             "-DDSPEXC_CORES=8", "-DDSPEXC_SELF_TEST=1", .. sources,
         ])

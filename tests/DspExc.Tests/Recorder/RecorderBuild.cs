@@ -5,12 +5,30 @@ namespace DspExc.Tests.Recorder;
 /// <summary>The recorder alone, compiled at -Os for 4 cores with 64 registers, with the flags of its CMake target.</summary>
 internal sealed class RecorderBuild : IDisposable
 {
-    /// <summary>All but the self-test, which is for bring-up, and the USB device side, which is a link.</summary>
-    public static readonly string[] EveryOption =
+    /// <summary>
+    /// Each option's settings. The self-test is for bring-up, the USB device side is a link, and the cost of
+    /// coprocessors depends on the core.
+    /// </summary>
+    public static readonly (string Name, string[] Flags)[] Options =
     [
-        "-DDSPEXC_REQUEST_LEVEL=3", "-DDSPEXC_HAVE_RESET=1", "-DDSPEXC_THREADS=1", "-DDSPEXC_MAX_REGIONS=4",
-        "-DDSPEXC_RETAINED=1", "-DDSPEXC_HISTORY=1", "-DDSPEXC_BLACKBOX=1",
+        ("Requests", ["-DDSPEXC_REQUEST_LEVEL=3"]),
+        ("Reset", ["-DDSPEXC_HAVE_RESET=1"]),
+        ("Threads and locks", ["-DDSPEXC_THREADS=1"]),
+        ("Regions", ["-DDSPEXC_MAX_REGIONS=4"]),
+        ("No host", ["-DDSPEXC_HOST_PATIENCE_MS=1000"]),
+        ("No host, with a hand-over", ["-DDSPEXC_HOST_PATIENCE_MS=1000", "-DDSPEXC_HAVE_HAND_OVER=1"]),
+        ("Opaque contexts", ["-DDSPEXC_PORT_CONTEXT=1", "-DDSPEXC_OPAQUE_CONTEXTS=1"]),
+        ("User mode", ["-DDSPEXC_USER_MODE=1"]),
+        ("RTOS panics", ["-DDSPEXC_RTOS_PANICS=1"]),
+        ("Retained record", ["-DDSPEXC_RETAINED=1"]),
+        ("History", ["-DDSPEXC_HISTORY=1"]),
+        ("Blackbox", ["-DDSPEXC_BLACKBOX=1"]),
     ];
+
+    public static readonly string[] EveryOption = [.. Options.SelectMany(option => option.Flags).Distinct()];
+
+    /// <summary>The board's stand-ins for a core's own headers.</summary>
+    public static readonly string BoardsCore = "-I" + Repo.PathOf("qemu-xtensa", "core");
 
     public static readonly string[] Includes =
         [.. new[] { "include", "src", "arch/xtensa/include" }.Select(part => "-I" + Repo.PathOf("fw", part))];

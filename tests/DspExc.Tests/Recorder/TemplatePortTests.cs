@@ -16,6 +16,23 @@ public sealed class TemplatePortTests
     }
 
     [TestMethod]
+    public async Task A_port_made_from_the_first_releases_template_works_unchanged()
+    {
+        using var directory = new TempDirectory();
+        Assert.Contains(Works, await FirstLineAsync(directory, "-DPORT=" + Repo.PathOf("tests", "fixtures", "port-v1")));
+    }
+
+    [TestMethod]
+    public async Task The_CMake_target_imposes_no_C_standard()
+    {
+        using var directory = new TempDirectory();
+        await BuildAsync(directory, "-DCMAKE_C_STANDARD=99");
+
+        string rules = await File.ReadAllTextAsync(directory.PathOf("build/build.ninja"));
+        Assert.AreEqual("-std=gnu99", rules.Split().Where(word => word.StartsWith("-std=", StringComparison.Ordinal)).Distinct().Single());
+    }
+
+    [TestMethod]
     public async Task The_template_gives_a_first_dump_through_FetchContent()
     {
         using var directory = new TempDirectory();
@@ -31,8 +48,8 @@ public sealed class TemplatePortTests
     [TestMethod]
     [DataRow("dspexc_config.h", "DSPEXC_AR_COUNT 32", "DSPEXC_AR_COUNT 64", "DSPEXC_AR_COUNT is not")]
     [DataRow("port.c", "return ccount;", "return ccount & 0;", "dspexc_port_timestamp() stands still")]
-    [DataRow("vectors.S", "wsr.excsave2 a0", "wsr.excsave1 a0", "the double exception vector must")]
-    [DataRow("vectors.S", "wsr.excsave1 a0", "wsr.excsave1 a3", "the exception vector must")]
+    [DataRow("vectors.S", "a0, DSPEXC_SCRATCH_DOUBLE", "a0, DSPEXC_SCRATCH_EXCEPTION", "the double exception vector must")]
+    [DataRow("vectors.S", "a0, DSPEXC_SCRATCH_EXCEPTION", "a3, DSPEXC_SCRATCH_EXCEPTION", "the exception vector must")]
     [DataRow("dspexc_config.h", "DSPEXC_SELF_TEST 1",
         "DSPEXC_SELF_TEST 1\n#define DSPEXC_REQUEST_LEVEL 3\n#define DSPEXC_REQUEST_PERIOD_US 1000", "no interrupt of")]
     public async Task The_self_test_names_a_mistake(string file, string right, string wrong, string complaint)

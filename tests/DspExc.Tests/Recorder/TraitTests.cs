@@ -179,7 +179,7 @@ public sealed class TraitTests
             "core 1 crashed: stack overflow in thread audio.1", (await Dspexc.RunAsync("show", dump, "--elf", board.Elf)).Succeeded());
 
         string library = Path.Combine(Path.GetDirectoryName(board.Elf)!, "fw", "libdspexc.a");
-        string code = (await Tool.RunAsync("llvm-objdump-22", "-d", "--mcpu=esp32", library)).Succeeded();
+        string code = (await Tool.RunAsync("llvm-objdump-22", "-d", "--mcpu=esp32", library)).Succeeded().Replace(library, "");
         Assert.Contains("windowbase", code);
         Assert.DoesNotContain("vecbase", code);
         Assert.DoesNotContain("threadptr", code);

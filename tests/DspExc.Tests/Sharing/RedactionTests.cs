@@ -17,6 +17,8 @@ public sealed partial class RedactionTests
     [DataRow("wild-jump", "volume_copy", "deadbee0", "on_peak")]
     [DataRow("bad-threadptr", "meter_smashing_threadptr", "0bad0100", "missing_meter")]
     [DataRow("bad-sp", "meter_with_wild_stack", "0badf0")]
+    [DataRow("float", "meter_in_floating_point", "4030000000000000")]
+    [DataRow("rtos-panic", "lock_release", "not the owner", "lock->owner")]
     [DataRow("reboot-loop", "load_boot_coefficients", "offset 0x1c", "blob->coef")]
     public async Task No_view_keeps_a_value_or_a_line_of_source(string scenario, string kept, params string[] secrets)
     {
