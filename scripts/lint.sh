@@ -17,8 +17,10 @@ lint_cs() {
 lint_c() {
     need_packages clang-format clang-tidy libumockdev-dev pkg-config
     tracked '*.c' '*.h' '*.cpp' | xargs -r clang-format --dry-run -Werror
-    # Each directory's compile_flags.txt says how clang-tidy is to read it.
-    tracked '*.c' | xargs -r -P 2 -n 1 clang-tidy --quiet 2> >(grep -v 'warnings\? generated' >&2)
+    # Each directory's compile_flags.txt says how clang-tidy is to read it. The Zephyr module's
+    # glue needs Zephyr's headers, and fixtures stay as they were released.
+    tracked '*.c' ':(exclude,glob)fw/ports/zephyr/*.c' ':(exclude)tests/fixtures/port-v1' |
+        xargs -r -P 2 -n 1 clang-tidy --quiet 2> >(grep -v 'warnings\? generated' >&2)
 }
 
 lint_shell() {

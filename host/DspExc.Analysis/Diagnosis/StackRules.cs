@@ -44,7 +44,7 @@ internal static class StackRules
 
         // The handler's base register is the SP of the frame whose save area it could not reach.
         bool throughSp = evidence.Cause is uint cause && ExceptionCause.IsLoadOrStore(cause)
-            && (inWindowHandler || evidence.Instruction?.Access?.Base == 1);
+            && (inWindowHandler || evidence.Instruction?.Access?.Base == 1 || IsInPageOfStraySp(evidence, sp));
         if (!throughSp)
         {
             return null;
@@ -64,6 +64,11 @@ internal static class StackRules
             BadRegister = new("sp", bad, place),
         };
     }
+
+    /// <summary>A function may reach its frame through a copy of SP. No stack lies in a page that faults.</summary>
+    private static bool IsInPageOfStraySp(Evidence evidence, uint sp) =>
+        (evidence.FaultAddress ^ sp) < GuardPage
+        && evidence.Crash.Context.Stack is { } stack && Place(stack, CacheAlias.Near(stack.Base, sp)) is not null;
 
     public static Finding Overflow(ThreadContext context) => new(
         "stack-overflow",

@@ -3,6 +3,7 @@ using DspExc.Analysis.Logs;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
+using DspExc.Analysis.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 
@@ -78,7 +79,8 @@ internal sealed class ReportBuilder
     {
         Target target = unwinder.TargetOf(crash.Context);
         Unwound unwound = unwinder.Unwind(crash);
-        Backtrace backtrace = backtraces[crash.Context] = symbolizer.Describe(unwound, target, withSource: true);
+        Backtrace backtrace = backtraces[crash.Context] =
+            WithoutSystemCallStub(symbolizer.Describe(unwound, target, withSource: true), crash, target);
         var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: elfMatches != false);
         PanicInfo? panic = crash.Panic is null ? null
             : RtosPanic.Of(crash.Panic) is null ? strings.Describe(crash.Panic)
@@ -94,6 +96,13 @@ internal sealed class ReportBuilder
             Stack = settings.Stack ? MachineState.Stack(evidence) : [],
         };
     }
+
+    /// <summary>In user mode an RTOS raises its panic through a system call, whose stub it inlines in the caller.</summary>
+    private static Backtrace WithoutSystemCallStub(Backtrace backtrace, Crash crash, Target target) =>
+        RtosPanic.Of(crash.Panic) is not null && backtrace.Frames is [{ Inlined: true } stub, ..]
+            && InstructionDecoder.Decode(target, stub.Pc)?.Text == "syscall" && stub.Trust == FrameTrust.Context
+            ? backtrace with { Frames = [.. backtrace.Frames.Skip(1)] }
+            : backtrace;
 
     private ThreadReport Describe(ThreadContext thread, bool crashed)
     {

@@ -144,6 +144,27 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
+    public void A_fault_in_the_page_of_a_stray_SP_blames_SP_whichever_register_it_went_through()
+    {
+        var core = WindowedCore.Nested(4);
+        core[3] = core[1];
+        Crash crash = core.Fault(28, core[1] + 24) with { Context = core.Capture() with { Stack = new(0x30000000, 256) } };
+        Assert.AreEqual($"bad stack pointer 0x{core[1]:x8} in thread audio", core.Explain(crash).Summary);
+    }
+
+    [TestMethod]
+    [DataRow(true, "mix")]
+    [DataRow(false, "stub")]
+    public void An_oops_from_user_mode_starts_at_the_caller_of_the_system_calls_stub(bool isSystemCall, string function)
+    {
+        var core = WindowedCore.Nested(1, program: new TinyProgram(names: ["main", "stub/mix"]));
+        core.Program.Put(core.Pc, 0x00, (byte)(isSystemCall ? 0x50 : 0x00), 0x00);
+        var oops = new PanicInfo { Site = (uint)RtosReason.Oops << 4, Arguments = [0, 0, 0, 0] };
+        Crash crash = core.Fault() with { Kind = CrashKind.Panic, Panic = oops };
+        Assert.AreEqual($"kernel oops in {function}", core.Explain(crash).Summary);
+    }
+
+    [TestMethod]
     public void An_SP_on_some_other_stack_is_not_blamed_for_a_null_pointer()
     {
         var core = WindowedCore.Nested(4);

@@ -1,0 +1,54 @@
+/* The clock, the doorbell, the cache and the reset. */
+#include <zephyr/cache.h>
+#include <zephyr/kernel.h>
+#include <zephyr/sys/reboot.h>
+
+#include "dspexc/port.h"
+
+uint64_t dspexc_port_timestamp(void)
+{
+#ifdef CONFIG_TIMER_HAS_64BIT_CYCLE_COUNTER
+    return k_cycle_get_64();
+#else
+    /* A wrap is seen only if something reads the clock in between, as the heartbeat does. */
+    static uint64_t last[DSPEXC_CORES];
+    uint64_t *now = &last[dspexc_arch_core()];
+    *now += (uint32_t)(k_cycle_get_32() - (uint32_t)*now);
+    return *now;
+#endif
+}
+
+/* The master's heartbeat thread polls. Without one, the host finds the record by itself. */
+void dspexc_port_signal_master(void)
+{
+}
+
+/* The doorbell in hardware belongs to the application. */
+bool dspexc_port_try_send(uint32_t primary, uint32_t extension)
+{
+    if (dspexc_window.uplink.primary & DSPEXC_IPC_BUSY) {
+        return false;
+    }
+    dspexc_window.uplink.extension = extension;
+    dspexc_arch_barrier();
+    dspexc_window.uplink.primary = primary | DSPEXC_IPC_BUSY;
+    return true;
+}
+
+/* No interrupt is sure to end a sleep without entering the kernel, so the core spins. */
+void dspexc_port_wait(uint32_t round)
+{
+    ARG_UNUSED(round);
+}
+
+void dspexc_port_write_back(const volatile void *address, size_t size)
+{
+    sys_cache_data_flush_range((void *)address, size);
+}
+
+#if DSPEXC_HAVE_RESET
+void dspexc_port_reset(void)
+{
+    sys_reboot(SYS_REBOOT_COLD);
+}
+#endif

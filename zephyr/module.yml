@@ -1,0 +1,4 @@
+name: dspexc
+build:
+  cmake: fw/ports/zephyr
+  kconfig: fw/ports/zephyr/Kconfig
