@@ -1,8 +1,10 @@
 /* Runs what Zephyr would have run after the crash: its core dump, and the application's handler. */
+#include <zephyr/kernel.h> /* first, since coredump.h relies on it */
+
+#include <string.h>
 #include <xtensa_asm2_context.h>
 #include <zephyr/debug/coredump.h>
 #include <zephyr/fatal.h>
-#include <zephyr/kernel.h>
 
 #include "dspexc/port.h"
 
