@@ -85,6 +85,7 @@ static bool begin_preview(struct dspexc_core *core, uint32_t words)
         return false;
     }
     core->host.preview_room -= 4 * words;
+    core->log_limit = 0;
     core->head = core->fifo->write_ptr;
     return dspexc_fifo_is_pointer(core->head);
 }

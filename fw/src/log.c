@@ -31,7 +31,9 @@ write_carefully(struct dspexc_core *core, volatile struct dspexc_fifo *fifo, uin
     uint32_t room = dspexc_fifo_room(fifo, head);
 
 #if DSPEXC_HOST_PATIENCE_MS
-    if (!dspexc_host_is_there(&core->host, fifo, entry[2]) && room < bytes) {
+    /* What a crashed core logs, as in a hand-over, must not push its dump out. */
+    if (dspexc_window.records[dspexc_arch_core()].rec_state == DSPEXC_STATE_UNAVAILABLE &&
+        !dspexc_host_is_there(&core->host, fifo, entry[2]) && room < bytes) {
         dspexc_fifo_make_room(&core->host, fifo, ROOM_MADE_AT_ONCE);
         room = dspexc_fifo_room(fifo, head);
     }

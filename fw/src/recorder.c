@@ -134,6 +134,10 @@ static void start_preview(struct dspexc_core *core)
 {
     volatile struct dspexc_fifo *fifo = core->fifo;
     core->stage = STAGE_PREVIEW;
+    if (!dspexc_fifo_is_pointer(fifo->write_ptr)) {
+        /* The crash has overwritten it, and the unread log cannot be found any more. */
+        fifo->write_ptr = dspexc_fifo_is_pointer(fifo->read_ptr) ? fifo->read_ptr : 0;
+    }
     for (uint32_t round = 0; host_is_there(core) && fifo->read_ptr != fifo->write_ptr; round++) {
         wait_between_units(core, round);
     }

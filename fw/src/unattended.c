@@ -51,9 +51,15 @@ void dspexc_fifo_make_room(struct dspexc_host *host, volatile struct dspexc_fifo
 {
     uint32_t head = fifo->write_ptr;
     uint32_t tail = host->read_ptr;
+    if (!dspexc_fifo_is_pointer(head)) {
+        return;
+    }
+    if (!dspexc_fifo_is_pointer(tail)) {
+        /* No host will mend it, and the unread log cannot be found any more. */
+        fifo->read_ptr = host->read_ptr = tail = head;
+    }
     uint32_t used = advance(head, DSPEXC_FIFO_BYTES - tail);
-    if (!dspexc_fifo_is_pointer(head) || !dspexc_fifo_is_pointer(tail) ||
-        used + room < DSPEXC_FIFO_BYTES) {
+    if (used + room < DSPEXC_FIFO_BYTES) {
         return;
     }
 
@@ -63,7 +69,8 @@ void dspexc_fifo_make_room(struct dspexc_host *host, volatile struct dspexc_fifo
     uint32_t lost_before = 0;
     uint32_t last = tail;
     while (used && used + room + MARKER_BYTES >= DSPEXC_FIFO_BYTES) {
-        uint32_t file_id = dspexc_entry_file_id(word_at(fifo, tail, 0));
+        uint32_t header = word_at(fifo, tail, 0);
+        uint32_t file_id = dspexc_entry_file_id(header);
         if (file_id == DSPEXC_FILE_ID_DROPPED) {
             lost_before += word_at(fifo, tail, DSPEXC_ENTRY_HEADER_WORDS);
         } else if (file_id != DSPEXC_FILE_ID_TAG) {
@@ -72,7 +79,9 @@ void dspexc_fifo_make_room(struct dspexc_host *host, volatile struct dspexc_fifo
 
         /* After a wild write the sizes mean nothing, and everything goes. */
         uint32_t size = size_at(fifo, tail);
-        size = size < used ? size : used;
+        if (size > used || file_id == 0 || header >> 29 != (core & 3)) {
+            size = used;
+        }
         last = tail;
         tail = advance(tail, size);
         used -= size;
@@ -81,7 +90,9 @@ void dspexc_fifo_make_room(struct dspexc_host *host, volatile struct dspexc_fifo
                        lost_before + newly_lost);
     dspexc_window.controls[core].dropped += newly_lost;
 
-    /* It moves before the bytes change, so that a host that is copying them can tell. */
+    /* The count changes before the pointer, and that before the bytes, so that a host that is
+     * copying them can tell. */
+    dspexc_arch_barrier();
     fifo->read_ptr = tail;
     dspexc_arch_barrier();
     if (lost_before + newly_lost != 0) {

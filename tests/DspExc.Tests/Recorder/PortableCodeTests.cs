@@ -10,7 +10,17 @@ public sealed class PortableCodeTests
     [DataRow(1000)]
     [DataRow(2180)]
     [DataRow(4096)]
-    public async Task Logger_and_stream_hold_at_every_wrap_position_and_reader_speed(int fifoSize)
+    public Task Logger_and_stream_hold_at_every_wrap_position_and_reader_speed(int fifoSize) => RunAsync(fifoSize);
+
+    [TestMethod]
+    [DataRow(512, 1)]
+    [DataRow(1260, 0)]
+    [DataRow(1524, 1)]
+    [DataRow(4096, 0)]
+    public Task With_no_host_the_FIFO_keeps_the_newest_entries_and_the_top_of_the_stack(int fifoSize, int handOver) =>
+        RunAsync(fifoSize, "-DDSPEXC_HOST_PATIENCE_MS=50", $"-DDSPEXC_HAVE_HAND_OVER={handOver}");
+
+    private static async Task RunAsync(int fifoSize, params string[] settings)
     {
         using var directory = new TempDirectory();
         string program = directory.PathOf("recorder-test");
@@ -20,7 +30,7 @@ public sealed class PortableCodeTests
             // The recorder reads wherever a wild SP points, address 0 included, and survives the fault.
             "-fsanitize=address,undefined", "-fno-sanitize=null", "-fno-sanitize-recover=all",
             "-Itests/c/recorder", "-Ifw/include", "-Ifw/src", "-DDSPEXC_CONFIG_FILE=\"dspexc_config.h\"",
-            $"-DDSPEXC_FIFO_SIZE={fifoSize}", "-o", program,
+            $"-DDSPEXC_FIFO_SIZE={fifoSize}", .. settings, "-o", program,
             .. Directory.GetFiles(Repo.PathOf("tests", "c", "recorder"), "*.c"),
             .. Directory.GetFiles(Repo.PathOf("fw", "src"), "*.c"), "-lz",
         ])).Succeeded();

@@ -11,6 +11,6 @@ storage=$1.storage.o
     -Ifw/arch/xtensa/include -DDSPEXC_{RETAINED,HISTORY,BLACKBOX}=1 tests/c/fuzz/storage.c tests/c/persist/*.c \
     fw/src/persist/{store,retained,history,blackbox,service}.c
 "${compile[@]}" -fsanitize=fuzzer -o "$1" -Dmain=recorder_main -Itests/c/recorder \
-    '-DDSPEXC_CONFIG_FILE="dspexc_config.h"' -DDSPEXC_FIFO_SIZE=1000 tests/c/fuzz/{main,usb,fifo}.c \
-    tests/c/recorder/*.c fw/src/*.c "$storage" -lz
+    '-DDSPEXC_CONFIG_FILE="dspexc_config.h"' -DDSPEXC_FIFO_SIZE=1000 -DDSPEXC_HOST_PATIENCE_MS=20 \
+    -DDSPEXC_HAVE_HAND_OVER=1 tests/c/fuzz/{main,usb,fifo}.c tests/c/recorder/*.c fw/src/*.c "$storage" -lz
 rm "$storage"

@@ -1,5 +1,5 @@
-/* A host that writes anything to a FIFO's pointers and to the request word, while the core logs
- * and then streams a dump. */
+/* A host that writes anything to a FIFO's pointers and to the request word, or goes away, while
+ * the core logs and then streams a dump. The crash may overwrite the FIFO's data too. */
 #include <string.h>
 #include <sys/mman.h>
 
@@ -15,8 +15,14 @@ static void meddle(void)
     volatile struct dspexc_fifo *fifo = &dspexc_window.fifos[CORE];
     uint32_t move = take(moves, 1);
     uint32_t width = move & 0x80 ? 4 : 2;
-    switch (move % 4) {
+    switch (move % 6) {
     case 0:
+        simulation.clock += DSPEXC_HOST_PATIENCE_MS;
+        break;
+    case 4:
+        fifo->data[take(moves, 1) % DSPEXC_WORDS_OF(fifo->data)] = take(moves, 4);
+        break;
+    case 5:
         fifo->read_ptr = fifo->write_ptr;
         break;
     case 1:

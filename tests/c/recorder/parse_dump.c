@@ -25,9 +25,11 @@ static void add_unit(struct dump *dump, const uint32_t *unit, uint32_t *index)
     CHECK(check[8] ==
           crc32(crc32(0, (const Bytef *)&unit[4], 8 + bytes), (const Bytef *)&check[6], 8));
 
-    if (tag == DSPEXC_TAG_BEGIN) {
-        *dump = (struct dump){.log_entries = dump->log_entries, .passes = dump->passes + 1};
-        *index = 0;
+    bool is_preview = DSPEXC_HOST_PATIENCE_MS && dump->passes == 0 && tag != DSPEXC_TAG_BEGIN;
+    if (tag == DSPEXC_TAG_BEGIN || is_preview) {
+        *dump = (struct dump){
+            .log_entries = dump->log_entries, .passes = dump->passes + 1, .is_preview = is_preview};
+        *index = is_preview ? 2 : 0;
     }
     CHECK(!dump->ended && check[7] == ((dump->passes - 1) << 24 | (*index)++));
     if (tag == LOGE_TAG_BOSD || tag == DSPEXC_TAG_MEMORY) {
@@ -53,8 +55,9 @@ struct dump parse_dump(void)
     const uint32_t *end = entry + simulation.received_count;
     while (entry < end) {
         if (!is_tag(entry)) {
-            CHECK(dump.passes == 0 && entry[1] == COMPONENT);
-            dump.log_entries++;
+            bool is_marker = (entry[0] >> 16 & 0x1FFF) == 0x1FFE;
+            CHECK(dump.passes == 0 && entry[1] == (is_marker ? 0 : COMPONENT));
+            dump.log_entries += is_marker ? entry[4] : 1;
             entry += 5 + (entry[0] & 3);
             continue;
         }

@@ -85,6 +85,16 @@ void dspexc_port_wait(uint32_t round)
     host_read(simulation.words_per_wait);
 }
 
+#if DSPEXC_HAVE_HAND_OVER
+void dspexc_port_hand_over(void)
+{
+    simulation.hand_overs++;
+    if (simulation.on_hand_over) {
+        simulation.on_hand_over();
+    }
+}
+#endif
+
 bool dspexc_port_thread(uint32_t index, struct dspexc_thread *thread)
 {
     if (simulation.on_thread_list) {
@@ -168,8 +178,12 @@ int main(void)
     }
     CHECK(signal(SIGSEGV, on_fault) != SIG_ERR);
 
+#if DSPEXC_HOST_PATIENCE_MS
+    test_unattended();
+#else
     test_logger();
     test_stream();
+#endif
     printf("all checks hold with a FIFO of %d bytes\n", DSPEXC_FIFO_SIZE);
     return 0;
 }

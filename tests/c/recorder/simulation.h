@@ -24,9 +24,10 @@ extern struct simulation {
     void (*on_wait)(void);
     void (*on_clock)(void);
     void (*on_thread_list)(void);
+    void (*on_hand_over)(void);
     bool uplink_is_busy;
 
-    uint32_t waits, signals, notifications, notified_core;
+    uint32_t waits, signals, notifications, notified_core, hand_overs;
     uint64_t clock;
     uint32_t received[MAX_RECEIVED];
     uint32_t received_count;
@@ -49,9 +50,10 @@ void fault(void);
 
 /* What a reader that follows docs/protocol.md makes of the last pass received. */
 struct dump {
-    uint32_t log_entries, passes, units[DSPEXC_TAG_END - DSPEXC_TAG_CHECK + 1];
+    uint32_t log_entries; /* with those that a marker counts */
+    uint32_t passes, units[DSPEXC_TAG_END - DSPEXC_TAG_CHECK + 1];
     uint32_t stack_start, stack_bytes;
-    bool ended;
+    bool ended, is_preview;
 };
 #define UNITS(dump, name) ((dump).units[DSPEXC_TAG_##name - DSPEXC_TAG_CHECK])
 
@@ -60,5 +62,6 @@ struct dump parse_dump(void);
 
 void test_logger(void);
 void test_stream(void);
+void test_unattended(void);
 
 #endif
