@@ -16,7 +16,9 @@ seq:
   - {id: boot_number, type: u4}
   - {id: window_size, type: u4}
   - {id: build_id, size: 20}
-  - {id: features, type: u4}
+  - id: features
+    type: u4
+    doc: Bit 0, running cores take requests; bit 1, RESET is served; bit 2, a core may move read_ptr itself.
   - {id: records_offset, type: u4}
   - {id: extensions_offset, type: u4}
   - {id: extension_size, type: u4}

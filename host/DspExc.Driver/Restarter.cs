@@ -45,6 +45,12 @@ internal sealed class Restarter(DspDriverOptions options)
             {
                 await core.RequestAsync(CoreCommand.Reset).ConfigureAwait(false);
                 await WaitAsync(options.Moment).ConfigureAwait(false);
+                if (boot.Presence == Presence.Present && core.IgnoresWrites)
+                {
+                    throw new DspExcException(
+                        "the host's writes do not reach the window, so it cannot restart the DSP; do so by other means");
+                }
+
                 if (boot.Presence != Presence.Present || !core.HasPendingRequest)
                 {
                     break;

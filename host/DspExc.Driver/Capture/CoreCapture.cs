@@ -41,6 +41,9 @@ internal sealed class CoreCapture
     /// <summary>The kind in the core's record, once that is whole.</summary>
     public RecordKind Kind { get; set; }
 
+    /// <summary>The time in the core's record, once that is whole.</summary>
+    public ulong CrashedAt { get; set; }
+
     public int Replays => _replays;
 
     /// <summary>What has become of the core, as far as can be told now.</summary>
@@ -53,9 +56,15 @@ internal sealed class CoreCapture
         : DspCoreStatus.Running;
 
     /// <summary>Whether the dump has all of a crashed core's stream.</summary>
-    public bool HasWholeCrash => _options.FinishOnRecordState && _seesFirstPass
+    public bool HasWholeCrash => HasWholePass || (!_boot.CanWrite && HasWholePreview);
+
+    private bool HasWholePass => _options.FinishOnRecordState && _seesFirstPass
         ? Core.IsDrained
         : Core.Passes.HasWholeCrash || (_seesFirstPass && Core.IsDrained && Core.Passes.State == PassState.None);
+
+    /// <summary>A large FIFO holds all of a dump. The time tells it from a snapshot that has lost its start.</summary>
+    private bool HasWholePreview =>
+        _boot.Layout.MovesReadPointer && Kind != RecordKind.None && Core.Passes.WholePreviewTime >= CrashedAt;
 
     private TimeSpan Elapsed => _boot.Clock.Now - _start;
 
@@ -65,6 +74,10 @@ internal sealed class CoreCapture
     private bool IsSilent => Elapsed >= _options.Moment
         && (Core.Health.IsUnresponsive || (Core.Health.IsObservable && !Core.Health.IsOn));
 
+    /// <summary>The core may still be waiting for a host to take its log, and writes its preview only then.</summary>
+    private bool OwesPreview =>
+        _boot.Layout.MovesReadPointer && Core.State == RecordState.DataDump && !(Core.LastUnitTime >= CrashedAt);
+
     /// <summary>Acts on the last poll, and says whether there is nothing more to wait for.</summary>
     public ValueTask<bool> StepAsync(Demand demand) =>
         Core.HasCrashed ? StepCrashedAsync() : StepRunningAsync(_boot.Layout.TakesRequests ? demand : Demand.Nothing);
@@ -73,6 +86,7 @@ internal sealed class CoreCapture
     public string DescribeLoss() => $"core {Core.Number} " + (
         Core.Fifo.IsWild ? $"has a wild FIFO write pointer, 0x{Core.Fifo.WritePointer:x8}"
         : _boot.ReadOnly ? "sent only what its FIFO holds, because a read-only capture frees no room"
+        : _boot.IgnoresWrites ? "sent only what its FIFO holds, because the host cannot free room in it"
         : Core.State == RecordState.Started ? "stopped in STARTED, before its record was whole"
         : Core.State == RecordState.DataDump ? "stopped in DATA_DUMP, before the end of its stream"
         : Core.HasPendingRequest ? "did not answer the request to send its stream again"
@@ -80,9 +94,9 @@ internal sealed class CoreCapture
 
     private async ValueTask<bool> StepCrashedAsync()
     {
-        if (HasWholeCrash || _boot.ReadOnly)
+        if (HasWholeCrash || !_boot.CanWrite)
         {
-            return HasWholeCrash || Quiet >= _options.Moment;
+            return HasWholeCrash || Quiet >= (OwesPreview ? _options.SilenceTimeout : _options.Moment);
         }
 
         if (Core.IsDrained && !Core.HasPendingRequest)
@@ -109,7 +123,7 @@ internal sealed class CoreCapture
     {
         if (_halted)
         {
-            return Quiet >= _options.AnswerTimeout;
+            return !_boot.CanWrite || Quiet >= _options.AnswerTimeout;
         }
 
         if (Core.Health.IsHung && demand == Demand.SnapshotOrHalt)

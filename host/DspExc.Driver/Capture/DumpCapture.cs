@@ -163,7 +163,7 @@ internal sealed class DumpCapture
         }
 
         // After a real crash a hung core is most likely its victim: a snapshot shows that without a second record.
-        Demand demand = _boot.ReadOnly ? Demand.Nothing
+        Demand demand = !_boot.CanWrite ? Demand.Nothing
             : Array.Exists(_cores, core => core.Status == DspCoreStatus.Crashed) ? Demand.Snapshot
             : force ? Demand.SnapshotOrHalt
             : Array.Exists(_cores, core => core.Core.HasCrashed) ? Demand.Snapshot
@@ -192,16 +192,27 @@ internal sealed class DumpCapture
         {
             _savedStates[core.Core.Number] = core.Core.State;
             CoreRecord record = CoreRecord.FromRegisters(registers, _boot.Layout, core.Core.Number);
-            core.Kind = record.Intact ? record.Kind : core.Kind;
+            if (record.Intact)
+            {
+                (core.Kind, core.CrashedAt) = (record.Kind, record.Record.Timestamp);
+            }
         }
     }
 
     private async Task<CaptureEnd> ConcludeAsync()
     {
+        if (_boot.IgnoresWrites)
+        {
+            Report("the host's writes do not reach the window; for a whole dump, make it writable for the host");
+        }
+
         foreach (CoreCapture core in _cores.Where(core => core.Core.HasCrashed && !core.HasWholeCrash))
         {
             Report(core.DescribeLoss());
-            if (core.Core.Passes.State == PassState.None && (core.Core.Fifo.IsWild || _boot.ReadOnly))
+
+            // Another host may have taken everything. The ring would repeat any entry that this one has saved.
+            bool foundNothing = !_boot.CanWrite && core.Core.Tail.IsEmpty;
+            if (core.Core.Passes.State == PassState.None && (core.Core.Fifo.IsWild || foundNothing))
             {
                 byte[] ring = await core.Core.Fifo.ReadRingAsync(CancellationToken.None).ConfigureAwait(false);
                 _file.WriteFifo(core.Core.Number, ring);
@@ -215,7 +226,7 @@ internal sealed class DumpCapture
 
         // A core that died in STARTED may have filled more of its record since it was saved.
         await SaveRegistersAsync().ConfigureAwait(false);
-        return _boot.ReadOnly ? CaptureEnd.Finished : CaptureEnd.TimedOut;
+        return _boot.CanWrite ? CaptureEnd.TimedOut : CaptureEnd.Finished;
     }
 
     private CaptureEnd Abandon(CaptureEnd end, string problem)

@@ -47,6 +47,11 @@ internal sealed class BootMonitor
     /// <summary>Polls write nothing to the device.</summary>
     public bool ReadOnly { get; init; }
 
+    /// <summary>The link takes writes, but the window does not change.</summary>
+    public bool IgnoresWrites => Array.Exists(Cores, core => core.IgnoresWrites);
+
+    public bool CanWrite => !ReadOnly && !IgnoresWrites;
+
     public Presence Presence { get; private set; }
 
     public TimeSpan Absence => Clock.Now - _lastPresent;
@@ -113,7 +118,7 @@ internal sealed class BootMonitor
         await Doorbell.ReadAsync(cancellationToken).ConfigureAwait(false);
         foreach (CoreMonitor core in Cores)
         {
-            await core.Fifo.ReadAsync(cancellationToken).ConfigureAwait(false);
+            await core.ReadFifoAsync(cancellationToken).ConfigureAwait(false);
         }
 
         int states = Layout.RecordOffset(0) + CoreRecord.StateOffset;

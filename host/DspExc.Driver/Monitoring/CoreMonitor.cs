@@ -16,10 +16,11 @@ internal sealed class CoreMonitor(
     int number, DspWindow window, PollClock clock, DspDriverOptions options, bool fromStart)
 {
     public const int ControlWords = WindowLayout.ControlBlockSize / 4;
-    public const int RequestWord = 0, AckWord = 1, HeartbeatWord = 2, PollsWord = 3;
+    public const int RequestWord = 0, AckWord = 1, HeartbeatWord = 2, PollsWord = 3, DroppedWord = 4;
 
     private readonly StreamScanner _scanner = new(number);
     private readonly uint[] _control = new uint[ControlWords];
+    private readonly WrittenWord _requestWord = new(window, window.Layout.ControlOffset(number));
     private uint? _request;
 
     public int Number { get; } = number;
@@ -49,6 +50,11 @@ internal sealed class CoreMonitor(
     /// <summary>When the core last sent part of a dump, stepped its record, or was given or took a request.</summary>
     public TimeSpan LastProgress { get; private set; }
 
+    /// <summary>The DSP's time in the latest part of a dump.</summary>
+    public ulong? LastUnitTime { get; private set; }
+
+    public bool IgnoresWrites => Fifo.IgnoresWrites || _requestWord.IsIgnored;
+
     public bool HasPendingRequest => _request is not null;
 
     /// <summary>Whether silence would be a failure. A core may be off, but the master must have come on.</summary>
@@ -57,9 +63,17 @@ internal sealed class CoreMonitor(
 
     public bool IsDead => IsExpectedToRun && Health.Silence >= options.SilenceTimeout;
 
+    /// <summary>Once the pass of a crash has begun, a core only ever waits for room.</summary>
+    private bool MayDiscard =>
+        window.Layout.MovesReadPointer && (Passes.Kind is RecordKind.None or RecordKind.Snapshot);
+
+    public ValueTask ReadFifoAsync(CancellationToken cancellationToken) =>
+        Fifo.ReadAsync(MayDiscard, cancellationToken);
+
     public void Update(ReadOnlySpan<uint> control, uint state)
     {
         control.CopyTo(_control);
+        _requestWord.Observe(control[RequestWord]);
         Health.Update(control[HeartbeatWord], control[PollsWord]);
         IsDrained = State == RecordState.Complete && Fifo.Bytes.IsEmpty && !Fifo.IsWild;
 
@@ -90,11 +104,13 @@ internal sealed class CoreMonitor(
             Passes.Add(item);
             if (item.Kind is StreamItemKind.Log or StreamItemKind.Dropped)
             {
+                Fifo.CountEntries(item.Kind == StreamItemKind.Log ? 1 : item.DroppedCount);
                 Tail.Add(item.Bytes);
                 options.LogReceived?.Invoke(ToEntry(item));
             }
             else
             {
+                LastUnitTime = item.Intact ? item.Timestamp : LastUnitTime;
                 LastProgress = clock.Now;
                 clock.FollowStream();
             }
@@ -106,19 +122,18 @@ internal sealed class CoreMonitor(
         _request = (((_control[AckWord] >> 8) + 1) << 8) | (uint)command;
         LastProgress = clock.Now;
         clock.FollowStream();
-        return window.TryWriteAsync(window.Layout.ControlOffset(Number), _request.Value);
+        return _requestWord.WriteAsync(_request.Value);
     }
 
     public ValueTask WithdrawRequestAsync()
     {
         _request = null;
-        return window.TryWriteAsync(window.Layout.ControlOffset(Number), _control[AckWord]);
+        return _requestWord.WriteAsync(_control[AckWord]);
     }
 
     /// <summary>Writes the pending request again if the link lost it.</summary>
-    public ValueTask RepeatLostRequestAsync() => _request is { } request && _control[RequestWord] != request
-        ? window.TryWriteAsync(window.Layout.ControlOffset(Number), request)
-        : default;
+    public ValueTask RepeatLostRequestAsync() =>
+        _request is { } request && _control[RequestWord] != request ? _requestWord.WriteAsync(request) : default;
 
     private DspLogEntry ToEntry(in StreamItem item)
     {

@@ -28,12 +28,12 @@ internal sealed class Doorbell(DspWindow window)
         window.Layout.DoorbellOffset is { } offset ? window.ReadAsync(offset, _words, cancellationToken) : default;
 
     /// <summary>Takes the message that <see cref="ReadAsync"/> found, if any.</summary>
-    public ValueTask ReceiveAsync(bool acknowledge)
+    public async ValueTask ReceiveAsync(bool acknowledge)
     {
         (uint primary, uint extension) = (_words[UpPrimary], _words[UpExtension]);
         if ((primary & Busy) == 0)
         {
-            return default;
+            return;
         }
 
         SawFwReady |= (primary & NotificationBits) == FwReady;
@@ -43,7 +43,10 @@ internal sealed class Doorbell(DspWindow window)
             (Reply, _awaitedType) = (new(primary & StatusBits, extension), null);
         }
 
-        return acknowledge ? window.TryWriteAsync(OffsetOf(UpPrimary), primary & ~Busy) : default;
+        if (acknowledge)
+        {
+            await window.TryWriteAsync(OffsetOf(UpPrimary), primary & ~Busy).ConfigureAwait(false);
+        }
     }
 
     /// <summary>Fails when the link does: a request that may have arrived must not be sent again unasked.</summary>

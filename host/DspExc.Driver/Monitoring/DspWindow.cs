@@ -123,14 +123,17 @@ internal sealed class DspWindow
     /// A write that fails is not repeated here, because the DSP may be in another boot when the link is back.
     /// The next poll shows what is still to be written.
     /// </summary>
-    public async ValueTask TryWriteAsync(int offset, uint word)
+    /// <returns>Whether the link took it, which does not show that the window did.</returns>
+    public async ValueTask<bool> TryWriteAsync(int offset, uint word)
     {
         try
         {
             await Link.WriteAsync((uint)offset, word, CancellationToken.None).ConfigureAwait(false);
+            return true;
         }
         catch (DspLinkException failure) when (!failure.IsPermanent)
         {
+            return false;
         }
     }
 

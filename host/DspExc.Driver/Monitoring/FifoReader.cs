@@ -5,91 +5,233 @@ namespace DspExc.Driver.Monitoring;
 
 /// <summary>
 /// Reads one core's FIFO in two steps, so that bytes can be saved before their room is freed. It keeps its own read
-/// pointer: the one in the window may have missed a write, or been overwritten.
+/// pointer: the one in the window may have missed a write, or been overwritten. Only a core that has discarded what
+/// lay there makes it give that up.
 /// </summary>
 /// <param name="window">The window.</param>
 /// <param name="core">Whose FIFO it is.</param>
 /// <param name="fromStart">
-/// The DSP has just restarted under this host, so a read pointer other than 0 is a late write meant for the last boot.
+/// The DSP has just restarted under this host, so a read pointer other than 0 is a late write meant for the last boot,
+/// unless entries have been lost.
 /// </param>
 internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
 {
-    private const int MaxRead = 256 << 10;
+    private const int MaxRead = 256 << 10, LongestEntry = 32, MaxAttempts = 4;
 
-    private readonly int _offset = window.Layout.FifoOffset(core);
-    private readonly uint _size = (uint)window.Layout.FifoDataSize;
-    private readonly uint[] _pointers = new uint[2];
-    private readonly uint[] _data = new uint[Math.Min(window.Layout.FifoDataSize, MaxRead) / 4];
-    private uint? _position = fromStart ? 0 : null;
-    private uint _start, _length;
+    /// <summary>Room for a drop marker before a copy.</summary>
+    private const int Lead = FifoFront.MarkerWords;
+
+    private readonly FifoRing _ring = new(window, core);
+    private readonly WrittenWord _readWord = new(window, window.Layout.FifoOffset(core));
+    private readonly uint[] _data = new uint[Lead + (Math.Min(window.Layout.FifoDataSize, MaxRead) / 4)];
+    private Range _found;
+    private uint? _position = fromStart ? 0 : null, _end;
+    private bool _mayDiscard;
+
+    /// <summary>The last words before the position. They hold a time, and so tell it from that of a later lap.</summary>
+    private uint[] _lastWords = [];
+
+    /// <summary>The entries that were taken but not freed. A marker that the core leaves counts them too.</summary>
+    private uint _unfreed;
+
+    /// <summary>The core's count of lost entries, at the last read and at the last that was consumed.</summary>
+    private uint _dropped, _droppedAtPosition;
 
     /// <summary>What the last read found.</summary>
-    public ReadOnlySpan<byte> Bytes => MemoryMarshal.AsBytes(_data.AsSpan())[..(int)_length];
+    public ReadOnlySpan<byte> Bytes => MemoryMarshal.AsBytes(_data.AsSpan(_found));
 
     /// <summary>Whether <see cref="Bytes"/> reach <c>write_ptr</c>, and so end with a whole entry or unit.</summary>
-    public bool AtBoundary => (_start + _length) % _size == WritePointer;
+    public bool AtBoundary => _end == WritePointer;
 
     /// <summary>How much of the FIFO the last read found in use, from 0 to 1.</summary>
-    public double Fill => (double)_length / _size;
+    public double Fill => (double)Bytes.Length / _ring.Size;
 
     /// <summary>As it stands in the window.</summary>
-    public uint ReadPointer => _pointers[0];
+    public uint ReadPointer { get; private set; }
 
-    public uint WritePointer => _pointers[1];
+    public uint WritePointer { get; private set; }
 
-    public bool IsWild => !IsValid(WritePointer);
+    public bool IsWild => !_ring.IsPointer(WritePointer);
 
-    public async ValueTask ReadAsync(CancellationToken cancellationToken)
+    public bool IgnoresWrites => _readWord.IsIgnored;
+
+    /// <param name="mayDiscard">Whether the core may move <c>read_ptr</c> itself.</param>
+    /// <param name="cancellationToken">Cancels the reads.</param>
+    public async ValueTask ReadAsync(bool mayDiscard, CancellationToken cancellationToken)
     {
-        _length = 0;
-        await window.ReadAsync(_offset, _pointers, cancellationToken).ConfigureAwait(false);
-        if (!IsWild)
+        uint before = ReadPointer;
+        (_found, _end, _mayDiscard) = (default, null, mayDiscard);
+        (ReadPointer, WritePointer) = await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false);
+        _unfreed = _readWord.Observe(ReadPointer) ? 0 : _unfreed;
+        if (IsWild)
         {
-            uint start = _position ?? (IsValid(ReadPointer) ? ReadPointer : WritePointer);
-            await CopyAsync(start, (WritePointer + _size - start) % _size, cancellationToken).ConfigureAwait(false);
+            return;
         }
+
+        uint start = _position ?? (_ring.IsPointer(ReadPointer) ? ReadPointer : WritePointer);
+        bool isIdle = start == WritePointer && (ReadPointer == before || ReadPointer == start);
+        if (!mayDiscard || isIdle || !_ring.IsPointer(ReadPointer))
+        {
+            await CopyAsync(start, cancellationToken).ConfigureAwait(false);
+            return;
+        }
+
+        // A core leaves the FIFO alone while a host keeps up, and moves the pointer before it changes any byte.
+        if (ReadPointer == _position && _unfreed == 0)
+        {
+            await CopyAsync(start, cancellationToken).ConfigureAwait(false);
+            if ((await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false)).Read == start)
+            {
+                return;
+            }
+        }
+
+        for (int attempt = 0; attempt < MaxAttempts; attempt++)
+        {
+            if (await TryReadBesideDiscardsAsync(cancellationToken).ConfigureAwait(false))
+            {
+                return;
+            }
+        }
+
+        (_found, _end) = (default, null);
     }
 
     /// <summary>Reads the ring whatever the pointers say, oldest bytes first: the last resort.</summary>
     public async ValueTask<byte[]> ReadRingAsync(CancellationToken cancellationToken)
     {
-        uint length = 4 * (uint)_data.Length;
-        await CopyAsync(IsWild ? 0 : (WritePointer + _size - length) % _size, length, cancellationToken)
+        Memory<uint> words = _data.AsMemory(Lead);
+        _found = default;
+        await _ring.CopyAsync(IsWild ? 0 : _ring.Back(WritePointer, 4 * (uint)words.Length), words, cancellationToken)
             .ConfigureAwait(false);
-        _length = 0;
-        return MemoryMarshal.AsBytes(_data.AsSpan().TrimStart(0u)).ToArray();
+        return MemoryMarshal.AsBytes(words.Span.TrimStart(0u)).ToArray();
     }
 
     /// <summary>Moves past <see cref="Bytes"/>, and unless told otherwise gives their room back to the DSP.</summary>
-    public ValueTask ConsumeAsync(bool freeRoom)
+    public async ValueTask ConsumeAsync(bool freeRoom)
     {
-        if (IsWild)
+        if (_end is not { } end)
         {
-            return default;
+            return;
         }
 
-        _position = (_start + _length) % _size;
-        return freeRoom && _position != ReadPointer ? window.TryWriteAsync(_offset, _position.Value) : default;
+        (_position, _droppedAtPosition) = (end, _dropped);
+        if (window.Layout.MovesReadPointer && !Bytes.IsEmpty)
+        {
+            _lastWords = MemoryMarshal.Cast<byte, uint>(Bytes[Math.Max(0, Bytes.Length - LongestEntry)..]).ToArray();
+        }
+
+        if (freeRoom && end != ReadPointer && !(_mayDiscard && await WasOvertakenAsync(end).ConfigureAwait(false)))
+        {
+            await _readWord.WriteAsync(end).ConfigureAwait(false);
+        }
     }
 
-    private bool IsValid(uint pointer) => pointer < _size && pointer % 4 == 0;
+    /// <summary>Takes the number of entries that the consumed bytes hold or stand for.</summary>
+    public void CountEntries(uint count) => _unfreed += count;
 
-    private async ValueTask CopyAsync(uint start, uint length, CancellationToken cancellationToken)
+    private async ValueTask CopyAsync(uint start, CancellationToken cancellationToken)
     {
-        int words = Math.Min((int)length / 4, _data.Length);
-        int beforeWrap = Math.Min(words, (int)(_size - start) / 4);
-        int data = _offset + WindowLayout.FifoHeaderSize;
-        if (beforeWrap > 0)
+        int words = Math.Min((int)_ring.Distance(start, WritePointer) / 4, _data.Length - Lead);
+        await _ring.CopyAsync(start, _data.AsMemory(Lead, words), cancellationToken).ConfigureAwait(false);
+        (_found, _end) = (Lead..(Lead + words), _ring.Advance(start, 4 * (uint)words));
+    }
+
+    /// <summary>Copies, and then keeps the part that the core has not discarded meanwhile.</summary>
+    private async ValueTask<bool> TryReadBesideDiscardsAsync(CancellationToken cancellationToken)
+    {
+        _dropped = await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false);
+        if (await FifoFront.ReadAsync(_ring, cancellationToken).ConfigureAwait(false) is not { } before)
         {
-            await window.ReadAsync(data + (int)start, _data.AsMemory(0, beforeWrap), cancellationToken)
-                .ConfigureAwait(false);
+            return false;
         }
 
-        if (words > beforeWrap)
+        (ReadPointer, WritePointer) = (before.ReadPointer, before.WritePointer);
+        uint oldest = before.IntactFrom(_ring);
+        bool isAhead = _position is { } own && own != oldest
+            && _ring.Distance(oldest, own) <= _ring.Distance(oldest, WritePointer);
+        bool goesOn = isAhead && await FindsLastWordsAsync(oldest, cancellationToken).ConfigureAwait(false);
+        if (!goesOn && _position is { } position && !HasDiscarded(before))
         {
-            await window.ReadAsync(data, _data.AsMemory(beforeWrap..words), cancellationToken).ConfigureAwait(false);
+            await CopyAsync(position, cancellationToken).ConfigureAwait(false);
+            return await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false) == _dropped;
         }
 
-        (_start, _length) = (start, 4 * (uint)words);
+        uint start = goesOn ? _position!.Value : oldest;
+        await CopyAsync(start, cancellationToken).ConfigureAwait(false);
+        if (await FifoFront.ReadAsync(_ring, cancellationToken).ConfigureAwait(false) is not { } after
+            || await MayHaveLappedAsync(cancellationToken).ConfigureAwait(false))
+        {
+            return false;
+        }
+
+        // The last words may have differed only because they were being discarded.
+        long lost = (long)_ring.Distance(oldest, after.IntactFrom(_ring)) - _ring.Distance(oldest, start);
+        if (lost > Bytes.Length || (isAhead && !goesOn && lost > 0))
+        {
+            return false;
+        }
+
+        ReadPointer = after.ReadPointer;
+        if (!goesOn || lost > 0)
+        {
+            StartAt(after, Lead + ((int)lost / 4));
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// Whether it was the core that moved <c>read_ptr</c>, and not a stray write. It counts the entries that it
+    /// discards, but not the units of a snapshot.
+    /// </summary>
+    private bool HasDiscarded(FifoFront front) =>
+        _dropped != _droppedAtPosition || (_lastWords.Length > 0 && front.IsEntryOf(core));
+
+    private async ValueTask<bool> FindsLastWordsAsync(uint oldest, CancellationToken cancellationToken)
+    {
+        uint position = _position!.Value;
+        uint[] words = new uint[Math.Min(_lastWords.Length, _ring.Distance(oldest, position) / 4)];
+        await _ring.CopyAsync(_ring.Back(position, 4 * (uint)words.Length), words, cancellationToken)
+            .ConfigureAwait(false);
+        return words.Length > 0 && _lastWords.AsSpan().EndsWith(words);
+    }
+
+    /// <summary>Starts the bytes at a word of the copy, after a marker for the entries that this host never saw.</summary>
+    private void StartAt(FifoFront front, int first)
+    {
+        uint count = front.IsMarker ? front.Words[FifoFront.CountWord] : 0;
+
+        // With a lower count, another host has freed room since, and the marker counts from there.
+        _unfreed = count < _unfreed ? 0 : _unfreed;
+        if (count > _unfreed)
+        {
+            first -= FifoFront.MarkerWords;
+            front.Words.CopyTo(_data, first);
+            _data[first + FifoFront.CountWord] = count - _unfreed;
+        }
+
+        _found = first.._found.End;
+    }
+
+    /// <summary>Pointers cannot show a whole lap, but the entries that it costs do.</summary>
+    private async ValueTask<bool> MayHaveLappedAsync(CancellationToken cancellationToken) =>
+        await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false) - _dropped
+        > _ring.Size / 2 / LongestEntry;
+
+    /// <summary>Saving the bytes may have taken so long that the pointer would now land inside a newer entry.</summary>
+    private async ValueTask<bool> WasOvertakenAsync(uint end)
+    {
+        (uint read, uint write) = await _ring.ReadPointersAsync(CancellationToken.None).ConfigureAwait(false);
+
+        // A core that discards keeps its FIFO nearly full.
+        if (!_ring.IsPointer(read) || !_ring.IsPointer(ReadPointer) || _lastWords.Length == 0
+            || (read == ReadPointer && _ring.Distance(read, write) < _ring.Size / 2))
+        {
+            return false;
+        }
+
+        return _ring.Distance(ReadPointer, read) >= _ring.Distance(ReadPointer, end)
+            || !await FindsLastWordsAsync(read, CancellationToken.None).ConfigureAwait(false);
     }
 }

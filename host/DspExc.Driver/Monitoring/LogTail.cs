@@ -8,6 +8,8 @@ internal sealed class LogTail
     // Two halves take turns, so that the oldest byte always starts an entry.
     private List<byte> _older = [], _newer = [];
 
+    public bool IsEmpty => _newer.Count == 0;
+
     public void Add(ReadOnlySpan<byte> entry)
     {
         if (_newer.Count + entry.Length > HalfSize)

@@ -97,6 +97,10 @@ namespace DspExc.Formats.Generated
         public uint BootNumber { get { return _bootNumber; } }
         public uint WindowSize { get { return _windowSize; } }
         public byte[] BuildId { get { return _buildId; } }
+
+        /// <summary>
+        /// Bit 0, running cores take requests; bit 1, RESET is served; bit 2, a core may move read_ptr itself.
+        /// </summary>
         public uint Features { get { return _features; } }
         public uint RecordsOffset { get { return _recordsOffset; } }
         public uint ExtensionsOffset { get { return _extensionsOffset; } }

@@ -24,8 +24,11 @@ internal enum PassState
 /// <summary>Follows one core's items and says how its latest pass stands. It judges; it keeps no data.</summary>
 internal sealed class PassTracker
 {
+    /// <summary>BEGIN and RECORD, which a preview leaves out because the window holds both anyway.</summary>
+    public const int HeaderUnits = 2;
+
     private int nextIndex;
-    private bool sawEnd;
+    private bool sawEnd, lacksOnlyHeader;
 
     public PassState State { get; private set; }
 
@@ -39,6 +42,9 @@ internal sealed class PassTracker
     public bool HasWholeCrash { get; private set; }
 
     public bool HasWholeSnapshot { get; private set; }
+
+    /// <summary>The DSP's time at the end of the latest pass that lacked nothing but its header.</summary>
+    public ulong? WholePreviewTime { get; private set; }
 
     /// <summary>How often <c>LOGE_TAG_EOCD</c> has come.</summary>
     public int EndedPasses { get; private set; }
@@ -64,6 +70,7 @@ internal sealed class PassTracker
                 State = State == PassState.Arriving && sawEnd ? PassState.Whole : PassState.Broken;
                 HasWholeSnapshot |= State == PassState.Whole && Kind == RecordKind.Snapshot;
                 HasWholeCrash |= State == PassState.Whole && Kind != RecordKind.Snapshot;
+                WholePreviewTime = lacksOnlyHeader && sawEnd ? item.Timestamp : WholePreviewTime;
                 EndedPasses++;
                 break;
         }
@@ -76,6 +83,7 @@ internal sealed class PassTracker
             Start();
         }
 
+        lacksOnlyHeader = Pass is null ? unit.Index == HeaderUnits : lacksOnlyHeader && unit.Index == nextIndex;
         if (unit.Index != nextIndex || (unit.Index == 0) != (unit.Tag == UnitTag.Begin))
         {
             State = PassState.Flawed;

@@ -54,6 +54,7 @@ internal sealed record WindowLayout
         BuildId = d.BuildIdLength == 0 ? null : Convert.ToHexStringLower(d.BuildId, 0, d.BuildIdLength);
         TakesRequests = (d.Features & 1) != 0;
         ServesReset = (d.Features & 2) != 0;
+        MovesReadPointer = (d.Features & 4) != 0;
         DoorbellOffset = d.DoorbellOffset == 0 ? null : (int)d.DoorbellOffset;
         FifoSize = (int)d.FifoSize;
         StorageOffset = d.StorageOffset == 0 ? null : (int)d.StorageOffset;
@@ -90,6 +91,9 @@ internal sealed record WindowLayout
     public bool TakesRequests { get; }
 
     public bool ServesReset { get; }
+
+    /// <summary>With no host, a core discards its oldest log entries, and a crash leaves a preview.</summary>
+    public bool MovesReadPointer { get; }
 
     public int? DoorbellOffset { get; }
 
