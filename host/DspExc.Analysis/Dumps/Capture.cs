@@ -92,6 +92,7 @@ internal sealed class Capture(string format)
             3 => "the threads",
             4 => "the locks",
             5 => "the regions",
+            7 => "the coprocessor registers",
             _ => $"step {fault.Step}",
         };
         return $"the recorder faulted while it read {step} (first with cause {fault.Exccause} at 0x{fault.Pc:x8}, "
@@ -157,9 +158,10 @@ internal sealed class Capture(string format)
         CoreRecord? record = records.FindLast(found => found is { Intact: true })
             ?? records.FindLast(found => found is not null);
         bool crashed = record is not null || Verdicts[core] == CoreStatus.Crashed || NotifiedCore == core;
+        bool hasPreviews = layout is { MovesReadPointer: true };
 
         // A snapshot from a core that then gave no answer is an old one.
-        Pass? pass = crashed ? stream.CrashPass(record is { Intact: true } ? record.Record.Timestamp : 0)
+        Pass? pass = crashed ? stream.CrashPass(record is { Intact: true } ? record.Record.Timestamp : 0, hasPreviews)
             : Verdicts[core] == CoreStatus.NoAnswer ? null
             : stream.Passes.LastOrDefault();
         if (crashed)
@@ -173,7 +175,10 @@ internal sealed class Capture(string format)
         }
 
         var recording = new Recording(core, record ?? pass?.Record, pass, layout?.AddressRegisters);
-        foreach (string gap in pass?.DescribeGaps() ?? [])
+        IEnumerable<string>? gaps = hasPreviews && record is not null && pass is { LacksHeader: true }
+            ? pass.DescribePreview(record.Record.StackBase)
+            : pass?.DescribeGaps();
+        foreach (string gap in gaps ?? [])
         {
             Lose($"core {core}'s {(crashed ? "dump" : "snapshot")}: {gap}");
         }

@@ -54,13 +54,20 @@ internal sealed class CoreStream(int core)
     }
 
     /// <summary>The first whole pass of the crash, being nearest to it, or else what all of them give.</summary>
-    public Pass? CrashPass(ulong crashedAt)
+    /// <param name="crashedAt">The time in the record.</param>
+    /// <param name="hasPreviews">Whether the firmware writes them.</param>
+    public Pass? CrashPass(ulong crashedAt, bool hasPreviews)
     {
         // A pass that lost its record may be a snapshot from before the crash. None can come after it.
         List<Pass> passes = Passes.FindAll(pass =>
             pass.Record is null ? pass.StartedAt >= crashedAt : pass.Record.Kind != RecordKind.Snapshot);
-        Pass? best = passes.Find(pass => pass.IsWhole) ?? passes.MaxBy(pass => pass.Units.Count);
-        foreach (Pass donor in passes.Where(pass => pass != best && !best!.IsWhole))
+        Pass? best = passes.Find(pass => pass.IsWhole)
+            ?? passes.Find(pass => hasPreviews && pass.IsWholeButForHeader)
+            ?? passes.MaxBy(pass => pass.Size);
+
+        // A preview has smaller units, so the same index means another place in it.
+        passes.RemoveAll(pass => pass == best || (hasPreviews && (pass.LacksHeader || best!.LacksHeader)));
+        foreach (Pass donor in passes.Where(_ => !best!.IsWhole))
         {
             best!.MendFrom(donor);
         }

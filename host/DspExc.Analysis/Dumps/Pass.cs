@@ -16,6 +16,8 @@ internal sealed record Unit(int Index, UnitTag Tag, uint Address, byte[] Payload
 /// <summary>The units of one pass that arrived undamaged.</summary>
 internal sealed class Pass(int number, ulong startedAt)
 {
+    private const int HeaderUnits = PassTracker.HeaderUnits;
+
     public int Number { get; } = number;
 
     public ulong StartedAt { get; } = startedAt;
@@ -31,6 +33,14 @@ internal sealed class Pass(int number, ulong startedAt)
     public ulong? EndedAt { get; set; }
 
     public bool IsWhole => Units[^1].Tag == UnitTag.End && Units[^1].Index == Units.Count - 1;
+
+    /// <summary>It starts as a preview does, which leaves out the two units that the window holds anyway.</summary>
+    public bool LacksHeader => Units[0].Index == HeaderUnits;
+
+    public bool IsWholeButForHeader => LacksHeader && Units[^1].Tag == UnitTag.End && !GapsFrom(HeaderUnits).Any();
+
+    /// <summary>The bytes that it adds to the record. Units differ in size from a preview to a pass.</summary>
+    public long Size => Units.Where(unit => unit.Index >= HeaderUnits).Sum(unit => (long)unit.Payload.Length);
 
     public void Add(Unit unit)
     {
@@ -87,12 +97,33 @@ internal sealed class Pass(int number, ulong startedAt)
     }
 
     /// <summary>Each stretch that is missing, in words.</summary>
-    public IEnumerable<string> DescribeGaps()
+    public IEnumerable<string> DescribeGaps() => Units[^1] is { Tag: not UnitTag.End } last
+        ? [.. GapsFrom(0), $"it stops at unit {last.Index}: all after {Name(last, last.EndAddress)} is missing"]
+        : GapsFrom(0);
+
+    /// <summary>The same for a preview, whose early end is no damage.</summary>
+    /// <param name="stackBase">Of the crashed context; 0 when it is not known.</param>
+    public IEnumerable<string> DescribePreview(uint stackBase)
+    {
+        List<Unit> stack = Units.FindAll(unit => unit.Tag == UnitTag.Stack);
+        string kept = stack switch
+        {
+            [] => "none of the stack",
+            [.., Unit last] when last.EndAddress == stackBase => "the crashed stack, but not all threads and regions",
+            _ => $"the top {stack.Sum(unit => unit.Payload.Length)} bytes of the stack, "
+                + "so a backtrace may end early, and threads and regions are missing",
+        };
+        return Units[^1].Tag == UnitTag.End
+            ? GapsFrom(HeaderUnits)
+            : [.. GapsFrom(HeaderUnits), $"only what fits in the window was kept: {kept}"];
+    }
+
+    private IEnumerable<string> GapsFrom(int start)
     {
         Unit? before = null;
         foreach (Unit after in Units)
         {
-            int first = (before?.Index ?? -1) + 1;
+            int first = before?.Index + 1 ?? start;
             if (after.Index > first)
             {
                 string which = after.Index == first + 1
@@ -102,11 +133,6 @@ internal sealed class Pass(int number, ulong startedAt)
             }
 
             before = after;
-        }
-
-        if (before!.Tag != UnitTag.End)
-        {
-            yield return $"it stops at unit {before.Index}: all after {Name(before, before.EndAddress)} is missing";
         }
     }
 

@@ -105,6 +105,7 @@ internal static class InputReader
         : ZephyrDump.Recognises(head) ? DebugWindowReader.ReadBareDump
         : AvsReader.RecognisesVendorDump(head) ? AvsReader.ReadVendorDump
         : ElfCoreReader.Recognises(head[..Math.Min(head.Length, 256)]) ? ElfCoreReader.Read
+        : EmbeddedWindowReader.Recognises(head) ? EmbeddedWindowReader.Read
         : DebugWindowReader.RecognisesWindow(head) ? DebugWindowReader.ReadWindow
         : Ipc3OopsReader.RecognisesWindow(head) ? Ipc3OopsReader.ReadWindow
         : AvsReader.Recognises(head) ? AvsReader.Read

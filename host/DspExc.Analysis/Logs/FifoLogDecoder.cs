@@ -42,6 +42,7 @@ internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally
     {
         var fifos = new FifoAssembler?[WindowLayout.MaxCores];
         List<string> losses = [];
+        ItemHandler add = EntriesTo(sink, tally);
         bool ended = false;
         foreach (FileFrame frame in DumpFileReader.Read(file))
         {
@@ -53,21 +54,17 @@ internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally
 
             if (frame is { Type: FrameType.Fifo, Core: < WindowLayout.MaxCores })
             {
-                (fifos[frame.Core] ??= new FifoAssembler(frame.Core, Add)).Add(frame);
+                (fifos[frame.Core] ??= new FifoAssembler(frame.Core, add)).Add(frame);
             }
         }
 
         Array.ForEach(fifos, fifo => fifo?.Finish());
         return ended ? losses : [.. losses, "the dump is cut short, so later entries may be missing"];
-
-        void Add(int core, in StreamItem item, bool doubtful)
-        {
-            if (!doubtful && item.Kind is StreamItemKind.Log or StreamItemKind.Dropped)
-            {
-                AddEntry(item, core, sink, tally);
-            }
-        }
     }
+
+    /// <summary>The same for a copy of the window.</summary>
+    public static List<string> DecodeWindow(ReadOnlyMemory<byte> image, ILogSink sink, LogTally tally) =>
+        WindowImageReader.ScanFifos(image.Span, EntriesTo(sink, tally));
 
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
     {
@@ -93,6 +90,14 @@ internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally
 
     private static StreamScanner CreateScanner(StringTable? table, int? core) =>
         new(core, table is { HasLogCalls: true } ? table.Has : null);
+
+    private static ItemHandler EntriesTo(ILogSink sink, LogTally tally) => (core, in item, doubtful) =>
+    {
+        if (!doubtful && item.Kind is StreamItemKind.Log or StreamItemKind.Dropped)
+        {
+            AddEntry(item, core, sink, tally);
+        }
+    };
 
     private static void AddEntry(in StreamItem item, int core, ILogSink sink, LogTally tally)
     {

@@ -1,4 +1,5 @@
 using DspExc.Analysis.Dumps;
+using DspExc.Analysis.Field.Binary;
 using DspExc.Analysis.Logs;
 using DspExc.Analysis.Logs.Cavs;
 using DspExc.Analysis.Logs.Sof;
@@ -31,7 +32,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         ILogDictionary? dictionary = dictionaries.Length > 0 ? LogFiles.ReadDictionaries(dictionaries) : null;
         await using LogInput input = LogFiles.OpenInput(path, terminal);
         byte[] head = await input.PeekAsync(cancellationToken);
-        if (DumpReader.Recognises(head))
+        if (DumpReader.Recognises(head) || WindowImageReader.Recognises(head) || EmbeddedWindowReader.Recognises(head))
         {
             ReadDump(dictionary is null
                 ? await input.ReadDumpAsync(cancellationToken)
@@ -123,12 +124,15 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
     /// <summary>A copy in memory, because the firmware may be built again while its log is followed.</summary>
     private static ElfSymbols? Pin(ISymbols? elf) => elf is null ? null : ElfSymbols.Load(elf.Path);
 
-    private void ReadDump(byte[] file)
+    private void ReadDump(ReadOnlyMemory<byte> file)
     {
-        CrashData data = DumpReader.Read(file);
+        bool isWindow = !DumpReader.Recognises(file.Span);
+        file = isWindow && !WindowImageReader.Recognises(file.Span) ? EmbeddedWindowReader.Extract(file) : file;
+        CrashData data = isWindow ? WindowImageReader.Read(file) : DumpReader.Read(file);
         ISymbols? elf = findElf(data.BuildId, null);
         LogMerger sink = Start(StringTable.From(elf), data.ClockHz);
-        List<string> losses = FifoLogDecoder.DecodeDump(file, sink, tally);
+        List<string> losses =
+            isWindow ? FifoLogDecoder.DecodeWindow(file, sink, tally) : FifoLogDecoder.DecodeDump(file, sink, tally);
         sink.Flush();
         losses.ForEach(terminal.Tell);
         CheckElf(elf, data.BuildId);

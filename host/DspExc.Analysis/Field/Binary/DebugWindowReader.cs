@@ -17,8 +17,9 @@ internal static class DebugWindowReader
     private const uint CriticalLog = 0x54524300;
     private const uint Telemetry = 0x4C455400;
 
-    /// <summary>Unused, GDB stub, trace, shell, debug stream and broken.</summary>
-    private static readonly uint[] OtherKinds = [0, 0x42444700, 0x54524143, 0x73686C6C, 0x53523134, 0x44414544];
+    /// <summary>Unused, GDB stub, trace, shell, debug stream, broken, and the recorder's own.</summary>
+    private static readonly uint[] OtherKinds =
+        [0, 0x42444700, 0x54524143, 0x73686C6C, 0x53523134, 0x44414544, 0x57435844];
 
     private static ReadOnlySpan<byte> DumpSeparator => [0xEB, 0x0D, 0xEC, 0x0D];
 
