@@ -17,7 +17,8 @@ root=out/fuzz
 rm -rf "$root/corpus"
 mkdir -p "$root"/{corpus,failures,firmware}
 cp out/demo.elf "$root/corpus"
-for scenario in null-deref stack-overflow double-exception in-isr all-cores panic hang deadlock power-cycle; do
+for scenario in null-deref stack-overflow double-exception in-isr all-cores panic hang deadlock power-cycle \
+    lost-writes; do
     out/dspexc demo "$scenario" --out "$root/corpus" >/dev/null 2>&1 || fail "'dspexc demo $scenario' failed"
 done
 dotnet msbuild tests/DspExc.Fuzz -m:1 -restore -v:quiet -nologo -p:Configuration=Release

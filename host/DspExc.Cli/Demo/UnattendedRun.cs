@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using DspExc.Driver;
+using DspExc.Driver.Capture;
 using DspExc.Driver.Links;
 using DspExc.Driver.Monitoring;
 using DspExc.Driver.Storage;
@@ -11,7 +12,7 @@ namespace DspExc.Cli.Demo;
 /// <summary>The scenarios in which the board crashes with no driver attached, and a host comes only later.</summary>
 internal static class UnattendedRun
 {
-    private const uint NullDeref = 1, EarlyBoot = 12, MaxReboots = 3, HostWaitMs = 50;
+    private const uint NullDeref = 1, EarlyBoot = 12, MaxReboots = 3, HostWaitMs = 50, HeartbeatsOfLog = 200;
     private const uint Busy = 1u << 31;
     private static readonly TimeSpan Limit = TimeSpan.FromMinutes(2);
 
@@ -46,6 +47,29 @@ internal static class UnattendedRun
         return await CollectAsync(board, run, token);
     });
 
+    /// <summary>The host comes in time, but can only look, so all comes from what the core leaves in the window.</summary>
+    public static async Task<string> LostWritesAsync(DemoRun run, CancellationToken token)
+    {
+        await using Emulator board = await Emulator.StartAsync(run.Board, token);
+        await WaitForWordAsync(
+            layout => layout.ControlOffset(run.Core) + (4 * CoreMonitor.HeartbeatWord), HeartbeatsOfLog, "run");
+        await ProvokeAsync(board, run, token, needsStorage: false);
+        await WaitForWordAsync(
+            layout => layout.RecordOffset(run.Core) + CoreRecord.StateOffset, (uint)RecordState.DataDump, "fail");
+
+        await using IDspLink? stub = await OpenStubAsync(board, run, token);
+        await using var link = new WriteIgnoringLink(stub ?? board);
+        return (await SingleCapture.RunAsync(link, run.Driver, CaptureMode.AsItIs, token)).Path;
+
+        Task WaitForWordAsync(Func<WindowLayout, int> offset, uint least, string goal) =>
+            WaitAsync(board, async layout =>
+            {
+                uint[] word = new uint[1];
+                await board.ReadAsync((uint)offset(layout), word, token);
+                return word[0] >= least;
+            }, goal, token, needsStorage: false);
+    }
+
     private static EmulatorOptions WithAutoReboot(DemoRun run, uint scenario) =>
         run.Board with { BootWords = [.. DemoRun.BootWords(scenario, run.Core), MaxReboots, HostWaitMs] };
 
@@ -67,15 +91,16 @@ internal static class UnattendedRun
         && BlackboxDump.FindAll(box) is [{ HasEnd: true }, ..];
 
     /// <summary>Rings the doorbell as another program might, and reads nothing.</summary>
-    private static Task ProvokeAsync(Emulator board, DemoRun run, CancellationToken token) =>
+    private static Task ProvokeAsync(Emulator board, DemoRun run, CancellationToken token, bool needsStorage = true) =>
         WaitAsync(board, async layout =>
         {
             await board.WriteAsync((uint)layout.DoorbellOffset!, DemoRun.Request(NullDeref, run.Core) | Busy, token);
             return true;
-        }, "boot", token);
+        }, "boot", token, needsStorage);
 
     private static async Task WaitAsync(
-        Emulator board, Func<WindowLayout, Task<bool>> condition, string goal, CancellationToken token)
+        Emulator board, Func<WindowLayout, Task<bool>> condition, string goal, CancellationToken token,
+        bool needsStorage = true)
     {
         long start = TimeProvider.System.GetTimestamp();
         uint[] descriptor = new uint[WindowLayout.DescriptorSize / 4];
@@ -84,7 +109,7 @@ internal static class UnattendedRun
             await board.ReadAsync(WindowLayout.DescriptorOffset, descriptor, token);
             if (WindowLayout.Parse(MemoryMarshal.AsBytes(descriptor.AsSpan()), out _, out _) is { } layout)
             {
-                if (layout is not { StorageOffset: not null, DoorbellOffset: not null })
+                if (layout.DoorbellOffset is null || (needsStorage && layout.StorageOffset is null))
                 {
                     break;
                 }
@@ -98,15 +123,19 @@ internal static class UnattendedRun
             await Task.Delay(10, token);
         }
 
-        throw new DspExcException($"the firmware did not {goal} with storage on; use this version's demo.elf");
+        throw new DspExcException(
+            $"the firmware did not {goal}{(needsStorage ? " with storage on" : "")}; use this version's demo.elf");
     }
+
+    private static async Task<IDspLink?> OpenStubAsync(Emulator board, DemoRun run, CancellationToken token) =>
+        run.Board.Gdb
+            ? await DspLink.OpenAsync($"gdb:127.0.0.1:{board.GdbPort}@0x{Emulator.WindowAddress:x}", token)
+            : null;
 
     /// <summary>Takes the primary crash as <c>watch</c> would, and leaves any later ones.</summary>
     private static async Task<string> CollectAsync(Emulator board, DemoRun run, CancellationToken token)
     {
-        await using IDspLink? stub = run.Board.Gdb
-            ? await DspLink.OpenAsync($"gdb:127.0.0.1:{board.GdbPort}@0x{Emulator.WindowAddress:x}", token)
-            : null;
+        await using IDspLink? stub = await OpenStubAsync(board, run, token);
         string? path = null;
         StorageCollector collector = new(run.Driver, dump => Task.FromResult(path = dump.Path)) { FirstOnly = true };
         await collector.CollectAsync(await DspWindow.AttachAsync(stub ?? board, run.Driver, token), null, token);
