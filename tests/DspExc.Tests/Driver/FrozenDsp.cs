@@ -15,7 +15,7 @@ internal sealed class FrozenDsp : IDspLink
 {
     public const int CrashedCore = 2;
 
-    private static readonly Lazy<Task<(byte[] Healthy, byte[] MidDump)>> Images = new(TakeImagesAsync);
+    private static readonly Lazy<Task<byte[]>> Healthy = new(CopyHealthyAsync), MidDump = new(CopyMidDumpAsync);
 
     private readonly TempDirectory _directory = new();
     private readonly DateTimeOffset _start;
@@ -54,10 +54,10 @@ internal sealed class FrozenDsp : IDspLink
 
     public ref uint this[int offset] => ref Words[offset / 4];
 
-    public static async Task<FrozenDsp> HealthyAsync() => new((await Images.Value).Healthy);
+    public static async Task<FrozenDsp> HealthyAsync() => new(await Healthy.Value);
 
     /// <summary>A core is in DATA_DUMP with a full FIFO, and Exception Caught may be waiting.</summary>
-    public static async Task<FrozenDsp> MidDumpAsync() => new((await Images.Value).MidDump);
+    public static async Task<FrozenDsp> MidDumpAsync() => new(await MidDump.Value);
 
     public ref uint Control(int core, int word) => ref this[Layout.ControlOffset(core) + (4 * word)];
 
@@ -123,24 +123,29 @@ internal sealed class FrozenDsp : IDspLink
         return default;
     }
 
-    private static async Task<(byte[], byte[])> TakeImagesAsync()
+    private static async Task<byte[]> CopyHealthyAsync()
     {
         await using Board board = await Board.BootAsync();
-        byte[] healthy = await CopyAsync();
+        return await CopyAsync(board);
+    }
+
+    /// <summary>This firmware writes no preview, so its FIFO holds the start of the pass itself, from offset 0.</summary>
+    private static async Task<byte[]> CopyMidDumpAsync()
+    {
+        await using Board board = await Board.BootAsync(
+            new(await Firmware.BuildAsync("patient", "-DDEMO_DEFINES=DSPEXC_HOST_PATIENCE_MS=0")));
         await board.CrashAsync(Board.BigStack, CrashedCore);
 
         // The stream stands still once the FIFO has no room for another unit.
         int fifo = board.Layout.FifoOffset(CrashedCore);
         await Wait.UntilAsync(() => board[fifo + 4] > board.Layout.FifoDataSize - 1100, "the FIFO is full");
-        return (healthy, await CopyAsync());
+        return await CopyAsync(board);
+    }
 
-        async Task<byte[]> CopyAsync()
-        {
-            await board.Emulator.ExecuteAsync("stop");
-            byte[] image = board.ReadBytes(0, board.Layout.WindowSize);
-            await board.Emulator.ExecuteAsync("cont");
-            return image;
-        }
+    private static async Task<byte[]> CopyAsync(Board board)
+    {
+        await board.Emulator.ExecuteAsync("stop");
+        return board.ReadBytes(0, board.Layout.WindowSize);
     }
 
     private void Access()

@@ -26,7 +26,7 @@ public sealed class FirmwareLayoutTests : IDisposable
         SavedDump dump = await CrashAsync("null-deref", core: 1);
         var descriptor = new WindowDescriptor(new KaitaiStream(dump.FwRegisters[0x40..]));
         Assert.AreEqual(
-            (0x57435844u, 1, 0, 4, 0, 32, 40_000_000u, 1u, 0xC0u, 0xC0u + (4 * 344), 96u, 5000u),
+            (0x57435844u, 1, 1, 4, 0, 32, 40_000_000u, 1u, 0xC0u, 0xC0u + (4 * 344), 96u, 5000u),
             (descriptor.Magic, (int)descriptor.Major, (int)descriptor.Minor, (int)descriptor.Cores,
                 (int)descriptor.MasterCore, (int)descriptor.AddressRegisters, descriptor.ClockHz, descriptor.BootNumber,
                 descriptor.RecordsOffset, descriptor.ExtensionsOffset, descriptor.ExtensionSize, descriptor.PollUs));
@@ -123,17 +123,21 @@ public sealed class FirmwareLayoutTests : IDisposable
     {
         await using Board board = await Board.BootAsync();
         await board.CrashAsync(Board.BigStack, core: 1);
-        await Wait.UntilAsync(() => board[board.Layout.FifoOffset(1) + 4] > 2500, "the FIFO holds some stack");
+        await Wait.UntilAsync(() => HoldsStack(board.ReadBytes(0, board.Layout.WindowSize)), "some stack is there");
+        await board.Emulator.ExecuteAsync("stop");
         byte[] image = board.ReadBytes(0, board.Layout.WindowSize);
         Assert.IsTrue(WindowImageReader.Recognises(image));
 
         CrashData data = WindowImageReader.Read(image);
         ThreadContext context = Assert.ContainsSingle(data.Crashes).Context;
         Assert.IsNotNull(context.Memory.ReadWord(context.Registers!.A(1)!.Value));
-        Assert.Contains("all after the stack at 0x", Assert.ContainsSingle(data.Warnings));
+        Assert.MatchesRegex(@"the top \d+ bytes of the stack", Assert.ContainsSingle(data.Warnings));
         Assert.IsNotEmpty(data.Log);
         CrashData registersOnly = WindowImageReader.Read(image.AsMemory(0, WindowLayout.FwRegistersSize));
         Assert.AreEqual(context.Registers.Pc, registersOnly.Crashes[0].Context.Registers!.Pc);
+
+        static bool HoldsStack(byte[] image) => WindowImageReader.Read(image).Crashes[0].Context is var crashed
+            && crashed.Memory.ReadWord(crashed.Registers!.A(1)!.Value) is not null;
     }
 
     private async Task<SavedDump> CrashAsync(string scenario, int core) =>

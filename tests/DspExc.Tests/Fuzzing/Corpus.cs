@@ -1,6 +1,7 @@
 using DspExc.Analysis.Symbols;
 using DspExc.Tests.Dumps;
 using DspExc.Tests.Storage;
+using DspExc.Tests.Unattended;
 
 namespace DspExc.Tests.Fuzzing;
 
@@ -10,8 +11,9 @@ internal sealed record Sample(SavedDump Dump, byte[] Elf, ISymbols Symbols);
 /// <summary>What the targets start from, besides the inputs that other tests build.</summary>
 internal sealed record Corpus(IReadOnlyList<Sample> Samples, IReadOnlyList<byte[]> Programs)
 {
-    public static Corpus Fixtures { get; } =
-        new(Load(SavedDump.ElfPath, SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump")), []);
+    public static Corpus Fixtures { get; } = new(
+        Load(SavedDump.ElfPath, SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump"), CompatibilityTests.DumpPath),
+        []);
 
     public static Sample[] Load(string elf, params IEnumerable<string> dumps)
     {

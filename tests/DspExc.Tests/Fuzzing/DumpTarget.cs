@@ -6,6 +6,7 @@ using DspExc.Formats.Storage;
 using DspExc.Formats.Window;
 using DspExc.Tests.Dumps;
 using DspExc.Tests.Storage;
+using DspExc.Tests.Unattended;
 using static DspExc.Tests.Dumps.StreamBuilder;
 
 namespace DspExc.Tests.Fuzzing;
@@ -22,7 +23,7 @@ internal sealed class DumpTarget(Corpus corpus)
         Random random = trial.Random;
         Sample sample = random.Pick(corpus.Samples);
         ISymbols? symbols = random.OneIn(4) ? null : sample.Symbols;
-        switch (random.Next(8))
+        switch (random.Next(9))
         {
             case 0:
                 trial.Explain(Window(random, random.Pick(live).Dump), symbols);
@@ -34,6 +35,9 @@ internal sealed class DumpTarget(Corpus corpus)
                 trial.Explain(image, symbols);
                 Trial.Command(HistoryCommand.Create, [path, .. flags]);
                 Trial.Command(BlackboxCommand.Create, [path, "--blocks", .. flags]);
+                break;
+            case 2:
+                trial.Explain(CompactWindow(random), symbols);
                 break;
             default:
                 trial.Explain(Dump(random, sample.Dump, random.Pick(corpus.Samples).Dump), symbols);
@@ -145,6 +149,24 @@ internal sealed class DumpTarget(Corpus corpus)
         }
 
         return Checksums.MendRegisters(random.Overwrite(image, parts));
+    }
+
+    /// <summary>With a preview, in each of the copies that Linux offers.</summary>
+    private static byte[] CompactWindow(Random random)
+    {
+        byte[] window = EmbeddedWindowTests.Window;
+        WindowLayout layout = WindowLayout.Parse(window.AsSpan(WindowLayout.DescriptorOffset), out _, out _)!;
+        IEnumerable<Range> pointers = Enumerable.Range(0, layout.Cores).Select(layout.FifoOffset)
+            .Select(at => at..(at + WindowLayout.FifoHeaderSize));
+        window = Checksums.MendRegisters(
+            random.Overwrite(window, [.. pointers, WindowLayout.DescriptorOffset..0xC0, Range.All]));
+        byte[] copy = random.Next(4) switch
+        {
+            0 => window[4..4096],
+            1 => EmbeddedWindowTests.InSlots(random.Next(14), window),
+            _ => EmbeddedWindowTests.BesideSof(window, Field.Dumps.TelemetrySlot()),
+        };
+        return random.OneIn(3) ? copy[..^random.Next(Math.Min(copy.Length, window.Length))] : copy;
     }
 
     private byte[] Storage(Random random)

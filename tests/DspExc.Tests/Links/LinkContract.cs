@@ -111,7 +111,7 @@ public abstract class LinkContract
 
         CrashData peek = Dump.Read((await Dspexc.RunAsync([.. capture, "--read-only"])).Succeeded().Trim());
         Assert.AreEqual((false, 2), (peek.Complete, peek.Crashes[0].Core));
-        Assert.AreEqual(0u, Board[Board.Layout.FifoOffset(2)]);
+        Assert.AreNotEqual(Board[Board.Layout.FifoOffset(2) + 4], Board[Board.Layout.FifoOffset(2)]);
 
         Dump.AssertWhole((await Dspexc.RunAsync(capture)).Succeeded().Trim(), core: 2);
     }

@@ -90,7 +90,10 @@ public sealed class PortableStorageTests
 
         string[] defined = await SymbolsAsync("--defined-only");
         string[] recorder =
-            ["dspexc_port_", "dspexc_crc32", "dspexc_window", "dspexc_record_", "dspexc_pass_", "windowed_"];
+        [
+            "dspexc_port_", "dspexc_crc32", "dspexc_window", "dspexc_record_", "dspexc_pass_", "dspexc_walk_",
+            "windowed_",
+        ];
         string[] missing = [.. (await SymbolsAsync("-u")).Except(defined)
             .Where(name => !recorder.Any(prefix => name.StartsWith(prefix, StringComparison.Ordinal)))];
         Assert.IsEmpty(missing, string.Join(' ', missing));

@@ -25,11 +25,12 @@ public sealed class GroupingTests
         Assert.IsTrue(all.GetProperty("crashes").EnumerateArray().All(crash => crash.Number("secondary_count") == 3));
 
         // Addresses hold for one build only, so without the ELFs each bug makes a group in each.
+        // The names of locks, and the file and line of an RTOS's panic, are in the dump itself.
         JsonElement[] nameless = (await Night.JsonAsync(night.Path)).Items("groups");
         Assert.IsTrue(nameless.All(group => BugsOf(group).Length == 1), Describe(nameless));
         Assert.HasCount(
-            3 * (groups.Length - 1),
-            nameless.Where(group => BugsOf(group) is not ["deadlock"]),
+            3 * (groups.Length - 2),
+            nameless.Where(group => BugsOf(group) is not (["deadlock"] or ["rtos-panic"])),
             Describe(nameless));
     }
 
@@ -91,10 +92,11 @@ public sealed class GroupingTests
         return groups;
     }
 
-    /// <summary>The scenarios about storage provoke the bugs of others, and keep less of them.</summary>
+    /// <summary>Some scenarios provoke the bug of another in harder conditions.</summary>
     private static string BugOf(DemoScenario scenario) => scenario.Name switch
     {
-        "no-host" or "power-cycle" => "null-deref",
+        "no-host" or "lost-writes" or "power-cycle" => "null-deref",
+        "bare-isr" => "in-isr",
         "reboot-loop" => "early-boot",
         string name => name,
     };
