@@ -24,8 +24,8 @@ public sealed class DspCrashException : DspRequestException
 /// </summary>
 public sealed class DspTimeoutException : DspRequestException
 {
-    internal DspTimeoutException(DspDump dump)
-        : base($"{dump.Trigger}, but no core has failed", dump)
+    internal DspTimeoutException(DspDump dump, string? cause)
+        : base(cause is null ? $"{dump.Trigger}, but no core has failed" : $"{dump.Trigger}: {cause}", dump)
     {
     }
 }

@@ -48,7 +48,7 @@ internal sealed class Restarter(DspDriverOptions options)
                 if (boot.Presence == Presence.Present && core.IgnoresWrites)
                 {
                     throw new DspExcException(
-                        "the host's writes do not reach the window, so it cannot restart the DSP; do so by other means");
+                        $"{BootMonitor.LostWrites}, so it cannot restart the DSP; do so by other means");
                 }
 
                 if (boot.Presence != Presence.Present || !core.HasPendingRequest)

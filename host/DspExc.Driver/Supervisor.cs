@@ -85,7 +85,9 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
         DspDump dump = await SaveAsync($"request 0x{primary:x8} got no reply in {options.Timeout.TotalMilliseconds} ms")
             .ConfigureAwait(false);
-        throw _failure is null ? new DspTimeoutException(dump) : new DspCrashException(dump);
+        throw _failure is null
+            ? new DspTimeoutException(dump, boot.IgnoresWrites ? BootMonitor.LostWrites : null)
+            : new DspCrashException(dump);
 
         async Task WaitAsync(Func<bool> condition)
         {

@@ -176,7 +176,7 @@ internal sealed class Capture(string format)
 
         var recording = new Recording(core, record ?? pass?.Record, pass, layout?.AddressRegisters);
         IEnumerable<string>? gaps = hasPreviews && record is not null && pass is { LacksHeader: true }
-            ? pass.DescribePreview(record.Record.StackBase)
+            ? pass.DescribePreview(record.Extension.StackBase, record.Extension.StackSize)
             : pass?.DescribeGaps();
         foreach (string gap in gaps ?? [])
         {

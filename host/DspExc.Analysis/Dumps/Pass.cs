@@ -103,9 +103,12 @@ internal sealed class Pass(int number, ulong startedAt)
 
     /// <summary>The same for a preview, whose early end is no damage.</summary>
     /// <param name="stackBase">Of the crashed context; 0 when it is not known.</param>
-    public IEnumerable<string> DescribePreview(uint stackBase)
+    /// <param name="stackSize">The same.</param>
+    public IEnumerable<string> DescribePreview(uint stackBase, uint stackSize)
     {
-        List<Unit> stack = Units.FindAll(unit => unit.Tag == UnitTag.Stack);
+        // When SP is wild, the real stack comes as plain memory.
+        List<Unit> stack = Units.FindAll(unit =>
+            unit.Tag == UnitTag.Stack || (unit.Tag == UnitTag.Memory && stackBase - unit.EndAddress < stackSize));
         string kept = stack switch
         {
             [] => "none of the stack",

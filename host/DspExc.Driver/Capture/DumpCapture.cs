@@ -203,7 +203,7 @@ internal sealed class DumpCapture
     {
         if (_boot.IgnoresWrites)
         {
-            Report("the host's writes do not reach the window; for a whole dump, make it writable for the host");
+            Report($"{BootMonitor.LostWrites}; for a whole dump, make it writable for the host");
         }
 
         foreach (CoreCapture core in _cores.Where(core => core.Core.HasCrashed && !core.HasWholeCrash))

@@ -10,6 +10,8 @@ internal delegate void FifoSink(int core, ReadOnlySpan<byte> bytes);
 /// </summary>
 internal sealed class BootMonitor
 {
+    public const string LostWrites = "the host's writes do not reach the window";
+
     private static readonly TimeSpan MinIdlePause = TimeSpan.FromMilliseconds(1);
     private static readonly TimeSpan MaxIdlePause = TimeSpan.FromMilliseconds(50);
 

@@ -14,6 +14,7 @@ namespace DspExc.Tests.Unattended;
 [TestClass]
 public sealed class PreviewTests : IDisposable
 {
+    private const uint BadSp = 7;
     private const string Ignored = "the host's writes do not reach the window";
 
     private readonly TempDirectory _directory = new();
@@ -51,16 +52,18 @@ public sealed class PreviewTests : IDisposable
     }
 
     [TestMethod]
-    public async Task A_stack_that_does_not_fit_keeps_its_top_and_says_so()
+    [DataRow(Board.BigStack, "fir_design", @"the top \d{4} bytes of the stack")]
+    [DataRow(BadSp, "pipeline_copy", "the crashed stack")]
+    public async Task A_preview_says_how_much_of_the_stack_it_has(uint scenario, string caller, string kept)
     {
         string elf = await ImpatientAsync();
         await using Board board = await Board.BootAsync(new(elf));
-        await board.FailAsync(Board.BigStack);
+        await board.FailAsync(scenario);
 
         string dump = await CaptureAsync(board, "--read-only");
 
-        Assert.IsGreaterThan(2, (await BacktraceAsync(dump, elf)).Count(function => function == "fir_design"));
-        Assert.MatchesRegex(@"was kept: the top \d{4} bytes of the stack", string.Join('\n', Dump.Read(dump).Warnings));
+        Assert.Contains(caller, (await BacktraceAsync(dump, elf)).Skip(2));
+        Assert.MatchesRegex($"was kept: {kept}", string.Join('\n', Dump.Read(dump).Warnings));
     }
 
     [TestMethod]
@@ -111,6 +114,17 @@ public sealed class PreviewTests : IDisposable
 
         Assert.StartsWith(Ignored, dump.Warnings[0]);
         Assert.IsLessThan(dsp.Options.SilenceTimeout * 0.6, dsp.Elapsed);
+    }
+
+    [TestMethod]
+    public async Task A_request_that_cannot_reach_the_DSP_times_out_with_that_cause()
+    {
+        await using Board board = await Board.BootAsync();
+        await using DspDriver driver = await DspDriver.AttachAsync(new WriteIgnoringLink(board.Emulator), Options);
+
+        var failure = await Assert.ThrowsExactlyAsync<DspTimeoutException>(() => driver.SendAsync(DemoRun.Ping));
+
+        Assert.Contains(Ignored, failure.Message);
     }
 
     [TestMethod]
