@@ -120,7 +120,7 @@ internal sealed class BootMonitor
         await Doorbell.ReadAsync(cancellationToken).ConfigureAwait(false);
         foreach (CoreMonitor core in Cores)
         {
-            await core.ReadFifoAsync(cancellationToken).ConfigureAwait(false);
+            await core.ReadFifoAsync(ControlOf(core)[CoreMonitor.DroppedWord], cancellationToken).ConfigureAwait(false);
         }
 
         int states = Layout.RecordOffset(0) + CoreRecord.StateOffset;

@@ -67,8 +67,8 @@ internal sealed class CoreMonitor(
     private bool MayDiscard =>
         window.Layout.MovesReadPointer && (Passes.Kind is RecordKind.None or RecordKind.Snapshot);
 
-    public ValueTask ReadFifoAsync(CancellationToken cancellationToken) =>
-        Fifo.ReadAsync(MayDiscard, cancellationToken);
+    public ValueTask ReadFifoAsync(uint dropped, CancellationToken cancellationToken) =>
+        Fifo.ReadAsync(MayDiscard, dropped, cancellationToken);
 
     public void Update(ReadOnlySpan<uint> control, uint state)
     {

@@ -26,12 +26,16 @@ internal sealed record FifoFront(uint ReadPointer, uint WritePointer, uint[] Wor
             (read, write) = await ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false);
             if (read == front.ReadPointer)
             {
-                return front;
+                // The later write_ptr is of the same lap as the words, unless there were none.
+                return read == front.WritePointer || !ring.IsPointer(write) ? front : front with { WritePointer = write };
             }
         }
 
         return null;
     }
+
+    /// <summary>An entry holds its time, so the same words at the same place show that nothing was discarded.</summary>
+    public bool IsSameAs(FifoFront other) => ReadPointer == other.ReadPointer && Words.SequenceEqual(other.Words);
 
     public bool IsEntryOf(int core) => FileId != 0 && Words[0] >> 29 == (core & 3);
 

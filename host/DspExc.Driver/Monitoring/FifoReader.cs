@@ -56,31 +56,37 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     public bool IgnoresWrites => _readWord.IsIgnored;
 
     /// <param name="mayDiscard">Whether the core may move <c>read_ptr</c> itself.</param>
+    /// <param name="dropped">The core's count of lost entries, as this poll has read it.</param>
     /// <param name="cancellationToken">Cancels the reads.</param>
-    public async ValueTask ReadAsync(bool mayDiscard, CancellationToken cancellationToken)
+    public async ValueTask ReadAsync(bool mayDiscard, uint dropped, CancellationToken cancellationToken)
     {
         uint before = ReadPointer;
         (_found, _end, _mayDiscard) = (default, null, mayDiscard);
         (ReadPointer, WritePointer) = await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false);
-        _unfreed = _readWord.Observe(ReadPointer) ? 0 : _unfreed;
+
+        // Entries of one size can bring both pointers round to just where they were.
+        bool hasLapped = mayDiscard && _readWord.SeemsUnchanged(ReadPointer)
+            && await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false) != _dropped;
+        _unfreed = _readWord.Observe(ReadPointer, hasLapped) ? 0 : _unfreed;
         if (IsWild)
         {
             return;
         }
 
         uint start = _position ?? (_ring.IsPointer(ReadPointer) ? ReadPointer : WritePointer);
-        bool isIdle = start == WritePointer && (ReadPointer == before || ReadPointer == start);
+        bool isIdle = !hasLapped && start == WritePointer && (ReadPointer == before || ReadPointer == start);
         if (!mayDiscard || isIdle || !_ring.IsPointer(ReadPointer))
         {
             await CopyAsync(start, cancellationToken).ConfigureAwait(false);
             return;
         }
 
-        // A core leaves the FIFO alone while a host keeps up, and moves the pointer before it changes any byte.
-        if (ReadPointer == _position && _unfreed == 0)
+        // A core leaves the FIFO alone while a host keeps up. It counts and moves before it changes any byte.
+        if (ReadPointer == _position && _unfreed == 0 && dropped == _dropped)
         {
             await CopyAsync(start, cancellationToken).ConfigureAwait(false);
-            if ((await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false)).Read == start)
+            if ((await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false)).Read == start
+                && await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false) == _dropped)
             {
                 return;
             }
@@ -160,7 +166,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
         uint start = goesOn ? _position!.Value : oldest;
         await CopyAsync(start, cancellationToken).ConfigureAwait(false);
         if (await FifoFront.ReadAsync(_ring, cancellationToken).ConfigureAwait(false) is not { } after
-            || await MayHaveLappedAsync(cancellationToken).ConfigureAwait(false))
+            || (!after.IsSameAs(before) && await MayHaveLappedAsync(cancellationToken).ConfigureAwait(false)))
         {
             return false;
         }
@@ -222,16 +228,31 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     /// <summary>Saving the bytes may have taken so long that the pointer would now land inside a newer entry.</summary>
     private async ValueTask<bool> WasOvertakenAsync(uint end)
     {
-        (uint read, uint write) = await _ring.ReadPointersAsync(CancellationToken.None).ConfigureAwait(false);
-
-        // A core that discards keeps its FIFO nearly full.
-        if (!_ring.IsPointer(read) || !_ring.IsPointer(ReadPointer) || _lastWords.Length == 0
-            || (read == ReadPointer && _ring.Distance(read, write) < _ring.Size / 2))
+        (uint read, uint dropped) = (ReadPointer, _dropped);
+        for (int attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            return false;
+            (read, _) = await _ring.ReadPointersAsync(CancellationToken.None).ConfigureAwait(false);
+            if (!_ring.IsPointer(read) || !_ring.IsPointer(ReadPointer) || _lastWords.Length == 0)
+            {
+                return false;
+            }
+
+            if ((read != ReadPointer || dropped != _dropped)
+                && (_ring.Distance(ReadPointer, read) >= _ring.Distance(ReadPointer, end)
+                    || !await FindsLastWordsAsync(read, CancellationToken.None).ConfigureAwait(false)))
+            {
+                return true;
+            }
+
+            uint before = dropped;
+            dropped = await _ring.ReadDroppedAsync(CancellationToken.None).ConfigureAwait(false);
+            if (dropped == before)
+            {
+                return false;
+            }
         }
 
-        return _ring.Distance(ReadPointer, read) >= _ring.Distance(ReadPointer, end)
-            || !await FindsLastWordsAsync(read, CancellationToken.None).ConfigureAwait(false);
+        // The count never stands still in a flood. With the pointer at rest, it is new entries that are lost.
+        return read != ReadPointer;
     }
 }

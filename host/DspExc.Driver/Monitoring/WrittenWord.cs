@@ -15,11 +15,16 @@ internal sealed class WrittenWord(DspWindow window, int offset)
     public async ValueTask WriteAsync(uint word) =>
         _written = await window.TryWriteAsync(offset, word).ConfigureAwait(false) ? word : null;
 
+    /// <summary>Whether the word has its old value after a write.</summary>
+    public bool SeemsUnchanged(uint word) => _written is not null && word != _written && word == _seen;
+
     /// <summary>Takes the word as it was just read, and says whether a write since the last reading has arrived.</summary>
-    public bool Observe(uint word)
+    /// <param name="word">Its value.</param>
+    /// <param name="dspWrote">The DSP is known to have written it, though perhaps with its old value.</param>
+    public bool Observe(uint word, bool dspWrote = false)
     {
-        // A third value is the DSP's. It came after the write, unless the writes before that were lost too.
-        bool arrived = _written is not null && (word == _written || (word != _seen && _misses == 0));
+        // A third value is the DSP's too. It came after the write, unless the writes before that were lost too.
+        bool arrived = _written is not null && (word == _written || ((dspWrote || word != _seen) && _misses == 0));
         _misses = word == _written ? 0 : _written is null || arrived ? _misses : _misses + 1;
         (_seen, _written) = (word, null);
         return arrived;

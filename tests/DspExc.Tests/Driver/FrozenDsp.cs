@@ -133,7 +133,7 @@ internal sealed class FrozenDsp : IDspLink
     private static async Task<byte[]> CopyMidDumpAsync()
     {
         await using Board board = await Board.BootAsync(
-            new(await Firmware.BuildAsync("patient", "-DDEMO_DEFINES=DSPEXC_HOST_PATIENCE_MS=0")));
+            new(await Firmware.BuildAsync("no-preview", "-DDEMO_DEFINES=DSPEXC_HOST_PATIENCE_MS=0")));
         await board.CrashAsync(Board.BigStack, CrashedCore);
 
         // The stream stands still once the FIFO has no room for another unit.

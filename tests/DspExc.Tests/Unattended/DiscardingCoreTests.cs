@@ -33,9 +33,47 @@ public sealed class DiscardingCoreTests
         link.BeforeRead = null;
         await CatchUpAsync(board, boot);
 
-        Assert.AreEqual(board.Lines(), Check(_entries, isCounted: true));
+        Assert.AreEqual(board.Lines(), Check(_entries));
         Assert.IsGreaterThan(10, _entries.Count(entry => entry.FileId == StreamItem.DroppedFileId));
         Assert.IsFalse(boot.IgnoresWrites);
+    }
+
+    [TestMethod]
+    public async Task A_flood_that_fills_the_FIFO_before_every_read_does_not_starve_a_host_that_is_there()
+    {
+        await using Board board = await Board.BootAsync(new(await PatientAsync()));
+        var link = new MeddlingLink(board);
+        BootMonitor boot = await AttachAsync(link, readOnly: false);
+        await board.LogAsync(1);
+        await boot.PollAsync(default);
+        link.BeforeRead = () => board.LogAsync(Laps);
+
+        for (int poll = 1; poll <= 3; poll++)
+        {
+            await boot.PollAsync(default);
+
+            Assert.IsGreaterThan(140 * poll, _entries.Count);
+        }
+
+        Check(_entries);
+    }
+
+    [TestMethod]
+    public async Task Laps_that_bring_both_pointers_back_to_where_they_were_are_not_taken_for_lost_writes()
+    {
+        const uint LinesInALap = 146, LinesToSeeTheHost = 20;
+        await using Board board = await Board.BootAsync(new(await ImpatientAsync()));
+        BootMonitor boot = await AttachAsync(new MeddlingLink(board), readOnly: false);
+
+        for (int lap = 0; lap < 12; lap++)
+        {
+            await board.LogAsync(LinesToSeeTheHost);
+            await board.LogAsync(LinesInALap - LinesToSeeTheHost);
+            await boot.PollAsync(default);
+
+            Assert.AreEqual(board.Lines(), Check(_entries));
+            Assert.IsFalse(boot.IgnoresWrites);
+        }
     }
 
     [TestMethod]
@@ -50,7 +88,7 @@ public sealed class DiscardingCoreTests
             await boot.PollAsync(default);
         }
 
-        Assert.AreEqual(board.Lines(), Check(_entries, isCounted: true));
+        Assert.AreEqual(board.Lines(), Check(_entries));
         Assert.HasCount((int)board.Lines(), _entries);
         Assert.IsGreaterThan(Laps / 2, boot.Cores[Core].Control[CoreMonitor.DroppedWord]);
     }
@@ -65,12 +103,12 @@ public sealed class DiscardingCoreTests
 
         await (await AttachAsync(new MeddlingLink(board), readOnly: false, afterRestart)).PollAsync(default);
 
-        Assert.AreEqual(Laps, Check(_entries, isCounted: true));
+        Assert.AreEqual(Laps, Check(_entries));
         Assert.IsInRange(130, 146, _entries.Count);
     }
 
     [TestMethod]
-    public async Task A_write_that_comes_laps_too_late_gives_no_wrong_line_and_the_log_goes_on()
+    public async Task After_a_write_that_comes_laps_too_late_the_log_goes_on()
     {
         await using Board board = await Board.BootAsync(new(await ImpatientAsync()));
         var link = new MeddlingLink(board);
@@ -89,9 +127,14 @@ public sealed class DiscardingCoreTests
                 }
             };
             await CatchUpAsync(board, boot);
-
             Assert.IsNull(link.BeforeWrite);
-            Assert.AreEqual(board.Lines(), Check(_entries, isCounted: false));
+            uint first = board.Lines();
+            _entries.Clear();
+
+            await board.LogAsync(20);
+            await boot.PollAsync(default);
+
+            Assert.AreEqual(first + 20, Check(_entries, first));
         }
     }
 

@@ -18,6 +18,9 @@ internal static class NumberedLog
     /// <summary>Its cores take a host for gone as soon as it pauses.</summary>
     public static Task<string> ImpatientAsync() => BuildAsync("impatient", "DSPEXC_HOST_PATIENCE_MS=1");
 
+    /// <summary>Its cores wait for a host as long as their clock allows.</summary>
+    public static Task<string> PatientAsync() => BuildAsync("patient", "DSPEXC_HOST_PATIENCE_MS=50000");
+
     /// <summary>Four cores in 8 KiB, and a handler of the firmware's own.</summary>
     public static Task<string> CompactAsync() => BuildAsync(
         "compact",
@@ -43,12 +46,13 @@ internal static class NumberedLog
         await Wait.UntilAsync(() => board.State(Core) >= RecordState.DataDump, "the core has crashed");
     }
 
-    /// <summary>Checks that each entry is a whole line or a marker, and gives the number of the next line.</summary>
-    /// <param name="entries">All that the host got of <see cref="Core"/>, from the boot on.</param>
-    /// <param name="isCounted">Whether the markers must stand for exactly the lines that are missing.</param>
-    public static uint Check(IEnumerable<DspLogEntry> entries, bool isCounted)
+    /// <summary>Checks that each line is whole and in order, or counted where it is missing.</summary>
+    /// <param name="entries">All that the host got.</param>
+    /// <param name="next">The number of the first line.</param>
+    /// <returns>The number after the last line.</returns>
+    public static uint Check(IEnumerable<DspLogEntry> entries, uint next = 0)
     {
-        (uint next, uint counted) = (0, 0);
+        uint counted = 0;
         foreach (DspLogEntry entry in entries)
         {
             if (entry.FileId == StreamItem.DroppedFileId)
@@ -59,8 +63,7 @@ internal static class NumberedLog
 
             uint line = entry.Arguments[0];
             CollectionAssert.AreEqual(new[] { line, ~line, 0x11FE11FEu }, entry.Arguments.ToArray());
-            Assert.IsGreaterThanOrEqualTo(next, line, "A line came twice, or out of order.");
-            Assert.IsTrue(!isCounted || counted == line - next, $"{counted} counted from line {next} to {line}.");
+            Assert.AreEqual(next + counted, line, $"{counted} lines were counted from line {next} on.");
             (next, counted) = (line + 1, 0);
         }
 
