@@ -101,7 +101,7 @@ internal static class WindowImageReader
         WindowLayout.Parse(image[Math.Min(WindowLayout.DescriptorOffset, image.Length)..], out _, out string problem)
         ?? throw new DspExcException($"{problem}; copy the whole window again, or use 'dspexc capture'");
 
-    /// <summary>The copy may end anywhere in the ring, and what that cuts in two is no damage of the device's.</summary>
+    /// <summary>The copy may end anywhere in the ring, and what that cuts in two is not damage.</summary>
     private static void ScanRing(ReadOnlySpan<byte> ring, Range[] unread, int core, ItemHandler handler)
     {
         var scanner = new StreamScanner(core);

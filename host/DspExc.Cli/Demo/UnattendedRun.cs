@@ -47,7 +47,7 @@ internal static class UnattendedRun
         return await CollectAsync(board, run, token);
     });
 
-    /// <summary>The host comes in time, but can only look, so all comes from what the core leaves in the window.</summary>
+    /// <summary>The host can only look, so all comes from what the core leaves in the window.</summary>
     public static async Task<string> LostWritesAsync(DemoRun run, CancellationToken token)
     {
         await using Emulator board = await Emulator.StartAsync(run.Board, token);

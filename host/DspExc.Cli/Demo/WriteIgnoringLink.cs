@@ -2,7 +2,7 @@ using DspExc.Driver;
 
 namespace DspExc.Cli.Demo;
 
-/// <summary>A window that is read-only in hardware, as two of Intel's are: a write succeeds, and does nothing.</summary>
+/// <summary>A window that is read-only in hardware, as two of Intel's are: writes succeed and do nothing.</summary>
 /// <param name="link">The real window, which the caller owns.</param>
 internal sealed class WriteIgnoringLink(IDspLink link) : IDspLink
 {

@@ -27,7 +27,8 @@ internal sealed record FifoFront(uint ReadPointer, uint WritePointer, uint[] Wor
             if (read == front.ReadPointer)
             {
                 // The later write_ptr is of the same lap as the words, unless there were none.
-                return read == front.WritePointer || !ring.IsPointer(write) ? front : front with { WritePointer = write };
+                bool wasEmpty = read == front.WritePointer;
+                return wasEmpty || !ring.IsPointer(write) ? front : front with { WritePointer = write };
             }
         }
 

@@ -28,7 +28,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     private uint? _position = fromStart ? 0 : null, _end;
     private bool _mayDiscard;
 
-    /// <summary>The last words before the position. They hold a time, and so tell it from that of a later lap.</summary>
+    /// <summary>The last words before the position. They hold a time, which tells one lap from another.</summary>
     private uint[] _lastWords = [];
 
     /// <summary>The entries that were taken but not freed. A marker that the core leaves counts them too.</summary>
@@ -203,7 +203,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
         return words.Length > 0 && _lastWords.AsSpan().EndsWith(words);
     }
 
-    /// <summary>Starts the bytes at a word of the copy, after a marker for the entries that this host never saw.</summary>
+    /// <summary>Starts the bytes at a word of the copy, after a marker for the entries never seen.</summary>
     private void StartAt(FifoFront front, int first)
     {
         uint count = front.IsMarker ? front.Words[FifoFront.CountWord] : 0;

@@ -18,7 +18,7 @@ internal sealed class WrittenWord(DspWindow window, int offset)
     /// <summary>Whether the word has its old value after a write.</summary>
     public bool SeemsUnchanged(uint word) => _written is not null && word != _written && word == _seen;
 
-    /// <summary>Takes the word as it was just read, and says whether a write since the last reading has arrived.</summary>
+    /// <summary>Takes the word as just read, and says whether a write since the last reading has arrived.</summary>
     /// <param name="word">Its value.</param>
     /// <param name="dspWrote">The DSP is known to have written it, though perhaps with its old value.</param>
     public bool Observe(uint word, bool dspWrote = false)

@@ -129,7 +129,7 @@ internal sealed class FrozenDsp : IDspLink
         return await CopyAsync(board);
     }
 
-    /// <summary>This firmware writes no preview, so its FIFO holds the start of the pass itself, from offset 0.</summary>
+    /// <summary>This firmware writes no preview, so its FIFO holds the start of the pass itself.</summary>
     private static async Task<byte[]> CopyMidDumpAsync()
     {
         await using Board board = await Board.BootAsync(

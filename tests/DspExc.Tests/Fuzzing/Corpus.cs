@@ -12,7 +12,9 @@ internal sealed record Sample(SavedDump Dump, byte[] Elf, ISymbols Symbols);
 internal sealed record Corpus(IReadOnlyList<Sample> Samples, IReadOnlyList<byte[]> Programs)
 {
     public static Corpus Fixtures { get; } = new(
-        Load(SavedDump.ElfPath, SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump"), CompatibilityTests.DumpPath),
+        Load(
+            SavedDump.ElfPath,
+            [SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump"), CompatibilityTests.DumpPath]),
         []);
 
     public static Sample[] Load(string elf, params IEnumerable<string> dumps)

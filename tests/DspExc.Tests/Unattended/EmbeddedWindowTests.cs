@@ -20,7 +20,8 @@ public sealed class EmbeddedWindowTests
 
     private static List<HashSet<string>> Truth => [Facts.Of(Facts.Read(Window).Crashes.Single())];
 
-    private static WindowLayout Layout => WindowLayout.Parse(Window.AsSpan(WindowLayout.DescriptorOffset), out _, out _)!;
+    private static WindowLayout Layout =>
+        WindowLayout.Parse(Window.AsSpan(WindowLayout.DescriptorOffset), out _, out _)!;
 
     /// <summary>A debug window that ends with two slots of the recorder's.</summary>
     internal static byte[] InSlots(int first, byte[] window, uint type = Ours) => Lay(
@@ -97,7 +98,8 @@ public sealed class EmbeddedWindowTests
     {
         CrashData data = Facts.Read(Window[4..SlotSize]);
 
-        Assert.AreEqual(Facts.Read(Window).Crashes[0].Context.Registers!.Pc, data.Crashes.Single().Context.Registers!.Pc);
+        Assert.AreEqual(
+            Facts.Read(Window).Crashes[0].Context.Registers!.Pc, data.Crashes.Single().Context.Registers!.Pc);
         Assert.Contains("from core 1 on", data.Warnings[0]);
     }
 

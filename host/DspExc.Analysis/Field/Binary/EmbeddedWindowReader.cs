@@ -20,7 +20,7 @@ internal static class EmbeddedWindowReader
         ? (byte[])[.. new byte[LeftOutOfException], .. file.Span]
         : file[Find(file.Span)..];
 
-    /// <exception cref="DspExcException">The descriptor cannot be used, and SOF's slots hold no crash either.</exception>
+    /// <exception cref="DspExcException">The descriptor cannot be used, and SOF's slots hold no crash.</exception>
     public static CrashData Read(ReadOnlyMemory<byte> file)
     {
         if (IsExceptionFile(file.Span))
