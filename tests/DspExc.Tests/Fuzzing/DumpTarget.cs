@@ -162,7 +162,7 @@ internal sealed class DumpTarget(Corpus corpus)
             random.Overwrite(window, [.. pointers, WindowLayout.DescriptorOffset..0xC0, Range.All]));
         byte[] copy = random.Next(4) switch
         {
-            0 => window[4..4096],
+            0 => [.. window.Take(4..4096)],
             1 => EmbeddedWindowTests.InSlots(random.Next(14), window),
             _ => EmbeddedWindowTests.BesideSof(window, Field.Dumps.TelemetrySlot()),
         };
