@@ -9,6 +9,7 @@
 #define DSPEXC_PIN(pointer) __asm__("" : "+r"(pointer))
 
 /* Stops the build with `name` in the message. The oldest compiler in use has no _Static_assert. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the name is being declared. */
 #define DSPEXC_REQUIRE(name, condition) typedef char name[(condition) ? 1 : -1]
 
 /* A barrier for the files that are also built for other processors. */

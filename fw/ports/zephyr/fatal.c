@@ -40,7 +40,7 @@ static void enter_if_from_user_mode(unsigned int reason)
     if (!k_is_in_isr() && stack_top - (uintptr_t)&frame < CONFIG_PRIVILEGED_STACK_SIZE &&
         dspexc_zephyr_read_system_call(&layout, stack_top, &frame.registers) &&
         frame.registers.a[2] == K_SYSCALL_XTENSA_USER_FAULT) {
-        struct dspexc_panic panic = panic_for(reason, IS_ENABLED(CONFIG_XTENSA_SYSCALL_USE_HELPER));
+        struct dspexc_panic panic = panic_for(reason, 0);
         copy_special_registers(&frame, (const _xtensa_irq_bsa_t *)stack_top - 1);
         dspexc_enter(&frame, &panic);
     }

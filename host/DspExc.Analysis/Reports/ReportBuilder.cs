@@ -79,8 +79,14 @@ internal sealed class ReportBuilder
     {
         Target target = unwinder.TargetOf(crash.Context);
         Unwound unwound = unwinder.Unwind(crash);
-        Backtrace backtrace = backtraces[crash.Context] =
-            WithoutSystemCallStub(symbolizer.Describe(unwound, target, withSource: true), crash, target);
+        Backtrace backtrace = symbolizer.Describe(unwound, target, withSource: true);
+        if (RtosPanic.Of(crash.Panic) is not null && StartsInSystemCallStub(backtrace, target))
+        {
+            unwound = backtrace.Frames[0].Inlined ? unwound : unwound with { Frames = [.. unwound.Frames.Skip(1)] };
+            backtrace = backtrace with { Frames = [.. backtrace.Frames.Skip(1)] };
+        }
+
+        backtraces[crash.Context] = backtrace;
         var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: elfMatches != false);
         PanicInfo? panic = crash.Panic is null ? null
             : RtosPanic.Of(crash.Panic) is null ? strings.Describe(crash.Panic)
@@ -97,12 +103,10 @@ internal sealed class ReportBuilder
         };
     }
 
-    /// <summary>In user mode an RTOS raises its panic through a system call, whose stub it inlines in the caller.</summary>
-    private static Backtrace WithoutSystemCallStub(Backtrace backtrace, Crash crash, Target target) =>
-        RtosPanic.Of(crash.Panic) is not null && backtrace.Frames is [{ Inlined: true } stub, ..]
-            && InstructionDecoder.Decode(target, stub.Pc)?.Text == "syscall" && stub.Trust == FrameTrust.Context
-            ? backtrace with { Frames = [.. backtrace.Frames.Skip(1)] }
-            : backtrace;
+    /// <summary>In user mode an RTOS raises its panic through a system call. Only the ELF tells if the stub is inlined.</summary>
+    private static bool StartsInSystemCallStub(Backtrace backtrace, Target target) =>
+        backtrace.Frames is [{ Trust: FrameTrust.Context, File: not null } stub, { Trust: not FrameTrust.Scan }, ..]
+        && InstructionDecoder.Decode(target, stub.Pc)?.Text == "syscall";
 
     private ThreadReport Describe(ThreadContext thread, bool crashed)
     {

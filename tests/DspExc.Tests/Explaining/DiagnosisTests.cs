@@ -153,11 +153,13 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
-    [DataRow(true, "mix")]
-    [DataRow(false, "stub")]
-    public void An_oops_from_user_mode_starts_at_the_caller_of_the_system_calls_stub(bool isSystemCall, string function)
+    [DataRow("stub/mix", true, "mix")]
+    [DataRow("stub", true, "main")]
+    [DataRow("stub/mix", false, "stub")]
+    public void An_oops_from_user_mode_starts_at_the_caller_of_the_system_calls_stub(
+        string top, bool isSystemCall, string function)
     {
-        var core = WindowedCore.Nested(1, program: new TinyProgram(names: ["main", "stub/mix"]));
+        var core = WindowedCore.Nested(1, program: new TinyProgram(names: ["main", top]));
         core.Program.Put(core.Pc, 0x00, (byte)(isSystemCall ? 0x50 : 0x00), 0x00);
         var oops = new PanicInfo { Site = (uint)RtosReason.Oops << 4, Arguments = [0, 0, 0, 0] };
         Crash crash = core.Fault() with { Kind = CrashKind.Panic, Panic = oops };
