@@ -64,7 +64,7 @@ internal static class Diagnoser
     }
 
     /// <summary>An RTOS also checks from its interrupts, and it is the thread below them that it checks.</summary>
-    private static Finding FailedStackCheck(Crash crash) => StackRules.Overflow(crash.Context.Outermost) with
+    private static Finding FailedStackCheck(Crash crash) => StackRules.Overflow(crash.Context.FindOutermost()) with
     {
         Detail = "found by the RTOS's stack check",
         NamesPlace = true,

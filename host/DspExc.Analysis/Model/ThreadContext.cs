@@ -46,7 +46,7 @@ internal sealed record ThreadContext
     public ThreadContext? Preempted => IsSystemCall ? Interrupted!.Interrupted : Interrupted;
 
     /// <summary>The thread below all interrupts.</summary>
-    public ThreadContext Outermost => Interrupted?.Outermost ?? this;
+    public ThreadContext FindOutermost() => Interrupted?.FindOutermost() ?? this;
 
     /// <summary>Of a context that was running on its core.</summary>
     public IReadOnlyList<CoprocessorState> Coprocessors { get; init; } = [];

@@ -78,7 +78,7 @@ internal sealed partial class Signer
         // The check comes some time after the overflow, so the backtrace is chance.
         if (RtosError?.Reason == RtosReason.StackCheck)
         {
-            return $"{crash.Cause}: found in {Numbers().Replace(crash.Crash.Context.Outermost.Name ?? "a thread", "")}";
+            return $"{crash.Cause}: found in {Numbers().Replace(crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
         }
 
         string? place = frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
