@@ -20,6 +20,11 @@ static uint32_t site_of(const struct dspexc_panic *panic, uint32_t more_frames)
            (panic->reason != DSPEXC_REASON_ASSERTION);
 }
 
+uint32_t dspexc_rtos_panic_reason(uint32_t site)
+{
+    return site < FIRST_ITEM_ADDRESS ? site >> 4 & 15 : 0;
+}
+
 __attribute__((noinline)) void dspexc_rtos_panic(const struct dspexc_panic *panic)
 {
     DSPEXC_TRAP_(site_of(panic, 1), panic->code, WORD(panic->file), panic->line,
@@ -88,7 +93,7 @@ void dspexc_saved_frame_apply(struct dspexc_core *core, bool is_first_fault)
 void dspexc_rtos_panic_send(struct dspexc_core *core, enum dspexc_panic_argument string)
 {
     uintptr_t start = core->extension.args[string];
-    if (core->extension.site - 1 >= FIRST_ITEM_ADDRESS - 1 || !start) {
+    if (!dspexc_rtos_panic_reason(core->extension.site) || !start) {
         return;
     }
     uintptr_t end = start;

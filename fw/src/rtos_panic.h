@@ -4,6 +4,9 @@
 
 #include "core.h"
 
+/* The enum dspexc_reason in a record's site, or 0 when it is not that of an RTOS's panic. */
+uint32_t dspexc_rtos_panic_reason(uint32_t site);
+
 /* What the extension's `args` hold. */
 enum dspexc_panic_argument {
     DSPEXC_PANIC_FILE,

@@ -12,6 +12,7 @@ zephyr_syscall_header(${CMAKE_CURRENT_LIST_DIR}/include/dspexc_calls.h)
 zephyr_library_named(dspexc)
 zephyr_library_sources(${DSPEXC_SOURCES} vectors.S port.c window.c threads.c locks.c fatal.c calls.c
   portable/assertion.c portable/frames.c portable/mutex.c)
+zephyr_library_sources_ifdef(CONFIG_DSPEXC_ASSERT assert.c)
 zephyr_library_sources_ifdef(CONFIG_DSPEXC_HEARTBEAT heartbeat.c)
 zephyr_library_sources_ifdef(CONFIG_DSPEXC_HAND_OVER hand_over.c)
 zephyr_library_include_directories(${fw}/src ${ZEPHYR_BASE}/kernel/include ${ARCH_DIR}/xtensa/include)
@@ -22,19 +23,15 @@ zephyr_library_compile_options(${DSPEXC_COMPILE_OPTIONS})
 # different name for each.
 target_compile_options(arch__xtensa__core PRIVATE
   -Wa,--rename-section,.UserExceptionVector.text=.iram.text
-  -Wa,--rename-section,.DoubleExceptionVector.text=.iram0.text)
-if(CONFIG_DSPEXC_REQUESTS)
-  target_compile_options(arch__xtensa__core PRIVATE
-    -Wa,--rename-section,.DebugExceptionVector.text=.text.unused_debug_vector)
-else()
-  message(STATUS "DspExc: hung and running cores cannot be recorded without CONFIG_DSPEXC_REQUESTS")
-endif()
+  -Wa,--rename-section,.DoubleExceptionVector.text=.iram0.text
+  -Wa,--rename-section,.DebugExceptionVector.text=.text.unused_debug_vector)
 
-set(wrapped xtensa_arch_except xtensa_arch_kernel_oops xtensa_fatal_error k_fatal_halt)
-# With ASSERT_TEST, an assertion that fails is no crash.
-if(CONFIG_ASSERT AND NOT CONFIG_ASSERT_TEST)
-  zephyr_library_sources(assert.c)
-  list(APPEND wrapped assert_print assert_post_action)
+set(wrapped xtensa_arch_except xtensa_arch_kernel_oops xtensa_fatal_error k_fatal_halt __stack_chk_fail)
+if(NOT CONFIG_DSPEXC_REQUESTS)
+  message(STATUS "DspExc: hung and running cores cannot be recorded without CONFIG_DSPEXC_REQUESTS")
+elseif(CONFIG_XTENSA_MMU AND CONFIG_USERSPACE)
+  zephyr_library_sources(page_tables.c)
+  list(APPEND wrapped xtensa_switch xtensa_mmu_set_paging)
 endif()
 list(TRANSFORM wrapped PREPEND -Wl,--wrap=)
 

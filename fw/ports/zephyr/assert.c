@@ -1,5 +1,5 @@
-/* __ASSERT(). The linker sends calls of each function here, to its __wrap_ twin. They may run in
- * user mode. */
+/* __ASSERT(). These replace Zephyr's weak functions, for loadable modules too, and may run in user
+ * mode. */
 #include <stdarg.h>
 #include <zephyr/sys/printk.h>
 
@@ -7,7 +7,7 @@
 #include "dspexc_calls.h"
 #include "portable/assertion.h"
 
-void __wrap_assert_print(const char *format, ...)
+void assert_print(const char *format, ...)
 {
     enum dspexc_zephyr_part part = dspexc_zephyr_part_of(format);
     va_list arguments;
@@ -28,9 +28,9 @@ void __wrap_assert_print(const char *format, ...)
 }
 
 #ifdef CONFIG_ASSERT_NO_FILE_INFO
-void __wrap_assert_post_action(void)
+void assert_post_action(void)
 #else
-void __wrap_assert_post_action(const char *file, unsigned int line)
+void assert_post_action(const char *file, unsigned int line)
 #endif
 {
     struct dspexc_panic panic = {

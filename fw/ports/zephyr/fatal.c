@@ -66,6 +66,14 @@ void __wrap_xtensa_arch_kernel_oops(int reason, void *system_call)
     dspexc_rtos_panic(&panic);
 }
 
+/* Zephyr gives this the reason of its stack sentinel, but the stack need not be full. */
+void __wrap___stack_chk_fail(void)
+{
+    struct dspexc_panic panic = panic_for(K_ERR_KERNEL_PANIC, 1);
+    panic.text = "its stack canary was overwritten";
+    dspexc_rtos_panic(&panic);
+}
+
 /* This also ends a hand-over: a trap inside the recorder leads back into it. */
 void __wrap_k_fatal_halt(unsigned int reason)
 {

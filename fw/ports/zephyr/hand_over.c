@@ -7,6 +7,7 @@
 #include <zephyr/fatal.h>
 
 #include "dspexc/port.h"
+#include "rtos_panic.h"
 
 /* Zephyr takes the stack pointer from where the frame lies, so it goes right below the crash's.
  * Returns NULL when that is not on the stack. */
@@ -45,15 +46,34 @@ static const struct arch_esf *push_frame(const volatile struct dspexc_record *re
     return (const void *)frame;
 }
 
+/* The way back from panic_for() in fatal.c. */
+static unsigned int reason_of(const volatile struct dspexc_extension *extension)
+{
+    if (extension->kind == DSPEXC_KIND_EXCEPTION ||
+        extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION) {
+        return K_ERR_CPU_EXCEPTION;
+    }
+    switch (dspexc_rtos_panic_reason(extension->site)) {
+    case DSPEXC_REASON_OOPS:
+        return K_ERR_KERNEL_OOPS;
+    case DSPEXC_REASON_STACK_CHECK:
+        return K_ERR_STACK_CHK_FAIL;
+    case DSPEXC_REASON_UNHANDLED_INTERRUPT:
+        return K_ERR_SPURIOUS_IRQ;
+    case DSPEXC_REASON_PANIC:
+        return extension->code ? extension->code : K_ERR_KERNEL_PANIC;
+    default:
+        return K_ERR_KERNEL_PANIC;
+    }
+}
+
 void dspexc_port_hand_over(void)
 {
     const volatile struct dspexc_extension *extension =
         &dspexc_window.extensions[dspexc_arch_core()];
     const struct arch_esf *frame =
         push_frame(&dspexc_window.records[dspexc_arch_core()], extension);
-    bool is_exception =
-        extension->kind == DSPEXC_KIND_EXCEPTION || extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION;
-    unsigned int reason = is_exception ? K_ERR_CPU_EXCEPTION : K_ERR_KERNEL_PANIC;
+    unsigned int reason = reason_of(extension);
 
 #if defined(CONFIG_USERSPACE) && XCHAL_HAVE_THREADPTR
     dspexc_arch_set_threadptr(0); /* or Zephyr would take this code for the user thread's */

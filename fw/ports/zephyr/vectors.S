@@ -12,6 +12,8 @@
 #define CAUSE_DTLB_MULTIHIT 25
 #define CAUSE_RING 26
 #define CAUSE_COPROCESSOR_0 32
+#define CAUSE_SOFTWARE 63
+#define DEBUGCAUSE_ICOUNT_BIT 0
 #define PS_EXCM_BIT 4
 #define PTE_USER_BIT 5
 #define PTE_INVALID 3 /* in bits 2 and 3 */
@@ -97,50 +99,31 @@ function dspexc_zephyr_double_vector
 #endif
     .size dspexc_zephyr_double_vector, . - dspexc_zephyr_double_vector
 
-#if DSPEXC_REQUEST_LEVEL
-/* A `break` comes here for ever, as it would to Zephyr's vector, but can be recorded as a hang. */
+#if XCHAL_HAVE_DEBUG
 .macro debug_vector level
 function dspexc_zephyr_debug_vector
-    wsr a0, DSPEXC_SCRATCH_REQUEST
+    wsr.excsave\level a0
+#if DSPEXC_REQUEST_LEVEL
+    rsr.debugcause a0
+    bbci a0, DEBUGCAUSE_ICOUNT_BIT, 9f
     /* Come again soon when this finds a vector running. Its registers are in no order to unwind,
      * and a refill here would destroy its fault's address. */
     rsr.eps\level a0
     bbci a0, PS_EXCM_BIT, 9f
     movi a0, -100
     wsr.icount a0
-    rsr a0, DSPEXC_SCRATCH_REQUEST
+    rsr.excsave\level a0
     rfi \level
-    far_jump_at_9 dspexc_zephyr_request
+#else
+    j 9f
+#endif
+    far_jump_at_9 dspexc_zephyr_sort_debug
     .size dspexc_zephyr_debug_vector, . - dspexc_zephyr_debug_vector
 .endm
 
     .section .DebugExceptionVector.text, "ax", @progbits
-    debug_vector DSPEXC_REQUEST_LEVEL
+    debug_vector XCHAL_DEBUGLEVEL
 #endif
-
-/* Goes to `survivable` when Zephyr can mend the fault. Its own handler would fault on the page
- * table for an address that has none, and the report would give the table's address. */
-.macro sort_data_fault survivable
-#ifdef CONFIG_XTENSA_MMU
-#ifdef CONFIG_USERSPACE
-    if_cause CAUSE_DTLB_MULTIHIT, \survivable
-    if_cause CAUSE_RING, 1f
-#endif
-    if_cause CAUSE_DTLB_MISS, 2f
-    j 3f
-#ifdef CONFIG_USERSPACE
-    /* The TLB may be out of date, and the page table allow what it has refused. */
-1:  unless_page_table 3f
-    move KEPT_ADDRESS, excvaddr
-    load_page_entry
-    bbsi a0, PTE_USER_BIT, \survivable
-    j 3f
-#endif
-2:  unless_page_table 3f
-    j \survivable
-3:
-#endif
-.endm
 
 /* PTEVADDR reads as the address of the entry that maps EXCVADDR. */
 .macro load_page_entry
@@ -149,6 +132,8 @@ function dspexc_zephyr_debug_vector
     l32i a0, a0, 0
 .endm
 
+/* Zephyr's own handler would fault on the page table for an address that has none, and the report
+ * would give the table's address. */
 .macro unless_page_table label
     move KEPT_ADDRESS, excvaddr
     rsync
@@ -165,35 +150,66 @@ function dspexc_zephyr_sort_exception
 #ifdef CONFIG_XTENSA_LAZY_HIFI_SHARING
     if_cause CAUSE_COPROCESSOR_0 + XCHAL_CP_ID_AUDIOENGINELX, 6f
 #endif
-    sort_data_fault 6f
 #ifdef CONFIG_XTENSA_MMU
-    if_cause CAUSE_ITLB_MISS, 5f
+    if_cause CAUSE_DTLB_MISS, 2f
+    if_cause CAUSE_ITLB_MISS, 2f
+#ifdef CONFIG_USERSPACE
+    if_cause CAUSE_DTLB_MULTIHIT, 6f
+    if_cause CAUSE_RING, 3f
 #endif
-4:  give_address DSPEXC_SCRATCH_ADDRESS
+#endif
+1:  give_address DSPEXC_SCRATCH_ADDRESS
     jump dspexc_exception_entry
 #ifdef CONFIG_XTENSA_MMU
-5:  unless_page_table 4b
+2:  unless_page_table 1b
+    j 6f
+    /* The TLB may be out of date, and the page table allow what it has refused. */
+3:  unless_page_table 1b
+    move KEPT_ADDRESS, excvaddr
+    load_page_entry
+    bbci a0, PTE_USER_BIT, 1b
 #endif
 6:  jump .Lpass_exception_on
     .size dspexc_zephyr_sort_exception, . - dspexc_zephyr_sort_exception
 
 #ifdef CONFIG_XTENSA_MMU
+/* A data TLB miss is the only double exception that Zephyr survives. */
     .align 4
 function dspexc_zephyr_sort_double
-    sort_data_fault 6f
-    give_address DSPEXC_SCRATCH_ADDRESS
+    if_cause CAUSE_DTLB_MISS, 2f
+1:  give_address DSPEXC_SCRATCH_ADDRESS
     jump dspexc_double_exception_entry
-6:  jump .Lpass_double_on
+2:  unless_page_table 1b
+    jump .Lpass_double_on
     .size dspexc_zephyr_sort_double, . - dspexc_zephyr_sort_double
 #endif
 
-#if DSPEXC_REQUEST_LEVEL
+#if XCHAL_HAVE_DEBUG
+/* With no debugger to take it, a `break` is a crash: GCC makes one of __builtin_trap(). */
+.macro enter_as_exception level
+    move epc\level, epc1
+    move excsave\level, DSPEXC_SCRATCH_EXCEPTION
+    movi a0, CAUSE_SOFTWARE
+    wsr.exccause a0
+    rsr.eps\level a0
+    bbsi a0, PS_EXCM_BIT, 2f
+    addi a0, a0, 1 << PS_EXCM_BIT
+2:  wsr.ps a0
+    rsync
+    jump dspexc_exception_entry
+.endm
+
     .align 4
-function dspexc_zephyr_request
+function dspexc_zephyr_sort_debug
+#if DSPEXC_REQUEST_LEVEL
+    rsr.debugcause a0
+    bbci a0, DEBUGCAUSE_ICOUNT_BIT, 1f
     movi a0, -1
     slli a0, a0, INSTRUCTIONS_PER_REQUEST_LOG2
     wsr.icount a0
     isync
     jump dspexc_request_entry
-    .size dspexc_zephyr_request, . - dspexc_zephyr_request
+#endif
+1:  enter_as_exception XCHAL_DEBUGLEVEL
+    .size dspexc_zephyr_sort_debug, . - dspexc_zephyr_sort_debug
 #endif

@@ -20,6 +20,11 @@
 BUILD_ASSERT(SLOT_OFFSET + DSPEXC_WINDOW_SIZE <= CONFIG_MEMORY_WIN_2_SIZE,
              "the debug window has no room for DspExc: set CONFIG_MEMORY_WIN_2_SIZE to "
              "4096 * (CONFIG_DSPEXC_INTEL_DEBUG_SLOT + 3), which is 20480 by default");
+#ifdef CONFIG_SOF_DEBUG_STREAM_SLOT
+BUILD_ASSERT(!IN_RANGE(CONFIG_SOF_DEBUG_STREAM_SLOT_NUMBER - CONFIG_DSPEXC_INTEL_DEBUG_SLOT, 0,
+                       SLOTS - 1),
+             "SOF's debug stream lies in DspExc's window: change CONFIG_DSPEXC_INTEL_DEBUG_SLOT");
+#endif
 
 #else
 /* Not cleared at boot, so that the host can count the boots. */

@@ -21,6 +21,8 @@ internal static class FaultRules
             BadRegister = evidence.Instruction?.Divisor is int divisor ? evidence.Register(divisor) : null,
         },
         ExceptionCause.IllegalInstruction => new("illegal-instruction", "illegal instruction"),
+        ExceptionCause.SoftwarePanic when evidence.InstructionText?.StartsWith("break", StringComparison.Ordinal) == true =>
+            new("panic", "break instruction, as from __builtin_trap()"),
         ExceptionCause.Privileged => new("privileged-instruction", "privileged instruction in user mode"),
         ExceptionCause.Syscall => new("syscall", "system call with no handler"),
         ExceptionCause.Level1Interrupt => new("unhandled-interrupt", "interrupt with no handler"),

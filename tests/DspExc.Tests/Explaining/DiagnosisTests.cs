@@ -63,6 +63,15 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
+    public void A_break_that_the_port_has_made_a_crash_is_a_panic()
+    {
+        var core = WindowedCore.Nested(2);
+        core.Program.Put(core.Pc, 0xF0, 0x41, 0x00);
+        CrashReport report = core.Explain(core.Fault(63));
+        Assert.AreEqual(("panic", "break 1, 15"), (report.Cause, report.Instruction));
+    }
+
+    [TestMethod]
     public void An_instruction_of_another_option_is_shown_as_bytes()
     {
         var core = WindowedCore.Nested(2);

@@ -36,7 +36,7 @@
 #ifdef CONFIG_USERSPACE
 #define DSPEXC_USER_MODE 1
 #endif
-#ifdef CONFIG_REBOOT
+#ifdef CONFIG_DSPEXC_RESET
 #define DSPEXC_HAVE_RESET 1
 #endif
 #ifdef CONFIG_DSPEXC_HAND_OVER
@@ -52,11 +52,15 @@
 #define DSPEXC_HEARTBEAT_PERIOD_US (1000 * CONFIG_DSPEXC_HEARTBEAT_PERIOD_MS)
 #endif
 
-#ifdef CONFIG_DSPEXC_REQUESTS
 #define DSPEXC_INTERRUPTS_AT_(level) DSPEXC_LEVEL_MASK_(level)
 #define DSPEXC_LEVEL_MASK_(level) XCHAL_INTLEVEL##level##_MASK
-#if XCHAL_DEBUGLEVEL <= XCHAL_EXCM_LEVEL || DSPEXC_INTERRUPTS_AT_(XCHAL_DEBUGLEVEL)
-#error "this core has no free debug level above irq_lock(): set CONFIG_DSPEXC_REQUESTS=n"
+#if XCHAL_HAVE_DEBUG && DSPEXC_INTERRUPTS_AT_(XCHAL_DEBUGLEVEL)
+#error "DspExc takes the debug vector, and this core has interrupts at that level"
+#endif
+
+#ifdef CONFIG_DSPEXC_REQUESTS
+#if XCHAL_DEBUGLEVEL <= XCHAL_EXCM_LEVEL
+#error "this core has no debug level above irq_lock(): set CONFIG_DSPEXC_REQUESTS=n"
 #endif
 /* Zephyr hands out the EXCSAVE registers in order, so the debug level's is free if any is. */
 #ifndef ZSR_EXTRA0
