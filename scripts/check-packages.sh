@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
-# Packs, then installs the tool and builds the sample outside the checkout, and runs both.
+# Packs, then installs the tool and builds the samples outside the checkout, and runs them.
 source scripts/lib/common.sh
-need_packages qemu-system-misc
+need_packages qemu-system-misc gcc libc6-dev zlib1g-dev
 
 ./dev pack >/dev/null
 checkout=$PWD
 restored=$(dotnet nuget locals global-packages --list | sed -n 's/^global-packages: //p')
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cp -r samples/HandleTimeout global.json "$work"
+cp -r samples/{HandleTimeout,GuestDriver} global.json "$work"
 cd "$work"
 
 # An empty cache, so that an older package of the same version is never used. Dependencies come from the usual one.
@@ -38,7 +38,7 @@ tool/dspexc demo --strict >report.txt
 expect '^core 2 crashed: null pointer read' report.txt
 expect 'fir_apply .*audio/eq_fir.c' report.txt
 
-say "building the sample"
+say "building the samples"
 dotnet build HandleTimeout --output sample --verbosity quiet -warnaserror -p:NuGetAudit=false >build.txt ||
     fail "the sample did not build:"$'\n'"$(cat build.txt)"
 elf=$(find tool -name demo.elf)
@@ -46,6 +46,16 @@ sample/HandleTimeout "qemu:$elf" "$elf" >sample.txt
 expect '^late: every core is running' sample.txt
 expect '^failed: core 2 hung: stuck in volume_ramp' sample.txt
 expect '^reply: status 0' sample.txt
+
+dotnet publish GuestDriver --output native --verbosity quiet -warnaserror -p:NuGetAudit=false >build.txt ||
+    fail "the sample did not build under Native AOT:"$'\n'"$(cat build.txt)"
+native/GuestDriver "qemu:$elf" >guest.txt
+expect '^Slow: .*request 0x42000180|0x00004e20 timed out' guest.txt
+expect '^Hung: core 2 hung' guest.txt
+expect '^Crashed: core 3 crashed.*Exception Caught' guest.txt
+expect '^reply 0x61000000' guest.txt
+expect '^  Error: The DSP has failed: core 3 crashed' guest.txt
+expect '^3 restarts, and [1-9][0-9]* log entries' guest.txt
 
 for library in Driver Analysis; do
     package=cache/dspexc.${library,,}

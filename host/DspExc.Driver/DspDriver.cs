@@ -1,37 +1,51 @@
-using System.Threading.Channels;
+using System.IO.Pipelines;
 
 namespace DspExc.Driver;
 
 /// <summary>
-/// Drives one DSP: sends requests, drains its logs, and saves a dump whenever a core crashes or hangs.
-/// Calls may come from any thread, and are served one at a time.
+/// Drives one DSP: drains its logs, saves a dump whenever a core crashes or hangs, and unless it is a guest sends
+/// requests. Calls may come from any thread, and are served one at a time.
 /// </summary>
 /// <remarks>Cancelling a call ends the wait for it, never a capture that has begun.</remarks>
-public sealed class DspDriver : IAsyncDisposable
+public sealed class DspDriver : IDspDriver
 {
-    private const int MaxUnclaimedDumps = 64;
-
-    private readonly IDspLink _link;
+    private readonly IDspLink? _ownedLink;
     private readonly DspDriverOptions _options;
     private readonly CancellationTokenSource _stop = new();
     private readonly Lazy<Task> _disposal;
-    private readonly Channel<Task<DspDump>> _failures = Channel.CreateBounded<Task<DspDump>>(
-        new BoundedChannelOptions(MaxUnclaimedDumps) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly FailureQueue _failures = new();
 
     /// <summary>Guards <see cref="_supervisor"/>, and through it the link.</summary>
     private readonly SemaphoreSlim _turn = new(1);
     private readonly Supervisor _supervisor;
     private Task _background = Task.CompletedTask;
+    private int _cores;
 
-    private DspDriver(IDspLink link, DspDriverOptions options)
+    private DspDriver(IDspLink link, bool ownsLink, DspDriverOptions options)
     {
-        (_link, _options) = (link, options);
-        _supervisor = new(link, options, dump => _failures.Writer.TryWrite(Task.FromResult(dump)));
+        (_ownedLink, _options) = (ownsLink ? link : null, options);
+        _supervisor = new(new GuardedLink(link, options.Events.LinkAccessed), options, _failures.Add)
+        {
+            NewBoot = layout =>
+            {
+                _cores = layout.Cores;
+                _failures.DropKnown();
+            },
+        };
         _disposal = new(StopAsync);
     }
 
+    /// <inheritdoc/>
+    public DspDriverState State =>
+        _disposal is { IsValueCreated: true, Value.IsCompleted: true } ? DspDriverState.Disposed
+        : _options.Events.IsBlocked ? DspDriverState.Blocked
+        : _supervisor.State;
+
+    /// <inheritdoc/>
+    public Exception? LastError => _options.Events.LastError;
+
     /// <summary>Whether <see cref="WaitForCrashAsync"/> would not wait.</summary>
-    internal bool HasUnclaimedDump => _failures.Reader.Count > 0;
+    internal bool HasUnclaimedDump => !_failures.IsEmpty;
 
     /// <summary>
     /// Opens a device by name, as <see cref="DspLink.OpenAsync(string, CancellationToken)"/> does, and attaches to it.
@@ -45,11 +59,14 @@ public sealed class DspDriver : IAsyncDisposable
         string device, DspDriverOptions? options = null, CancellationToken cancellationToken = default)
     {
         IDspLink link = await DspLink.OpenAsync(device, cancellationToken).ConfigureAwait(false);
-        return await AttachAsync(link, options, cancellationToken).ConfigureAwait(false);
+        return await StartAsync(link, ownsLink: true, options, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Attaches to a DSP, which may have crashed already.</summary>
-    /// <param name="link">The driver owns it from now on, and disposes it even when attaching fails.</param>
+    /// <param name="link">
+    /// The driver owns it from now on, and disposes it even when attaching fails, unless
+    /// <see cref="DspDriverOptions.LeaveLinkOpen"/> is set.
+    /// </param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="cancellationToken">Cancels attaching.</param>
     /// <returns>The running driver.</returns>
@@ -60,89 +77,116 @@ public sealed class DspDriver : IAsyncDisposable
         IDspLink link, DspDriverOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(link);
+        return await StartAsync(link, options?.LeaveLinkOpen != true, options, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <inheritdoc/>
+    public Task<DspReply> SendAsync(uint primary, uint extension = 0, CancellationToken cancellationToken = default) =>
+        _options.IsGuest
+            ? throw new InvalidOperationException("A guest sends no requests: the doorbell is another driver's.")
+            : InTurnAsync(token => _supervisor.SendAsync(primary, extension, token), cancellationToken);
+
+    /// <inheritdoc/>
+    public Task<DspIncident> ReportExceptionCaughtAsync(
+        uint primary, uint extension, CancellationToken cancellationToken = default) =>
+        AsGuestAsync(token => _supervisor.ReportExceptionCaughtAsync(primary, extension, token), cancellationToken);
+
+    /// <inheritdoc/>
+    public Task<DspIncident> ReportTimeoutAsync(uint primary, uint extension, CancellationToken cancellationToken = default) =>
+        AsGuestAsync(token => _supervisor.ReportTimeoutAsync(primary, extension, token), cancellationToken);
+
+    /// <inheritdoc/>
+    public async Task<DspDump> WaitForCrashAsync(CancellationToken cancellationToken = default) =>
+        await _failures.TakeAsync(cancellationToken).ConfigureAwait(false) ?? throw new ObjectDisposedException(nameof(DspDriver));
+
+    /// <inheritdoc/>
+    public Task<DspDump> CaptureAsync(CancellationToken cancellationToken = default) =>
+        InTurnAsync(_supervisor.CaptureAsync, cancellationToken);
+
+    /// <inheritdoc/>
+    public Task<IReadOnlyList<DspDump>> CollectStoredAsync(CancellationToken cancellationToken = default) =>
+        InTurnAsync(_supervisor.CollectStoredAsync, cancellationToken);
+
+    /// <inheritdoc/>
+    public Task<bool> RecoverAsync(CancellationToken cancellationToken = default) => InTurnAsync(
+        async token =>
+        {
+            bool restarted = await _supervisor.RecoverAsync(token).ConfigureAwait(false);
+            if (restarted)
+            {
+                _failures.DropErrors();
+                _options.Events.Watched(null);
+            }
+
+            return restarted;
+        },
+        cancellationToken);
+
+    /// <inheritdoc/>
+    public IAsyncEnumerable<DspLogEntry> ReadLogAsync(CancellationToken cancellationToken = default) =>
+        _options.Events.Log.ReadAsync(cancellationToken);
+
+    /// <inheritdoc/>
+    public PipeReader OpenRawLog(int core)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(core);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(core, _cores);
+        return _options.Events.Log.OpenRaw(core);
+    }
+
+    /// <summary>
+    /// Finishes the dump in hand, which <see cref="WaitForCrashAsync"/> still gives, ends the log, and closes a
+    /// link that the driver owns.
+    /// </summary>
+    /// <returns>A task that ends when the driver touches the link no more.</returns>
+    public ValueTask DisposeAsync() => new(_disposal.Value);
+
+    private static async Task<DspDriver> StartAsync(
+        IDspLink link, bool ownsLink, DspDriverOptions? options, CancellationToken cancellationToken)
+    {
         try
         {
-            var driver = new DspDriver(link, options?.ValidCopy() ?? new());
+            var driver = new DspDriver(link, ownsLink, (options ?? new()).ValidCopy());
             await driver._supervisor.AttachAsync(cancellationToken).ConfigureAwait(false);
-            driver._background = Task.Factory.StartNew(
-                driver.Watch, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            if (driver._options.PollInBackground)
+            {
+                driver._background = Task.Factory.StartNew(
+                    driver.Watch, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            }
+
             return driver;
         }
-        catch
+        catch when (ownsLink)
         {
             await link.DisposeAsync().ConfigureAwait(false);
             throw;
         }
     }
 
-    /// <summary>Sends an IPC4 request, once the firmware is ready, and waits for its reply.</summary>
-    /// <param name="primary">The primary word, without the BUSY bit.</param>
-    /// <param name="extension">The extension word.</param>
-    /// <param name="cancellationToken">Ends the wait. The next request still waits for this one's reply.</param>
-    /// <returns>The reply.</returns>
-    /// <exception cref="DspCrashException">A core has failed, before the request or during it.</exception>
-    /// <exception cref="DspTimeoutException">The reply is late, though every core runs.</exception>
-    /// <exception cref="DspExcException">The link is down, the DSP restarted, or the dump cannot be saved.</exception>
-    public Task<DspReply> SendAsync(uint primary, uint extension = 0, CancellationToken cancellationToken = default) =>
-        InTurnAsync(token => _supervisor.SendAsync(primary, extension, token), cancellationToken);
-
-    /// <summary>
-    /// Waits until a core has crashed, hung or fallen silent and its dump is saved. Gives each such dump once.
-    /// </summary>
-    /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>The dump.</returns>
-    /// <exception cref="DspExcException">
-    /// The link is down or the dump cannot be saved. The driver keeps trying.
-    /// </exception>
-    public async Task<DspDump> WaitForCrashAsync(CancellationToken cancellationToken = default)
-    {
-        ObjectDisposedException.ThrowIf(
-            !await _failures.Reader.WaitToReadAsync(cancellationToken).ConfigureAwait(false), this);
-        return _failures.Reader.TryRead(out Task<DspDump>? failure)
-            ? await failure.ConfigureAwait(false)
-            : await WaitForCrashAsync(cancellationToken).ConfigureAwait(false);
-    }
-
-    /// <summary>
-    /// Saves a dump now. Running cores send a snapshot and go on; a hung core records itself and stops.
-    /// </summary>
-    /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>The dump.</returns>
-    /// <exception cref="DspExcException">The link is down, or the dump cannot be saved.</exception>
-    public Task<DspDump> CaptureAsync(CancellationToken cancellationToken = default) =>
-        InTurnAsync(_supervisor.CaptureAsync, cancellationToken);
-
-    /// <summary>
-    /// Restarts a DSP that has failed or owes a reply, after saving any crash that is not saved yet, and waits for its
-    /// new boot. Restarts in quick succession back off. A healthy DSP is left alone.
-    /// </summary>
-    /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>Whether the DSP was restarted.</returns>
-    /// <exception cref="DspExcException">The limit on restarts is reached, or the DSP does not come back.</exception>
-    public Task<bool> RecoverAsync(CancellationToken cancellationToken = default) =>
-        InTurnAsync(_supervisor.RecoverAsync, cancellationToken);
-
-    /// <summary>
-    /// Finishes the dump in hand, which <see cref="WaitForCrashAsync"/> still gives, and closes the link.
-    /// </summary>
-    /// <returns>A task that ends when the link is closed.</returns>
-    public ValueTask DisposeAsync() => new(_disposal.Value);
-
     private async Task StopAsync()
     {
         await _stop.CancelAsync().ConfigureAwait(false);
         await _background.ConfigureAwait(false);
         await _turn.WaitAsync().ConfigureAwait(false);
-        _failures.Writer.TryComplete();
-        await _link.DisposeAsync().ConfigureAwait(false);
+        _failures.Close();
+        _options.Events.Log.Close();
+        if (_ownedLink is not null)
+        {
+            await _ownedLink.DisposeAsync().ConfigureAwait(false);
+        }
     }
+
+    private Task<DspIncident> AsGuestAsync(Func<CancellationToken, Task<DspIncident>> work, CancellationToken token) =>
+        _options.IsGuest
+            ? InTurnAsync(work, token)
+            : throw new InvalidOperationException("This driver sees its own messages and time-outs: attach with IsGuest.");
 
     private Task<T> InTurnAsync<T>(Func<CancellationToken, Task<T>> work, CancellationToken cancellationToken)
     {
         ObjectDisposedException.ThrowIf(_stop.IsCancellationRequested, this);
 
         // On the pool, because a link that never yields would hold the caller's thread for a whole capture.
-        return Task.Run(RunAsync, CancellationToken.None).WaitAsync(cancellationToken);
+        return DeliverAsync(Task.Run(RunAsync, CancellationToken.None).WaitAsync(cancellationToken));
 
         async Task<T> RunAsync()
         {
@@ -159,48 +203,84 @@ public sealed class DspDriver : IAsyncDisposable
         }
     }
 
+    /// <summary>Notes the dump that a call gives. One whose caller has stopped waiting is still news.</summary>
+    private async Task<T> DeliverAsync<T>(Task<T> call)
+    {
+        try
+        {
+            T result = await call.ConfigureAwait(false);
+            _failures.MarkKnown(result as DspDump ?? (result as DspIncident)?.Dump);
+            return result;
+        }
+        catch (DspCrashException crash)
+        {
+            _failures.MarkKnown(crash.Dump);
+            throw;
+        }
+    }
+
     /// <summary>Has its own thread, because a timer and the pool cost several times more than an idle poll.</summary>
     private void Watch()
     {
-        bool failing = false;
+        for (bool wasFailing = false; !_stop.IsCancellationRequested;)
+        {
+            try
+            {
+                TimeSpan? pause = WatchOnce(wasFailing);
+                wasFailing = pause is null;
+                Pause(pause ?? _options.SilenceTimeout);
+            }
+            catch (OperationCanceledException) when (_stop.IsCancellationRequested)
+            {
+                return;
+            }
+        }
+    }
+
+    /// <returns>How long to sleep; null after a failure.</returns>
+    private TimeSpan? WatchOnce(bool wasFailing)
+    {
+        _turn.WaitAsync(_stop.Token).GetAwaiter().GetResult();
         try
         {
-            while (true)
-            {
-                TimeSpan pause = _options.SilenceTimeout;
-                _turn.WaitAsync(_stop.Token).GetAwaiter().GetResult();
-                try
-                {
-                    pause = _supervisor.WatchOnceAsync(_stop.Token).GetAwaiter().GetResult();
-                    failing = false;
-                }
-                catch (DspExcException failure)
-                {
-                    // The DSP keeps its crash until the disk or the link is back. Only the first failure is news.
-                    failing = failing || _failures.Writer.TryWrite(Task.FromException<DspDump>(failure));
-                }
-                finally
-                {
-                    _turn.Release();
-                }
-
-                if (_options.TimeProvider == TimeProvider.System)
-                {
-                    _stop.Token.WaitHandle.WaitOne(pause);
-                }
-                else
-                {
-                    Task.Delay(pause, _options.TimeProvider, _stop.Token).GetAwaiter().GetResult();
-                }
-            }
+            TimeSpan pause = _supervisor.WatchOnceAsync(_stop.Token).GetAwaiter().GetResult();
+            _options.Events.Watched(null);
+            return pause;
         }
-        catch (Exception failure)
+        catch (Exception thrown) when (thrown is not OperationCanceledException || !_stop.IsCancellationRequested)
         {
-            bool stopping = failure is OperationCanceledException && _stop.IsCancellationRequested;
-            if (!stopping)
+            // The DSP keeps its crash until the disk or the link is back. Only the first failure is news.
+            DspExcException failure = thrown as DspExcException
+                ?? new($"watching the DSP failed with {thrown.GetType().Name}: {thrown.Message}; it is tried again", thrown);
+            _options.Events.Watched(failure);
+            if (!wasFailing)
             {
-                _failures.Writer.TryComplete(failure);
+                _failures.Add(failure);
+            }
+
+            return null;
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    private void Pause(TimeSpan pause)
+    {
+        try
+        {
+            if (_options.TimeProvider != TimeProvider.System)
+            {
+                Task.Delay(pause, _options.TimeProvider, _stop.Token).GetAwaiter().GetResult();
+                return;
             }
         }
+        catch (Exception failure) when (!_stop.IsCancellationRequested)
+        {
+            _options.Events.Survived(new($"the TimeProvider threw {failure.GetType().Name}", failure));
+        }
+
+        _stop.Token.WaitHandle.WaitOne(pause);
     }
 }

@@ -1,4 +1,7 @@
+using System.Diagnostics.Metrics;
+using DspExc.Driver.Diagnostics;
 using DspExc.Driver.Monitoring;
+using Microsoft.Extensions.Logging;
 
 namespace DspExc.Driver;
 
@@ -6,6 +9,29 @@ namespace DspExc.Driver;
 /// <remarks>The driver takes a copy when it attaches, so later changes do not reach it.</remarks>
 public sealed class DspDriverOptions
 {
+    private DriverEvents? _events;
+
+    /// <summary>
+    /// Another driver owns the doorbell and the power. This one then never writes the doorbell, and is told of trouble
+    /// through <see cref="IDspDriver.ReportExceptionCaughtAsync"/> and <see cref="IDspDriver.ReportTimeoutAsync"/>.
+    /// </summary>
+    public bool IsGuest { get; set; }
+
+    /// <summary>
+    /// Whether the driver drains logs and looks for failures by itself, which is the default. Otherwise it touches the
+    /// link only during a call.
+    /// </summary>
+    public bool PollInBackground { get; set; } = true;
+
+    /// <summary>Whether the link given to <see cref="DspDriver.AttachAsync"/> stays the caller's to dispose.</summary>
+    public bool LeaveLinkOpen { get; set; }
+
+    /// <summary>Gets a message for each dump, restart and failure.</summary>
+    public ILogger? Logger { get; set; }
+
+    /// <summary>Makes the meter <c>DspExc.Driver</c>. With null, all drivers share one of that name.</summary>
+    public IMeterFactory? MeterFactory { get; set; }
+
     /// <summary>Where dumps go; created when missing. The default is <c>dumps</c>.</summary>
     public string DumpDirectory { get; set; } = "dumps";
 
@@ -39,12 +65,15 @@ public sealed class DspDriverOptions
     public bool FinishOnRecordState { get; set; }
 
     /// <summary>
-    /// Gets every log entry, one at a time. It must be quick, and must neither throw nor wait for the driver.
+    /// Gets every log entry, one at a time. It holds the driver up, so it must be quick and must not wait for the
+    /// driver; <see cref="IDspDriver.ReadLogAsync"/> has no such limit. What it throws becomes the last error.
     /// </summary>
     public Action<DspLogEntry>? LogReceived { get; set; }
 
     /// <summary>The clock behind every wait.</summary>
     public TimeProvider TimeProvider { get; set; } = TimeProvider.System;
+
+    internal DriverEvents Events => _events ??= new(this);
 
     /// <summary>Where an endless stream is cut.</summary>
     internal long MaxDumpBytes { get; set; } = 64 << 20;
@@ -82,6 +111,8 @@ public sealed class DspDriverOptions
         ArgumentOutOfRangeException.ThrowIfNegative(MaxRestarts);
         ArgumentOutOfRangeException.ThrowIfLessThan(RestartPause, TimeSpan.Zero);
         ArgumentOutOfRangeException.ThrowIfNegative(MaxDiskBytes ?? 0, nameof(MaxDiskBytes));
-        return (DspDriverOptions)MemberwiseClone();
+        var copy = (DspDriverOptions)MemberwiseClone();
+        copy._events = new(copy);
+        return copy;
     }
 }

@@ -19,7 +19,12 @@ public enum DspCoreStatus
 /// <summary>A dump that has been saved. <c>dspexc show</c> explains it.</summary>
 public sealed class DspDump
 {
-    internal DspDump(string path, string trigger, IReadOnlyList<DspCoreStatus> cores, IReadOnlyList<string> warnings) =>
+    /// <summary>Describes a dump, as a fake driver in a test would. It touches no file.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="trigger">What made the driver capture.</param>
+    /// <param name="cores">Each core's status.</param>
+    /// <param name="warnings">What could not be saved.</param>
+    public DspDump(string path, string trigger, IReadOnlyList<DspCoreStatus> cores, IReadOnlyList<string> warnings) =>
         (Path, Trigger, Cores, Warnings) = (path, trigger, cores, warnings);
 
     /// <summary>The <c>.dspdump</c> file.</summary>

@@ -22,6 +22,14 @@ public static class DspLink
     public static Task<IDspLink> OpenAsync(string device, CancellationToken cancellationToken = default) =>
         OpenAsync(device, readOnly: false, cancellationToken);
 
+    /// <summary>Opens a device that another driver owns, for <see cref="DspCaptureMode.ReadOnly"/>.</summary>
+    /// <param name="device">As for <see cref="OpenAsync(string, CancellationToken)"/>.</param>
+    /// <param name="cancellationToken">Cancels opening.</param>
+    /// <returns>The link, which the caller owns. It needs no right to write, and shuts out no other host.</returns>
+    /// <exception cref="DspLinkException">The name is malformed, or the device is missing or forbidden.</exception>
+    public static Task<IDspLink> OpenReadOnlyAsync(string device, CancellationToken cancellationToken = default) =>
+        OpenAsync(device, readOnly: true, cancellationToken);
+
     internal static async Task<IDspLink> OpenAsync(string device, bool readOnly, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(device);

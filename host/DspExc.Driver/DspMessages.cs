@@ -1,9 +1,14 @@
+using DspExc.Formats.Streams;
+
 namespace DspExc.Driver;
 
 /// <summary>The DSP's answer to a request.</summary>
 public readonly struct DspReply
 {
-    internal DspReply(uint status, uint extension) => (Status, Extension) = (status, extension);
+    /// <summary>Makes a reply, as a fake driver in a test would.</summary>
+    /// <param name="status">The status.</param>
+    /// <param name="extension">The extension word.</param>
+    public DspReply(uint status, uint extension) => (Status, Extension) = (status, extension);
 
     /// <summary>Bits 0 to 23 of the reply's primary word; 0 is success.</summary>
     public uint Status { get; }
@@ -15,25 +20,42 @@ public readonly struct DspReply
 /// <summary>A log entry. Its text is in the firmware's ELF, under its file id and line.</summary>
 public sealed class DspLogEntry
 {
-    internal DspLogEntry(IReadOnlyList<uint> arguments) => Arguments = arguments;
+    /// <summary>Makes an entry, as a fake driver in a test would.</summary>
+    /// <param name="arguments">Its words.</param>
+    public DspLogEntry(IReadOnlyList<uint> arguments) => Arguments = arguments;
 
     /// <summary>The core that logged it.</summary>
-    public int Core { get; internal init; }
+    public int Core { get; init; }
 
     /// <summary>The DSP's time, in its own ticks.</summary>
-    public ulong Timestamp { get; internal init; }
+    public ulong Timestamp { get; init; }
 
     /// <summary>The component that ran, as module &lt;&lt; 16 | instance; 0 is none.</summary>
-    public uint Component { get; internal init; }
+    public uint Component { get; init; }
 
     /// <summary>
-    /// The id of the source file. With <c>0x1FFE</c>, the argument counts entries lost to a full FIFO.
+    /// The id of the source file. With <c>0x1FFE</c>, the argument counts entries for which the DSP or
+    /// this consumer had no room.
     /// </summary>
-    public int FileId { get; internal init; }
+    public int FileId { get; init; }
 
     /// <summary>The line of the log call.</summary>
-    public int Line { get; internal init; }
+    public int Line { get; init; }
 
     /// <summary>One to four words; a call without arguments has one of padding.</summary>
     public IReadOnlyList<uint> Arguments { get; }
+
+    internal static DspLogEntry From(int core, in StreamItem item)
+    {
+        uint[] arguments = new uint[item.ArgumentCount];
+        item.CopyArguments(arguments);
+        return new(arguments)
+        {
+            Core = core,
+            Timestamp = item.Timestamp,
+            Component = item.Component,
+            FileId = item.FileId,
+            Line = item.Line,
+        };
+    }
 }

@@ -13,8 +13,10 @@ public abstract class DspRequestException : DspExcException
 /// <summary>A core crashed, hung or fell silent. Requests fail until <see cref="DspDriver.RecoverAsync"/>.</summary>
 public sealed class DspCrashException : DspRequestException
 {
-    internal DspCrashException(DspDump dump)
-        : base(dump.ToString(), dump)
+    /// <summary>Makes the exception, as a fake driver in a test would.</summary>
+    /// <param name="dump">The dump of the failure.</param>
+    public DspCrashException(DspDump dump)
+        : base((dump ?? throw new ArgumentNullException(nameof(dump))).ToString(), dump)
     {
     }
 }
@@ -24,6 +26,13 @@ public sealed class DspCrashException : DspRequestException
 /// </summary>
 public sealed class DspTimeoutException : DspRequestException
 {
+    /// <summary>Makes the exception, as a fake driver in a test would.</summary>
+    /// <param name="dump">The dump with the snapshots.</param>
+    public DspTimeoutException(DspDump dump)
+        : this(dump ?? throw new ArgumentNullException(nameof(dump)), null)
+    {
+    }
+
     internal DspTimeoutException(DspDump dump, string? cause)
         : base(cause is null ? $"{dump.Trigger}, but no core has failed" : $"{dump.Trigger}: {cause}", dump)
     {

@@ -2,7 +2,8 @@ namespace DspExc.Driver;
 
 /// <summary>A way to reach a DSP's memory window. The driver makes one call at a time.</summary>
 /// <remarks>
-/// A link that has lost its device throws <see cref="DspLinkException"/>, and reconnects on a later call if it can.
+/// A link that has lost its device throws, and reconnects on a later call if it can. The driver tries again, and passes
+/// any other exception on inside a <see cref="DspLinkException"/>.
 /// </remarks>
 public interface IDspLink : IAsyncDisposable
 {

@@ -1,6 +1,8 @@
 using DspExc.Driver.Capture;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Storage;
 using DspExc.Formats.DumpFiles;
+using DspExc.Formats.Window;
 
 namespace DspExc.Driver;
 
@@ -16,8 +18,10 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     private BootMonitor? _boot;
 
     /// <summary>The latest dump of this boot's failure.</summary>
-    private DspDump? _failure;
+    private Failure? _failure;
     private TimeSpan _failedAt;
+    private long _lastRestart = options.TimeProvider.GetTimestamp();
+    private volatile DspDriverState _state;
 
     /// <summary>How many crashed cores the last dump holds. Within a boot their number only grows.</summary>
     private int _savedCrashes;
@@ -31,18 +35,34 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     /// <summary>The last capture gave up while no core moved, as when a debugger has paused them all.</summary>
     private bool _mayBePaused;
 
+    /// <summary>Called when the driver starts on another boot.</summary>
+    public Action<WindowLayout>? NewBoot { get; init; }
+
+    /// <summary>May be read on any thread.</summary>
+    public DspDriverState State => _state;
+
+    private DspDriverState RestingState => _failure is null ? DspDriverState.Ready : DspDriverState.DspFailed;
+
     private BootMonitor Boot => _boot ?? throw new InvalidOperationException("The driver is not attached.");
 
     public async Task AttachAsync(CancellationToken cancellationToken)
     {
-        DspWindow window = await DspWindow.AttachAsync(link, options, cancellationToken).ConfigureAwait(false);
+        DspWindow window = await (_boot?.Window.AttachAgainAsync(cancellationToken)
+            ?? DspWindow.AttachAsync(link, options, cancellationToken)).ConfigureAwait(false);
         if (_boot is null)
         {
             new DumpDirectory(options).CheckWritable();
         }
 
-        (_boot, _failure, _savedCrashes) = (new(window, options, afterRestart: _boot is not null), null, 0);
-        (_stalls, _mayBePaused) = (0, false);
+        if (_boot is null || _boot.Presence == Presence.Restarted || !window.Descriptor.SequenceEqual(_boot.Window.Descriptor))
+        {
+            options.Events.Attached(window.Layout);
+        }
+
+        bool afterRestart = _boot?.Presence == Presence.Restarted;
+        (_boot, _failure, _savedCrashes) = (new(window, options, afterRestart), null, 0);
+        (_stalls, _mayBePaused, _state) = (0, false, DspDriverState.Ready);
+        NewBoot?.Invoke(window.Layout);
         if (options.Attached is { } attached)
         {
             await attached(window, cancellationToken).ConfigureAwait(false);
@@ -70,13 +90,13 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         await WaitAsync(() => boot.Doorbell.SawFwReady || master.HasHeartbeat || (master.HasBeenOn && !master.IsOn)
             || (boot.Layout.HeartbeatPeriod is null && boot.Clock.Now >= options.Moment)).ConfigureAwait(false);
 
-        Func<bool> isLate = StartDeadline();
-        await WaitAsync(() => boot.Doorbell.IsFree || isLate()).ConfigureAwait(false);
+        var deadline = new ReplyDeadline(boot, options);
+        await WaitAsync(() => boot.Doorbell.IsFree || deadline.HasPassed).ConfigureAwait(false);
         if (boot.Doorbell.IsFree)
         {
-            isLate = StartDeadline();
+            deadline = new(boot, options);
             await boot.Doorbell.SendAsync(primary, extension).ConfigureAwait(false);
-            await WaitAsync(() => boot.Doorbell.Reply is not null || isLate()).ConfigureAwait(false);
+            await WaitAsync(() => boot.Doorbell.Reply is not null || deadline.HasPassed).ConfigureAwait(false);
             if (boot.Doorbell.Reply is { } reply)
             {
                 return reply;
@@ -85,9 +105,13 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
         DspDump dump = await SaveAsync($"request 0x{primary:x8} got no reply in {options.Timeout.TotalMilliseconds} ms")
             .ConfigureAwait(false);
-        throw _failure is null
-            ? new DspTimeoutException(dump, boot.IgnoresWrites ? BootMonitor.LostWrites : null)
-            : new DspCrashException(dump);
+        if (_failure is not null)
+        {
+            throw new DspCrashException(dump);
+        }
+
+        options.Events.Late(dump);
+        throw new DspTimeoutException(dump, boot.IgnoresWrites ? BootMonitor.LostWrites : null);
 
         async Task WaitAsync(Func<bool> condition)
         {
@@ -100,7 +124,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
             if (_failure is not null)
             {
-                throw new DspCrashException(_failure);
+                throw new DspCrashException(_failure.Dump);
             }
 
             if (boot != Boot)
@@ -110,17 +134,57 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         }
     }
 
+    public async Task<DspIncident> ReportExceptionCaughtAsync(uint primary, uint extension, CancellationToken token)
+    {
+        await CatchUpAsync(token).ConfigureAwait(false);
+
+        // The message may be of a boot that the user has ended since.
+        if (extension < Boot.Cores.Length && Boot.Cores[extension].HasCrashed)
+        {
+            Boot.Doorbell.NoteCaught(extension);
+        }
+
+        return await SaveReportedAsync($"Exception Caught, 0x{primary:x8}|0x{extension:x8}").ConfigureAwait(false);
+    }
+
+    public async Task<DspIncident> ReportTimeoutAsync(uint primary, uint extension, CancellationToken token)
+    {
+        await CatchUpAsync(token).ConfigureAwait(false);
+        DspIncident incident =
+            await SaveReportedAsync($"request 0x{primary:x8}|0x{extension:x8} timed out").ConfigureAwait(false);
+        if (incident.Verdict == DspVerdict.Slow)
+        {
+            Boot.Doorbell.NoteForeignTimeout();
+            options.Events.Late(incident.Dump);
+        }
+
+        return incident;
+    }
+
     public async Task<DspDump> CaptureAsync(CancellationToken cancellationToken)
     {
-        DspDump? before = _failure;
+        await CatchUpAsync(cancellationToken).ConfigureAwait(false);
+        return await SaveAsync(FindTrigger() ?? "a forced capture").ConfigureAwait(false);
+    }
+
+    public async Task<IReadOnlyList<DspDump>> CollectStoredAsync(CancellationToken cancellationToken)
+    {
+        await CatchUpAsync(cancellationToken).ConfigureAwait(false);
         await LookAsync(cancellationToken).ConfigureAwait(false);
-        return _failure is { } dump && dump != before
-            ? dump
-            : await SaveAsync("a forced capture").ConfigureAwait(false);
+        List<DspDump> dumps = [];
+        var collector = new StorageCollector(options, dump =>
+        {
+            dumps.Add(dump);
+            options.Events.Saved(dump, null);
+            return Task.CompletedTask;
+        });
+        await collector.CollectAsync(Boot.Window, _failure?.Dump, cancellationToken).ConfigureAwait(false);
+        return dumps;
     }
 
     public async Task<bool> RecoverAsync(CancellationToken cancellationToken)
     {
+        await (NeedsRestart() ? Task.CompletedTask : CatchUpAsync(cancellationToken)).ConfigureAwait(false);
         await LookAsync(cancellationToken).ConfigureAwait(false);
 
         // What came is on disk by now, but the rest of the stream would go with the restart.
@@ -136,40 +200,107 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         }
 
         // Another core may crash, or the DSP restart itself, during the pause.
-        await _restarter.BackOffAsync(_failure is null ? Boot.Clock.Now : _failedAt, cancellationToken)
-            .ConfigureAwait(false);
+        TimeSpan health = !options.PollInBackground ? options.TimeProvider.GetElapsedTime(_lastRestart)
+            : _failure is null ? Boot.Clock.Now
+            : _failedAt;
+        await _restarter.BackOffAsync(health, cancellationToken).ConfigureAwait(false);
         await LookAsync(cancellationToken).ConfigureAwait(false);
         if (!NeedsRestart())
         {
             return false;
         }
 
-        await _restarter.RestartAsync(Boot, cancellationToken).ConfigureAwait(false);
+        _state = DspDriverState.Restarting;
+        try
+        {
+            await _restarter.RestartAsync(Boot, cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _state = RestingState;
+        }
+
+        _lastRestart = options.TimeProvider.GetTimestamp();
+        options.Events.Restarted();
         await AttachAsync(cancellationToken).ConfigureAwait(false);
         return true;
 
         bool NeedsRestart() => _failure is not null || Boot.Doorbell.AwaitsReply;
     }
 
-    /// <summary>Polls, follows the DSP into a new boot, and saves a failure that is not saved yet.</summary>
+    /// <summary>Polls, and saves a failure that is not saved yet.</summary>
     private async ValueTask LookAsync(CancellationToken cancellationToken)
     {
-        while (await Boot.PollAsync(cancellationToken).ConfigureAwait(false) == Presence.Restarted)
-        {
-            await AttachAsync(cancellationToken).ConfigureAwait(false);
-        }
-
+        await PollAsync(cancellationToken).ConfigureAwait(false);
         if (FindTrigger() is { } trigger)
         {
             await SaveAsync(trigger).ConfigureAwait(false);
         }
     }
 
+    /// <summary>Polls, and follows the DSP into a new boot.</summary>
+    private async ValueTask PollAsync(CancellationToken cancellationToken)
+    {
+        bool ignoredWrites = Boot.IgnoresWrites;
+        while (await Boot.PollAsync(cancellationToken).ConfigureAwait(false) == Presence.Restarted)
+        {
+            await AttachAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        if (Boot.IgnoresWrites && !ignoredWrites)
+        {
+            options.Events.Survived(new($"{BootMonitor.LostWrites}; for whole dumps, make it writable for the host"));
+        }
+    }
+
+    /// <summary>
+    /// Polls for a caller. A guest's user may have cycled the power since the last poll, which leaves the same
+    /// descriptor, so the boot counts as known only if it was watched or still holds the crash that was saved.
+    /// </summary>
+    private async Task CatchUpAsync(CancellationToken cancellationToken)
+    {
+        bool isKnown = !options.IsGuest || (_failure is not null && Array.Exists(Boot.Cores, core => core.CrashedAt is not null)
+            ? await Boot.HoldsSameCrashesAsync(cancellationToken).ConfigureAwait(false)
+            : options.PollInBackground);
+        await (isKnown ? Task.CompletedTask : AttachAsync(cancellationToken)).ConfigureAwait(false);
+        await PollAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>A failure gets one dump, whoever has noticed it first and however often it is reported.</summary>
+    private async Task<DspIncident> SaveReportedAsync(string trigger)
+    {
+        if (_failure is null || FindTrigger() is not null)
+        {
+            DspDump dump = await SaveAsync(trigger).ConfigureAwait(false);
+            _failure = _failure is null ? null : _failure with { IsReported = true };
+            return new(_failure?.Verdict ?? DspVerdict.Slow, dump);
+        }
+
+        DspDump saved = _failure.Dump;
+        trigger = !_failure.IsReported ? trigger
+            : saved.Trigger.Contains("; then ", StringComparison.Ordinal) || saved.Trigger == trigger ? saved.Trigger
+            : $"{saved.Trigger}; then {trigger}";
+        try
+        {
+            SavedTrigger.Replace(saved.Path, trigger);
+            _failure = _failure with { Dump = new(saved.Path, trigger, saved.Cores, saved.Warnings), IsReported = true };
+        }
+        catch (Exception failure) when (DumpDirectory.IsFileFailure(failure))
+        {
+            options.Events.Survived(new($"{saved.Path} keeps its first trigger: {failure.Message}", failure));
+        }
+
+        return new(_failure.Verdict, _failure.Dump);
+    }
+
     private string? FindTrigger()
     {
         if (Boot.Presence == Presence.Gone)
         {
-            return _failure is null && Boot.Absence >= options.SilenceTimeout ? "the window is gone" : null;
+            // A guest's user switches the DSP off when they please.
+            return _failure is null && !options.IsGuest && Boot.Absence >= options.SilenceTimeout
+                ? "the window is gone"
+                : null;
         }
 
         if (_stalls == 1 && FirstCore(core => core.HasCrashed && !core.Fifo.Bytes.IsEmpty) is { } resumed)
@@ -192,8 +323,23 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     private async Task<DspDump> SaveAsync(string trigger)
     {
         _failedAt = _failure is null ? Boot.Clock.Now : _failedAt;
+        _state = DspDriverState.Capturing;
+        try
+        {
+            return await CaptureAndJudgeAsync(trigger).ConfigureAwait(false);
+        }
+        finally
+        {
+            _state = RestingState;
+        }
+    }
+
+    private async Task<DspDump> CaptureAndJudgeAsync(string trigger)
+    {
+        long start = options.TimeProvider.GetTimestamp();
         (DspDump dump, CaptureEnd end) = await DumpCapture.RunAsync(Boot, options, trigger, force: true)
             .ConfigureAwait(false);
+        options.Events.Saved(dump, options.TimeProvider.GetElapsedTime(start));
 
         // A device that was lost and comes back still holds its crash, and is then captured again.
         _savedCrashes = end == CaptureEnd.DeviceLost ? 0 : Boot.Cores.Count(core => core.HasCrashed);
@@ -203,7 +349,13 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         if (Boot.Doorbell.CaughtCore is not null || Boot.Presence == Presence.Gone
             || Array.Exists(Boot.Cores, HasFailed))
         {
-            _failure = dump;
+            bool isFirst = _failure is null;
+            (_failure, _state) = (new(dump), DspDriverState.DspFailed);
+            if (isFirst)
+            {
+                options.Events.Failed(new(_failure.Verdict, dump));
+            }
+
             failed(dump);
             await (options.Saved?.Invoke(Boot.Window, dump) ?? Task.CompletedTask).ConfigureAwait(false);
         }
@@ -218,18 +370,13 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         };
     }
 
-    /// <summary>
-    /// A reply is late once every live core has had the time, so a DSP that was stopped is not blamed.
-    /// </summary>
-    private Func<bool> StartDeadline()
+    /// <param name="Dump">The latest dump of the failure.</param>
+    /// <param name="IsReported">Its trigger is in the user's words.</param>
+    private sealed record Failure(DspDump Dump, bool IsReported = false)
     {
-        BootMonitor boot = Boot;
-        TimeSpan start = boot.Clock.Now;
-        long[] polls = [.. boot.Cores.Select(core => core.Health.Polls)];
-        return () => boot.Clock.Now - start >= options.Timeout + options.SilenceTimeout
-            || (boot.Clock.Now - start >= options.Timeout && Array.TrueForAll(boot.Cores, HasHadItsTime));
-
-        bool HasHadItsTime(CoreMonitor core) => !core.Health.IsOn
-            || core.Health.HasRun(options.Timeout, polls[core.Number]) || core.Health.IsUnresponsive;
+        public DspVerdict Verdict =>
+            Dump.Cores.Contains(DspCoreStatus.Crashed) ? DspVerdict.Crashed
+            : Dump.Cores.Contains(DspCoreStatus.Hung) ? DspVerdict.Hung
+            : DspVerdict.Silent;
     }
 }

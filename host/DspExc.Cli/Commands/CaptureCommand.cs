@@ -29,24 +29,24 @@ internal static class CaptureCommand
 
         command.SetAction(async (parsed, cancellationToken) =>
         {
-            CaptureMode mode = (parsed.GetValue(force), parsed.GetValue(readOnly)) switch
+            DspCaptureMode mode = (parsed.GetValue(force), parsed.GetValue(readOnly)) switch
             {
                 (true, true) =>
                     throw new UsageException("--force writes to the device, so it cannot go with --read-only"),
-                (true, _) => CaptureMode.Force,
-                (_, true) => CaptureMode.ReadOnly,
-                _ => CaptureMode.AsItIs,
+                (true, _) => DspCaptureMode.Force,
+                (_, true) => DspCaptureMode.ReadOnly,
+                _ => DspCaptureMode.AsItIs,
             };
             var options = new DspDriverOptions { DumpDirectory = parsed.GetRequiredValue(directory) };
 
             using var interruption = new Interruption(cancellationToken);
             await using IDspLink link = await DspLink.OpenAsync(
-                parsed.GetRequiredValue(device), mode == CaptureMode.ReadOnly, interruption.Token);
+                parsed.GetRequiredValue(device), mode == DspCaptureMode.ReadOnly, interruption.Token);
             bool? halted = await StorageService.ShowsHaltAsync(link, interruption.Token);
-            DspDump dump = await SingleCapture.RunAsync(link, options, mode, interruption.Token);
+            DspDump dump = await DspCapture.RunAsync(link, options, mode, interruption.Token);
 
             bool onlyHung = dump.Cores.Contains(DspCoreStatus.Hung) && !dump.Cores.Contains(DspCoreStatus.Crashed);
-            string advice = mode == CaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself"
+            string advice = mode == DspCaptureMode.AsItIs && onlyHung ? "; --force makes a hung core record itself"
                 : halted is not null && !dump.Cores.Contains(DspCoreStatus.Crashed)
                     ? "; 'dspexc watch' saves any crash from an earlier boot"
                 : "";

@@ -59,7 +59,7 @@ internal static class UnattendedRun
 
         await using IDspLink? stub = await OpenStubAsync(board, run, token);
         await using var link = new WriteIgnoringLink(stub ?? board);
-        return (await SingleCapture.RunAsync(link, run.Driver, CaptureMode.AsItIs, token)).Path;
+        return (await DspCapture.RunAsync(link, run.Driver, DspCaptureMode.AsItIs, token)).Path;
 
         Task WaitForWordAsync(Func<WindowLayout, int> offset, uint least, string goal) =>
             WaitAsync(board, async layout =>

@@ -41,9 +41,6 @@ internal sealed class CoreCapture
     /// <summary>The kind in the core's record, once that is whole.</summary>
     public RecordKind Kind { get; set; }
 
-    /// <summary>The time in the core's record, once that is whole.</summary>
-    public ulong CrashedAt { get; set; }
-
     public int Replays => _replays;
 
     /// <summary>What has become of the core, as far as can be told now.</summary>
@@ -64,7 +61,7 @@ internal sealed class CoreCapture
 
     /// <summary>A large FIFO holds all of a dump. The time tells it from a snapshot that has lost its start.</summary>
     private bool HasWholePreview =>
-        _boot.Layout.MovesReadPointer && Kind != RecordKind.None && Core.Passes.WholePreviewTime >= CrashedAt;
+        _boot.Layout.MovesReadPointer && Kind != RecordKind.None && Core.Passes.WholePreviewTime >= Core.CrashedAt;
 
     private TimeSpan Elapsed => _boot.Clock.Now - _start;
 
@@ -76,7 +73,7 @@ internal sealed class CoreCapture
 
     /// <summary>The core may still be waiting for a host to take its log, and writes its preview only then.</summary>
     private bool OwesPreview =>
-        _boot.Layout.MovesReadPointer && Core.State == RecordState.DataDump && !(Core.LastUnitTime >= CrashedAt);
+        _boot.Layout.MovesReadPointer && Core.State == RecordState.DataDump && !(Core.LastUnitTime >= (Core.CrashedAt ?? 0));
 
     /// <summary>Acts on the last poll, and says whether there is nothing more to wait for.</summary>
     public ValueTask<bool> StepAsync(Demand demand) =>

@@ -194,7 +194,7 @@ internal sealed class DumpCapture
             CoreRecord record = CoreRecord.FromRegisters(registers, _boot.Layout, core.Core.Number);
             if (record.Intact)
             {
-                (core.Kind, core.CrashedAt) = (record.Kind, record.Record.Timestamp);
+                (core.Kind, core.Core.CrashedAt) = (record.Kind, record.Record.Timestamp);
             }
         }
     }

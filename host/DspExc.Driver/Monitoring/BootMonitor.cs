@@ -16,6 +16,7 @@ internal sealed class BootMonitor
     private static readonly TimeSpan MaxIdlePause = TimeSpan.FromMilliseconds(50);
 
     private readonly uint[] _controls, _states;
+    private readonly bool _isGuest;
     private TimeSpan _lastPresent;
 
     /// <param name="window">The boot's window.</param>
@@ -25,7 +26,7 @@ internal sealed class BootMonitor
     /// </param>
     public BootMonitor(DspWindow window, DspDriverOptions options, bool afterRestart)
     {
-        Window = window;
+        (Window, _isGuest) = (window, options.IsGuest);
         Clock = new(options.TimeProvider);
         Doorbell = new(window);
         Cores = [.. Enumerable.Range(0, Layout.Cores)
@@ -102,10 +103,21 @@ internal sealed class BootMonitor
             await core.RepeatLostRequestAsync().ConfigureAwait(false);
         }
 
-        await Doorbell.ReceiveAsync(acknowledge: !ReadOnly).ConfigureAwait(false);
+        await Doorbell.ReceiveAsync(acknowledge: !ReadOnly && !_isGuest).ConfigureAwait(false);
         TimeSpan pause = IdlePause * (fill > 0.5 ? 0.5 : fill > 0.25 ? 1 : 1.25);
         IdlePause = new(Math.Clamp(pause.Ticks, MinIdlePause.Ticks, MaxIdlePause.Ticks));
         return Presence;
+    }
+
+    /// <summary>Whether each record that a capture has saved is still there, and not one from after a loss of power.</summary>
+    public async Task<bool> HoldsSameCrashesAsync(CancellationToken cancellationToken)
+    {
+        uint[] times = new uint[2 * Layout.Cores];
+        await Window.ReadEachCoreAsync(
+            Layout.RecordOffset(0) + CoreRecord.TimestampOffset, CoreRecord.RecordSize, times, cancellationToken)
+            .ConfigureAwait(false);
+        return Array.TrueForAll(Cores, core =>
+            core.CrashedAt is not ulong time || time == (times[2 * core.Number] | ((ulong)times[(2 * core.Number) + 1] << 32)));
     }
 
     /// <summary>

@@ -41,6 +41,9 @@ internal sealed class CoreMonitor(
 
     public bool HasCrashed => State != RecordState.Unavailable;
 
+    /// <summary>The time in the core's record, once a capture has found that whole.</summary>
+    public ulong? CrashedAt { get; set; }
+
     /// <summary>The record was complete before the last poll found the FIFO empty, so the first pass is over.</summary>
     public bool IsDrained { get; private set; }
 
@@ -106,7 +109,7 @@ internal sealed class CoreMonitor(
             {
                 Fifo.CountEntries(item.Kind == StreamItemKind.Log ? 1 : item.DroppedCount);
                 Tail.Add(item.Bytes);
-                options.LogReceived?.Invoke(ToEntry(item));
+                options.Events.Logged(Number, item);
             }
             else
             {
@@ -134,18 +137,4 @@ internal sealed class CoreMonitor(
     /// <summary>Writes the pending request again if the link lost it.</summary>
     public ValueTask RepeatLostRequestAsync() =>
         _request is { } request && _control[RequestWord] != request ? _requestWord.WriteAsync(request) : default;
-
-    private DspLogEntry ToEntry(in StreamItem item)
-    {
-        uint[] arguments = new uint[item.ArgumentCount];
-        item.CopyArguments(arguments);
-        return new(arguments)
-        {
-            Core = Number,
-            Timestamp = item.Timestamp,
-            Component = item.Component,
-            FileId = item.FileId,
-            Line = item.Line,
-        };
-    }
 }

@@ -49,6 +49,12 @@ internal sealed class Doorbell(DspWindow window)
         }
     }
 
+    /// <summary>For a message that another driver has taken.</summary>
+    public void NoteCaught(uint core) => CaughtCore ??= core;
+
+    /// <summary>For a request that another driver has sent. Its reply is not ours to see, so it is owed for good.</summary>
+    public void NoteForeignTimeout() => _awaitedType = uint.MaxValue;
+
     /// <summary>Fails when the link does: a request that may have arrived must not be sent again unasked.</summary>
     public async Task SendAsync(uint primary, uint extension)
     {

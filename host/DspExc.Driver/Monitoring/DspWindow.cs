@@ -35,62 +35,16 @@ internal sealed class DspWindow
     public ReadOnlySpan<byte> Descriptor => MemoryMarshal.AsBytes(_descriptor.AsSpan());
 
     /// <summary>Waits a moment for a descriptor, as the DSP may be booting.</summary>
-    public static async Task<DspWindow> AttachAsync(
-        IDspLink link, DspDriverOptions options, CancellationToken cancellationToken)
-    {
-        var clock = new PollClock(options.TimeProvider);
-        uint[] descriptor = new uint[DescriptorWords];
-        while (true)
-        {
-            await link.ReadAsync(WindowLayout.DescriptorOffset, descriptor, cancellationToken).ConfigureAwait(false);
-            if (Parse(descriptor, out DescriptorStatus status, out string problem) is { } layout)
-            {
-                TimeSpan roundTrip = await MeasureRoundTripAsync(link, options.TimeProvider, cancellationToken)
-                    .ConfigureAwait(false);
-                return new(link, layout, descriptor, roundTrip > SlowRoundTrip, options);
-            }
+    public static Task<DspWindow> AttachAsync(IDspLink link, DspDriverOptions options, CancellationToken cancellationToken) =>
+        AttachAsync(link, options, TimeSpan.Zero, cancellationToken);
 
-            clock.Tick();
-            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.Moment)
-            {
-                throw new DspLinkException(status switch
-                {
-                    _ when descriptor.All(word => word == uint.MaxValue) =>
-                        "the window reads all ones; check that the DSP has power",
-                    DescriptorStatus.Absent =>
-                        $"{problem}; check the address, and that firmware with the recorder runs",
-                    DescriptorStatus.UnknownVersion => $"{problem}; update dspexc",
-                    _ => $"{problem}; restart the DSP, and check its port if this stays",
-                });
-            }
-
-            await Task.Delay(RetryPause / 10, options.TimeProvider, cancellationToken).ConfigureAwait(false);
-        }
-    }
+    /// <summary>The same over a link that has worked before, and is therefore worth waiting for.</summary>
+    public Task<DspWindow> AttachAgainAsync(CancellationToken cancellationToken) =>
+        AttachAsync(Link, _options, _options.LinkTimeout, cancellationToken);
 
     /// <summary>Reads, and waits for a link that is down to come back.</summary>
-    public async ValueTask ReadAsync(int offset, Memory<uint> words, CancellationToken cancellationToken)
-    {
-        long? downSince = null;
-        while (true)
-        {
-            try
-            {
-                await Link.ReadAsync((uint)offset, words, cancellationToken).ConfigureAwait(false);
-                return;
-            }
-            catch (DspLinkException failure) when (!failure.IsPermanent)
-            {
-                downSince ??= _options.TimeProvider.GetTimestamp();
-                if (_options.TimeProvider.GetElapsedTime(downSince.Value) >= _options.LinkTimeout)
-                {
-                    throw;
-                }
-            }
-
-            await Task.Delay(RetryPause, _options.TimeProvider, cancellationToken).ConfigureAwait(false);
-        }
-    }
+    public ValueTask ReadAsync(int offset, Memory<uint> words, CancellationToken cancellationToken) =>
+        ReadAsync(Link, _options.TimeProvider, _options.LinkTimeout, offset, words, cancellationToken);
 
     /// <summary>
     /// Reads the same few words of every core: in one access when round trips cost more than words do.
@@ -156,19 +110,77 @@ internal sealed class DspWindow
         return status is DescriptorStatus.Absent or DescriptorStatus.BadCrc ? Presence.Present : Presence.Restarted;
     }
 
+    private static async Task<DspWindow> AttachAsync(
+        IDspLink link, DspDriverOptions options, TimeSpan patience, CancellationToken cancellationToken)
+    {
+        var clock = new PollClock(options.TimeProvider);
+        uint[] descriptor = new uint[DescriptorWords];
+        while (true)
+        {
+            await ReadAsync(link, options.TimeProvider, patience, WindowLayout.DescriptorOffset, descriptor, cancellationToken)
+                .ConfigureAwait(false);
+            if (Parse(descriptor, out DescriptorStatus status, out string problem) is { } layout)
+            {
+                TimeSpan roundTrip = await MeasureRoundTripAsync(link, options.TimeProvider, patience, cancellationToken)
+                    .ConfigureAwait(false);
+                return new(link, layout, descriptor, roundTrip > SlowRoundTrip, options);
+            }
+
+            clock.Tick();
+            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.Moment)
+            {
+                throw new DspLinkException(status switch
+                {
+                    _ when descriptor.All(word => word == uint.MaxValue) =>
+                        "the window reads all ones; check that the DSP has power",
+                    DescriptorStatus.Absent =>
+                        $"{problem}; check the address, and that firmware with the recorder runs",
+                    DescriptorStatus.UnknownVersion => $"{problem}; update dspexc",
+                    _ => $"{problem}; restart the DSP, and check its port if this stays",
+                });
+            }
+
+            await Task.Delay(RetryPause / 10, options.TimeProvider, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private static async ValueTask ReadAsync(
+        IDspLink link, TimeProvider time, TimeSpan patience, int offset, Memory<uint> words, CancellationToken cancellationToken)
+    {
+        long? downSince = null;
+        while (true)
+        {
+            try
+            {
+                await link.ReadAsync((uint)offset, words, cancellationToken).ConfigureAwait(false);
+                return;
+            }
+            catch (DspLinkException failure) when (!failure.IsPermanent)
+            {
+                downSince ??= time.GetTimestamp();
+                if (time.GetElapsedTime(downSince.Value) >= patience)
+                {
+                    throw;
+                }
+            }
+
+            await Task.Delay(RetryPause, time, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
     private static WindowLayout? Parse(
         ReadOnlySpan<uint> descriptor, out DescriptorStatus status, out string problem) =>
         WindowLayout.Parse(MemoryMarshal.AsBytes(descriptor), out status, out problem);
 
     private static async Task<TimeSpan> MeasureRoundTripAsync(
-        IDspLink link, TimeProvider time, CancellationToken cancellationToken)
+        IDspLink link, TimeProvider time, TimeSpan patience, CancellationToken cancellationToken)
     {
         long least = long.MaxValue;
         uint[] word = new uint[1];
         for (int i = 0; i < 3; i++)
         {
             long start = time.GetTimestamp();
-            await link.ReadAsync(WindowLayout.StatusOffset, word, cancellationToken).ConfigureAwait(false);
+            await ReadAsync(link, time, patience, WindowLayout.StatusOffset, word, cancellationToken).ConfigureAwait(false);
             least = Math.Min(least, time.GetElapsedTime(start).Ticks);
         }
 

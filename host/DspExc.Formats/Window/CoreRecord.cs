@@ -28,6 +28,7 @@ internal sealed record CoreRecord(ExceptionRecord Record, RecordExtension Extens
 {
     public const int RecordSize = 344;
     public const int ExtensionSize = 96;
+    public const int TimestampOffset = 0x08;
     public const int StateOffset = 0x10;
 
     /// <summary>The CRC does not cover it, so it can hold any value.</summary>

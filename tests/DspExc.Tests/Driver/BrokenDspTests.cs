@@ -136,7 +136,7 @@ public sealed class BrokenDspTests
         dsp.SetDescriptorWord(offset, value);
 
         var failure = await Assert.ThrowsAsync<DspLinkException>(
-            () => SingleCapture.RunAsync(dsp, dsp.Options, default, default));
+            () => DspCapture.RunAsync(dsp, dsp.Options, default, default));
 
         Assert.Contains(message, failure.Message);
         Assert.AreEqual(1, dsp.Accesses);
@@ -170,7 +170,7 @@ public sealed class BrokenDspTests
     /// <summary>Captures, and checks that the loss is reported and that the crash is still there.</summary>
     private static async Task<DspDump> CaptureAsync(FrozenDsp dsp, string loss)
     {
-        DspDump dump = await SingleCapture.RunAsync(dsp, dsp.Options, CaptureMode.AsItIs, default);
+        DspDump dump = await DspCapture.RunAsync(dsp, dsp.Options, DspCaptureMode.AsItIs, default);
         CrashData data = Dump.Read(dump.Path);
         Assert.Contains(loss, string.Join('\n', dump.Warnings));
         Assert.Contains(loss, string.Join('\n', data.Warnings));

@@ -90,8 +90,8 @@ public sealed class DriverTests : IDisposable
         await Wait.UntilAsync(() => board.State(3) != default, "core 3 has recorded itself");
         await driver.RecoverAsync();
 
-        Assert.AreSame(first, await driver.WaitForCrashAsync());
         DspDump second = await driver.WaitForCrashAsync();
+        Assert.AreNotEqual(first.Path, second.Path);
         Assert.AreEqual("core 1 crashed, core 3 hung", second.ToString());
         Assert.IsTrue(Dump.Read(second.Path) is { Complete: true, Crashes: [{ Core: Core }, { Core: 3 }] });
     }
@@ -210,7 +210,7 @@ public sealed class DriverTests : IDisposable
             },
         };
 
-        DspDump dump = await SingleCapture.RunAsync(link, Options, CaptureMode.Force, default);
+        DspDump dump = await DspCapture.RunAsync(link, Options, DspCaptureMode.Force, default);
 
         Assert.IsInRange(2, 3, requests);
         Assert.IsTrue(Dump.Read(dump.Path) is { Complete: true, Cores: [_, { Context: not null }, ..] });
@@ -288,7 +288,7 @@ public sealed class DriverTests : IDisposable
             BeforeWrite = (_, _) => FailIf(++writes % 3 == 0),
         };
 
-        Dump.AssertWhole((await SingleCapture.RunAsync(link, Options, CaptureMode.AsItIs, default)).Path, Core);
+        Dump.AssertWhole((await DspCapture.RunAsync(link, Options, DspCaptureMode.AsItIs, default)).Path, Core);
 
         Assert.IsGreaterThan(10, reads);
     }
@@ -301,7 +301,7 @@ public sealed class DriverTests : IDisposable
         board[board.Layout.FifoOffset(Core)] = 0xDEAD_BEEF;
 
         Dump.AssertWhole(
-            (await SingleCapture.RunAsync(board.Emulator, Options, CaptureMode.AsItIs, default)).Path, Core);
+            (await DspCapture.RunAsync(board.Emulator, Options, DspCaptureMode.AsItIs, default)).Path, Core);
     }
 
     [TestMethod]

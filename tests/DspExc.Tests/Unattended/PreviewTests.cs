@@ -110,7 +110,7 @@ public sealed class PreviewTests : IDisposable
     {
         await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
 
-        DspDump dump = await SingleCapture.RunAsync(new WriteIgnoringLink(dsp), dsp.Options, default, default);
+        DspDump dump = await DspCapture.RunAsync(new WriteIgnoringLink(dsp), dsp.Options, default, default);
 
         Assert.StartsWith(Ignored, dump.Warnings[0]);
         Assert.IsLessThan(dsp.Options.SilenceTimeout * 0.6, dsp.Elapsed);
