@@ -42,20 +42,22 @@ internal sealed class DumpCapture
         string? partial = null;
         try
         {
+            EarlierAttempts earlier = await EarlierAttempts.FindAsync(boot, directory.Partials()).ConfigureAwait(false);
+            directory.Superseded = earlier.Paths;
             DumpCapture capture;
             CaptureEnd end;
             using (FileStream output = directory.Start())
             {
                 partial = output.Name;
                 capture = new DumpCapture(boot, options, output);
+                earlier.PassOn(capture._file);
                 end = await capture.RunAsync(trigger, force).ConfigureAwait(false);
-
-                // The caller may cut the DSP's power next, and its own with it.
-                output.Flush(flushToDisk: true);
+                partial = directory.Secure(output);
             }
 
             DspCoreStatus[] cores = [.. capture._cores.Select(core => core.Status)];
-            return new(new(directory.Finish(partial), trigger, cores, capture._problems), end);
+            string path = directory.Finish(partial, isWhole: capture._problems.Count == 0);
+            return new(new(path, trigger, cores, capture._problems), end);
         }
         catch (Exception failure) when (DumpDirectory.IsFileFailure(failure))
         {

@@ -47,6 +47,31 @@ public sealed class DumpDirectoryTests : IDisposable
         AssertLeft("20300102T030000.000Z-001", "20300102T030100.000Z-002");
     }
 
+    [TestMethod]
+    public void The_cap_is_applied_before_a_dump_and_spares_a_file_that_is_being_written()
+    {
+        var directory = new DumpDirectory(new() { DumpDirectory = _directory.Path, MaxDiskBytes = 50 });
+        using FileStream busy = directory.Start();
+        busy.Write(new byte[100]);
+        File.WriteAllBytes(_directory.PathOf("20200101T000000.000Z-partial.dspdump"), new byte[100]);
+
+        using FileStream next = directory.Start();
+
+        CollectionAssert.AreEqual(new[] { busy.Name, next.Name }, Dump.Partial(_directory.Path));
+    }
+
+    [TestMethod]
+    public void A_directory_that_goes_at_the_last_moment_is_not_taken_for_a_full_one()
+    {
+        var directory = new DumpDirectory(new() { DumpDirectory = _directory.PathOf("dumps") });
+        using FileStream file = directory.Start();
+        Directory.Delete(_directory.PathOf("dumps"), recursive: true);
+
+        Exception failure = Assert.Throws<IOException>(() => directory.Finish(file.Name));
+
+        Assert.Contains(": the directory was removed; stop what deletes it", directory.SaveFailure(failure).Message);
+    }
+
     /// <summary>Each by a driver of its own, as when the host restarts.</summary>
     private void Save(long cap, int[] minutesApart)
     {
