@@ -8,7 +8,7 @@ namespace DspExc.Driver.Links;
 /// </summary>
 internal static partial class Libc
 {
-    public const int NoSuchFile = 2, NotPermitted = 1, AccessDenied = 13, WouldBlock = 11;
+    public const int NoSuchFile = 2, NotPermitted = 1, AccessDenied = 13, WouldBlock = 11, InvalidArgument = 22;
     public const int ReadOnly = 0, ReadWrite = 2, NonBlocking = 0x800, CloseOnExec = 0x80000, Synchronous = 0x101000;
     public const int LockExclusiveNow = 2 | 4, Unlock = 8;
     public const int ProtectRead = 1, ProtectWrite = 2, MapShared = 1;

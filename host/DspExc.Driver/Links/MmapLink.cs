@@ -148,17 +148,8 @@ internal sealed unsafe class MmapLink : IDspLink
         }
     }
 
-    /// <summary>Takes the error as a number, since even building a message can overwrite the last one.</summary>
-    private static DspLinkException Refusal(int error, string verb, string path) => Failure(
-        $"cannot {verb} {path}: {Marshal.GetPInvokeErrorMessage(error).ToLowerInvariant()}; {Remedy(error)}");
-
-    private static string Remedy(int error) => error switch
-    {
-        Libc.AccessDenied => "run as root, or give your user read and write permission on it",
-        Libc.NotPermitted => "run as root, on a kernel without lockdown or STRICT_DEVMEM for this range",
-        Libc.NoSuchFile => "check the path",
-        _ => "name a PCI resource file, a UIO device or /dev/mem, and check the offset",
-    };
+    private static DspLinkException Refusal(int error, string verb, string path) =>
+        Failure(MmapRefusal.Describe(error, verb, path));
 
     private static DspLinkException Failure(string message) => new(message) { IsPermanent = true };
 }

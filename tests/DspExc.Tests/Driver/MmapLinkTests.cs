@@ -1,4 +1,5 @@
 using DspExc.Driver;
+using DspExc.Driver.Links;
 
 namespace DspExc.Tests.Driver;
 
@@ -43,6 +44,21 @@ public sealed class MmapLinkTests : IDisposable
         var failure = await Assert.ThrowsAsync<DspLinkException>(
             async () => await link.ReadAsync(12 << 10, new uint[1], default));
         Assert.Contains("has 4096 bytes, too few", failure.Message);
+    }
+
+    [TestMethod]
+    public void A_BAR_that_a_driver_has_claimed_gets_the_driver_named_and_both_remedies()
+    {
+        string device = Directory.CreateDirectory(_directory.PathOf("0000:00:1f.3")).FullName;
+        File.WriteAllText($"{device}/resource4", "");
+        Directory.CreateDirectory(_directory.PathOf("drivers/snd_soc_avs"));
+        File.CreateSymbolicLink($"{device}/driver", "../drivers/snd_soc_avs");
+
+        Assert.AreEqual(
+            $"cannot map {device}/resource4: invalid argument; the driver snd_soc_avs has claimed this BAR, "
+            + $"so boot with iomem=relaxed, or unbind it by writing 0000:00:1f.3 to {device}/driver/unbind",
+            MmapRefusal.Describe(Libc.InvalidArgument, "map", $"{device}/resource4"));
+        Assert.EndsWith("check the offset", MmapRefusal.Describe(Libc.InvalidArgument, "map", "/dev/uio0"));
     }
 
     [TestMethod]
