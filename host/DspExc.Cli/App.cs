@@ -6,6 +6,9 @@ namespace DspExc.Cli;
 /// <summary>Parses the command line, and turns every failure into one line and an exit code.</summary>
 internal static class App
 {
+    /// <summary>What Windows says of a wildcard that was left as it is.</summary>
+    private const int InvalidName = 123;
+
     private static readonly (string Name, Func<Terminal, Command> Create)[] Commands =
     [
         ("demo", DemoCommand.Create),
@@ -52,7 +55,7 @@ internal static class App
                 terminal.Out.Flush();
             }
         }
-        catch (IOException closed) when (closed.HResult == Terminal.BrokenPipe)
+        catch (IOException closed) when (Terminal.IsBrokenPipe(closed))
         {
             // The reader, such as head, has all that it wants.
             return ExitCode.Success;
@@ -83,6 +86,8 @@ internal static class App
         DspExcException => failure.Message,
         OperationCanceledException => "interrupted",
         OutOfMemoryException => "out of memory; the largest inputs need 1 GiB",
+        IOException when OperatingSystem.IsWindows() && (ushort)failure.HResult == InvalidName =>
+            $"{failure.Message.Split(" : ")[^1]} is not the name of a file, and matches none; check the path",
         IOException or UnauthorizedAccessException =>
             $"{failure.Message.TrimEnd('.')}; check the path, its permissions and the free space",
         _ => $"internal error ({failure.GetType().Name}: {failure.Message}); please report it with the input",

@@ -1,14 +1,11 @@
 using System.Text;
 using DspExc.Formats;
-using Microsoft.Win32.SafeHandles;
 
 namespace DspExc.Cli;
 
 /// <summary>A command's standard streams, so that tests can run it in process.</summary>
 internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter error)
 {
-    public const int BrokenPipe = 32;
-
     /// <summary>For results as bytes. Flush <see cref="Out"/> first when using both.</summary>
     public Stream Output { get; } = output;
 
@@ -26,29 +23,24 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
 
     public static Terminal OfProcess()
     {
-        var error = new StreamWriter(Console.OpenStandardError(), new UTF8Encoding(false)) { AutoFlush = true };
-        return new(Console.OpenStandardInput, OpenOutput(), TextWriter.Synchronized(error))
+        (Stream output, Stream errors) = StandardStreams.Open();
+        var error = new StreamWriter(errors, new UTF8Encoding(false)) { AutoFlush = true };
+        return new(Console.OpenStandardInput, output, TextWriter.Synchronized(error))
         {
-            Colour = !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
+            Colour = string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
+                && StandardStreams.EnableColour(),
             ErrorIsTerminal = !Console.IsErrorRedirected,
             InputIsTerminal = !Console.IsInputRedirected,
         };
     }
 
-    /// <summary>The console's own stream hides that a pipe has closed, and a command that runs on would never end.</summary>
-    private static Stream OpenOutput()
-    {
-        if (!OperatingSystem.IsWindows() && Console.IsOutputRedirected)
-        {
-            var stream = new FileStream(new SafeFileHandle(1, ownsHandle: false), FileAccess.Write, bufferSize: 0);
-            if (!stream.CanSeek)
-            {
-                return stream;
-            }
-        }
+    /// <summary>EPIPE, and the like errors of Windows.</summary>
+    public static bool IsBrokenPipe(IOException failure) =>
+        OperatingSystem.IsWindows() ? (ushort)failure.HResult is 109 or 232 or 233 : failure.HResult == 32;
 
-        return Console.OpenStandardOutput();
-    }
+    /// <summary>.NET reports a bad descriptor as no permission, and a file at its limit as a bad argument.</summary>
+    public static bool IsWriteFailure(Exception failure) =>
+        failure is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException;
 
     public Stream OpenInput() => openInput();
 
@@ -60,12 +52,22 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
             write();
             Out.Flush();
         }
-        catch (IOException closed) when (closed.HResult == BrokenPipe)
+        catch (IOException closed) when (IsBrokenPipe(closed))
         {
             // It has all that it wants.
         }
     }
 
     /// <summary>Writes one line of progress, warning or failure.</summary>
-    public void Tell(string message) => Error.WriteLine("dspexc: " + SafeText.Line(message));
+    public void Tell(string message)
+    {
+        try
+        {
+            Error.WriteLine("dspexc: " + SafeText.Line(message));
+        }
+        catch (Exception failure) when (IsWriteFailure(failure))
+        {
+            // There is nowhere else to say it, and the command's work and exit code still count.
+        }
+    }
 }

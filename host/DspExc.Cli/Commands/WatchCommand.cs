@@ -51,7 +51,8 @@ internal static class WatchCommand
         {
             string uri = parsed.GetRequiredValue(device);
             string? emulatedElf = uri.Split(':', 2) is ["qemu", string board] ? EmulatorOptions.Parse(board).Elf : null;
-            var watcher = new Watcher(terminal, buildId => symbols.Find(parsed, buildId, emulatedElf))
+            var output = new WatchOutput(terminal);
+            var watcher = new Watcher(output, buildId => symbols.Find(parsed, buildId, emulatedElf))
             {
                 OnDump = parsed.GetValue(onDump) is { } program ? DumpProgram.Find(program) : null,
                 Count = parsed.GetValue(count),
@@ -71,7 +72,15 @@ internal static class WatchCommand
             };
 
             using var interruption = new Interruption(cancellationToken);
-            await watcher.RunAsync(uri, options, interruption.Token);
+            try
+            {
+                await watcher.RunAsync(uri, options, interruption.Token);
+            }
+            finally
+            {
+                await output.FinishAsync(interruption.Token);
+            }
+
             return ExitCode.Success;
 
             TimeSpan? Milliseconds(Option<int?> option) =>

@@ -11,13 +11,20 @@ internal sealed class DumpProgram(string path)
 
     /// <summary>Looks for it now, rather than at a crash that may be weeks away.</summary>
     public static DumpProgram Find(string program) => new(ProgramPath.Find(program) ?? throw new DspExcException(
-        $"there is no program '{program}' for --on-dump; name one executable file, without arguments"));
+        $"there is no program '{program}' for --on-dump; " + (OperatingSystem.IsWindows()
+            ? @"name one file of a type in PATHEXT, without arguments, as in .\upload.cmd"
+            : "name one executable file, without arguments")));
 
-    public async Task RunAsync(string dump, Terminal terminal)
+    public async Task RunAsync(string dump, WatchOutput output)
     {
+        // A script that inherited a stream which takes nothing would die or block at its first echo.
+        ProcessStartInfo start = CommandFor(Path.GetFullPath(dump));
+        (start.RedirectStandardOutput, start.RedirectStandardError) = (!output.Results.Works, !output.Errors.Works);
         try
         {
-            using Process process = Process.Start(path, [Path.GetFullPath(dump)]);
+            using Process process = Process.Start(start)!;
+            _ = start.RedirectStandardOutput ? DiscardAsync(process.StandardOutput) : null;
+            _ = start.RedirectStandardError ? DiscardAsync(process.StandardError) : null;
             using var limit = new CancellationTokenSource(Limit);
             using (limit.Token.Register(() => process.Kill(entireProcessTree: true)))
             {
@@ -26,15 +33,39 @@ internal sealed class DumpProgram(string path)
 
             if (process.ExitCode != 0)
             {
-                terminal.Tell(limit.IsCancellationRequested
+                output.Messages.Tell(limit.IsCancellationRequested
                     ? $"{path} was killed after {Limit.TotalSeconds} s; have it hand long work to another process"
                     : $"{path} exited with code {process.ExitCode}");
             }
         }
         catch (Win32Exception failure)
         {
-            terminal.Tell(
-                $"cannot run {path}: {new Win32Exception(failure.NativeErrorCode).Message}; check its first line");
+            output.Messages.Tell(
+                $"cannot run {path}: {new Win32Exception(failure.NativeErrorCode).Message.TrimEnd('.')}; "
+                + (OperatingSystem.IsWindows() ? "check that it runs by itself" : "check its first line"));
         }
+    }
+
+    private static async Task DiscardAsync(StreamReader pipe)
+    {
+        using (pipe)
+        {
+            await pipe.BaseStream.CopyToAsync(Stream.Null);
+        }
+    }
+
+    private ProcessStartInfo CommandFor(string dump)
+    {
+        if (!OperatingSystem.IsWindows() || Path.GetExtension(path).ToUpperInvariant() is ".EXE" or ".COM")
+        {
+            return new(path, [dump]);
+        }
+
+        // Only cmd.exe runs a script. In quoted variables, an & in a path starts no second command.
+        return new(Path.Join(Environment.SystemDirectory, "cmd.exe"))
+        {
+            Arguments = "/d /v:off /s /c \"\"%DSPEXC_PROGRAM%\" \"%DSPEXC_DUMP%\"\"",
+            Environment = { ["DSPEXC_PROGRAM"] = path, ["DSPEXC_DUMP"] = dump },
+        };
     }
 }

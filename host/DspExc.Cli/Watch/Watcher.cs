@@ -4,14 +4,13 @@ using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
-using DspExc.Formats;
 
 namespace DspExc.Cli.Watch;
 
 /// <summary>The loop of <c>watch</c>: wait for a dump, say what it shows, restart the DSP.</summary>
-/// <param name="terminal">Gets one line of output for each dump.</param>
+/// <param name="output">Gets one result for each dump.</param>
 /// <param name="findSymbols">Finds the ELF of a build id.</param>
-internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSymbols)
+internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findSymbols)
 {
     private static readonly TimeSpan TidyPeriod = TimeSpan.FromMinutes(1);
 
@@ -30,7 +29,7 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
         using var announcing = new SemaphoreSlim(1);
         int dumps = 0;
-        var stored = new StoredCrashWatcher(terminal, new(options, CountAsync));
+        var stored = new StoredCrashWatcher(output.Messages, new(options, CountAsync));
         (options.Attached, options.Saved) = (AttachedAsync, stored.SavedAsync);
         DspDriver? driver = null;
         try
@@ -75,7 +74,8 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
 
         async Task AttachedAsync(DspWindow window, CancellationToken token)
         {
-            terminal.Tell($"watching boot {window.Layout.BootNumber} of build {window.Layout.BuildId ?? "unknown"}");
+            output.Messages.Tell(
+                $"watching boot {window.Layout.BootNumber} of build {window.Layout.BuildId ?? "unknown"}");
             uint? haltedAfter = await stored.CollectAsync(window, null, token);
             if (dumps >= Count)
             {
@@ -104,10 +104,9 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
 
     private async Task AnnounceAsync(DspDump dump)
     {
-        terminal.Out.WriteLine(SafeText.Line($"{dump.Path}: {Explain(dump)}"));
-        terminal.Out.Flush();
-        terminal.TellWarnings(dump);
-        await (OnDump?.RunAsync(dump.Path, terminal) ?? Task.CompletedTask);
+        output.Announce($"{dump.Path}: {Explain(dump)}");
+        output.Messages.TellWarnings(dump);
+        await (OnDump?.RunAsync(dump.Path, output) ?? Task.CompletedTask);
     }
 
     private string Explain(DspDump dump)
@@ -122,7 +121,7 @@ internal sealed class Watcher(Terminal terminal, Func<string?, ISymbols?> findSy
         catch (Exception failure)
         {
             // The dump is saved, and the DSP needs its restart whether or not the dump can be explained.
-            terminal.Tell(failure.Message);
+            output.Messages.Tell(failure.Message);
             return dump.ToString();
         }
     }
