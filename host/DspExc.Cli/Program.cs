@@ -1,3 +1,5 @@
 using DspExc.Cli;
 
-return await App.RunAsync(args, Terminal.OfProcess(), CancellationToken.None);
+Terminal terminal = Terminal.OfProcess();
+string[] arguments = OperatingSystem.IsWindows() ? Wildcards.Expand(args) : args;
+return await App.RunAsync(arguments, terminal, CancellationToken.None);

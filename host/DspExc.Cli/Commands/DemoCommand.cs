@@ -43,6 +43,11 @@ internal static class DemoCommand
             }
 
             DemoScenario scenario = DemoScenario.Named(parsed.GetRequiredValue(name));
+            if (!OperatingSystem.IsLinux())
+            {
+                throw new DspExcException("demo needs 64-bit Linux for its emulated board; run it there");
+            }
+
             string elf = parsed.GetValue<string>("--elf") ?? FindFirmware();
             var run = new DemoRun(
                 new(elf) { Gdb = parsed.GetValue(link) == "gdb" },
@@ -100,6 +105,6 @@ internal static class DemoCommand
         }
 
         return candidates.Find(File.Exists) ?? throw new DspExcException(
-            "demo.elf is not beside dspexc; build it with './dev build', or name it with --elf");
+            "demo.elf is not beside dspexc; copy it there, or name it with --elf");
     }
 }

@@ -25,8 +25,7 @@ internal sealed record FirmwareImage
     {
         if (!File.Exists(path))
         {
-            throw new DspLinkException(
-                $"there is no firmware at {path}; check the path, or build it with './dev build'");
+            throw new DspLinkException($"there is no firmware at {path}; check the path, or build it first");
         }
 
         using SafeFileHandle file = File.OpenHandle(path);

@@ -6,7 +6,7 @@ namespace DspExc.Driver.Links.Usb;
 /// <summary>The few calls of libusb-1.0 that the link needs. The library is loaded by the first of them.</summary>
 internal static unsafe partial class Libusb
 {
-    public const int AccessDenied = -3, NoDevice = -4, Busy = -6, TimedOut = -7, Stalled = -9;
+    public const int AccessDenied = -3, NoDevice = -4, Busy = -6, TimedOut = -7, Stalled = -9, NotSupported = -12;
 
     private const string Library = "libusb-1.0";
 

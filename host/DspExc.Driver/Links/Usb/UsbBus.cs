@@ -26,11 +26,10 @@ internal sealed unsafe class UsbBus : IDisposable
         }
         catch (DllNotFoundException failure)
         {
-            throw new DspLinkException(
-                "libusb-1.0 is missing; install it (on Debian: apt-get install libusb-1.0-0)", failure)
-            {
-                IsPermanent = true,
-            };
+            string remedy = OperatingSystem.IsWindows() ? "put libusb-1.0.dll from libusb.info beside the program"
+                : OperatingSystem.IsLinux() ? "install it (on Debian: apt-get install libusb-1.0-0)"
+                : "install it";
+            throw new DspLinkException($"libusb-1.0 is missing; {remedy}", failure) { IsPermanent = true };
         }
 
         if (status < 0)

@@ -94,6 +94,8 @@ internal sealed class UsbConnection : IDisposable
     /// <summary>None of these is permanent: just after a device is plugged in, udev has yet to grant access.</summary>
     private int Check(int result, string verb) => result >= 0 ? result : throw new DspLinkException(result switch
     {
+        Libusb.AccessDenied or Libusb.NotSupported when OperatingSystem.IsWindows() =>
+            $"cannot {verb} {_name}; close any program that has it open, and give its interface the WinUSB driver",
         Libusb.AccessDenied => $"no permission to open {_name}; install the udev rule 70-dspexc.rules, or run as root",
         Libusb.Busy => $"another host is attached to {_name}; stop it, or use 'dspexc capture --read-only'",
         Libusb.NoDevice => $"{_name} was unplugged; plug it in again",
