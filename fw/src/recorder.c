@@ -230,6 +230,13 @@ static inline __attribute__((always_inline)) bool is_done(const struct dspexc_co
     return dspexc_is_snapshot(core) && core->stage >= STAGE_PARK;
 }
 
+static inline void flush_tlb(void)
+{
+#if DSPEXC_USER_MODE
+    dspexc_port_flush_tlb();
+#endif
+}
+
 void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record *record)
 {
     if (record) {
@@ -247,6 +254,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
                 return;
             }
         }
+        flush_tlb();
     } else {
 #if DSPEXC_RTOS_PANICS
         dspexc_saved_frame_apply(core, false);
@@ -271,4 +279,5 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
             run_stage(core, stage);
         }
     }
+    flush_tlb();
 }

@@ -15,6 +15,10 @@ __attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *
     return false;
 }
 
+__attribute__((weak)) void dspexc_port_flush_tlb(void)
+{
+}
+
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
                              const struct dspexc_registers *saved)
 {

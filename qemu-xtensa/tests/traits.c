@@ -15,6 +15,7 @@ enum {
     KEEP_STATE_THROUGH_SELF_TEST,
     HANG_UNDER_LOCK,
     DEEP_THEN_INTERRUPTED,
+    COUNT_TLB_FLUSHES,
 };
 
 static PLAIN void store_with_cold_tlb(void)
@@ -126,6 +127,20 @@ static PLAIN void hang_under_lock(void)
     }
 }
 
+static volatile uint32_t tlb_flushes[DSPEXC_CORES];
+
+void dspexc_port_flush_tlb(void)
+{
+    tlb_flushes[board_core()]++;
+}
+
+static PLAIN void report_tlb_flushes_of_a_snapshot(void)
+{
+    while (tlb_flushes[board_core()] == 0) {
+    }
+    DSPEXC_PANIC(tlb_flushes[board_core()], "TLB flushes");
+}
+
 void scenario_extra(uint32_t scenario, uint32_t argument)
 {
     switch (scenario) {
@@ -157,6 +172,9 @@ void scenario_extra(uint32_t scenario, uint32_t argument)
         break;
     case DEEP_THEN_INTERRUPTED:
         sleep_deep(argument, fail_next_tick);
+        break;
+    case COUNT_TLB_FLUSHES:
+        report_tlb_flushes_of_a_snapshot();
         break;
     default:
         break;

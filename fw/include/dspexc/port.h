@@ -83,6 +83,11 @@ struct dspexc_system_call {
  * recorder asks only about privileged code, so a thread that has overflowed into it is no case. */
 bool dspexc_port_system_call(const struct dspexc_context *context, uintptr_t sp,
                              struct dspexc_system_call *call);
+
+/* Optional, for threads that have page tables of their own. Drops the data TLB's refilled entries.
+ * It runs as a core enters the recorder and before it goes on, since the recorder reads every
+ * thread's stack through the tables of one. The default does nothing. */
+void dspexc_port_flush_tlb(void);
 #endif
 
 #if DSPEXC_HAVE_HAND_OVER

@@ -20,11 +20,15 @@ zephyr_library_compile_options(${DSPEXC_COMPILE_OPTIONS})
 
 # A vector's place has no room for Zephyr's code and ours. Zephyr's moves to where its other
 # handlers are, and vectors.S jumps there with all that is not a crash. The assembler wants a
-# different name for each.
-target_compile_options(arch__xtensa__core PRIVATE
-  -Wa,--rename-section,.UserExceptionVector.text=.iram.text
-  -Wa,--rename-section,.DoubleExceptionVector.text=.iram0.text
-  -Wa,--rename-section,.DebugExceptionVector.text=.text.unused_debug_vector)
+# different name for each, and only linker scripts for an MMU are sure to know two.
+if(CONFIG_XTENSA_MMU)
+  set(moves UserExceptionVector.text=.iram.text DoubleExceptionVector.text=.iram0.text)
+else()
+  set(moves UserExceptionVector.text=.iram0.text DoubleExceptionVector.text=.text.unused_double_vector)
+endif()
+list(APPEND moves DebugExceptionVector.text=.text.unused_debug_vector)
+list(TRANSFORM moves PREPEND -Wa,--rename-section,.)
+target_compile_options(arch__xtensa__core PRIVATE ${moves})
 
 set(wrapped xtensa_arch_except xtensa_arch_kernel_oops xtensa_fatal_error k_fatal_halt __stack_chk_fail)
 if(NOT CONFIG_DSPEXC_REQUESTS)

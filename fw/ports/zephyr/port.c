@@ -71,6 +71,17 @@ void dspexc_port_write_back(const volatile void *address, size_t size)
     sys_cache_data_flush_range((void *)address, size);
 }
 
+#if defined(CONFIG_XTENSA_MMU) && defined(CONFIG_USERSPACE)
+#include <xtensa_mmu_priv.h>
+
+/* Seen from another memory domain, a user's stack is the kernel's. Zephyr does not survive such an
+ * entry when that thread next spills its registers. */
+void dspexc_port_flush_tlb(void)
+{
+    xtensa_dtlb_autorefill_invalidate();
+}
+#endif
+
 #if DSPEXC_HAVE_RESET
 void dspexc_port_reset(void)
 {

@@ -53,7 +53,8 @@ internal static class StackRules
         uint bad = inWindowHandler && evidence.Instruction?.Access is { } access ? evidence.A(access.Base) ?? sp : sp;
         string? place =
             evidence.Crash.Context.Stack is { } bounds ? Place(bounds, CacheAlias.Near(bounds.Base, bad)) : null;
-        if (place is null && !inWindowHandler && bad % 4 == 0 && evidence.Crash.Context.Stack is not null)
+        if (place is null && bad % 4 == 0 && evidence.Crash.Context.Stack is { } own
+            && (!inWindowHandler || (evidence.FaultAddress is uint at && Place(own, CacheAlias.Near(own.Base, at)) is null)))
         {
             return null;
         }

@@ -176,6 +176,19 @@ public sealed class DiagnosisTests
     }
 
     [TestMethod]
+    [DataRow(true, "double-exception")]
+    [DataRow(false, "bad-sp")]
+    public void A_window_handler_that_faults_inside_the_threads_stack_blames_no_SP(bool isInside, string cause)
+    {
+        var core = WindowedCore.Nested(2);
+        Crash crash = core.Fault(26, isInside ? core[1] - 16 : 0x70000000);
+        Registers registers = crash.Context.Registers!;
+        registers = registers with { Pc = registers.Find("vecbase")!.Value + 0xC0, Ps = 0x40030 | (registers.WindowBase << 8) };
+        crash = crash with { Kind = CrashKind.DoubleException, Context = crash.Context with { Registers = registers } };
+        Assert.AreEqual(cause, core.Explain(crash).Cause);
+    }
+
+    [TestMethod]
     public void An_SP_on_some_other_stack_is_not_blamed_for_a_null_pointer()
     {
         var core = WindowedCore.Nested(4);

@@ -13,7 +13,7 @@ public sealed class TraitTests
 {
     private const uint ColdNullStore = 0xC0, ColdDoubleException = 0xC1, RtosError = 0xC2, FatalHandler = 0xC3;
     private const uint BadSystemCall = 0xC4, KeepStateThroughSnapshots = 0xC5, KeepStateThroughSelfTest = 0xC6;
-    private const uint HangUnderLock = 0xC7, DeepThenInterrupted = 0xC8;
+    private const uint HangUnderLock = 0xC7, DeepThenInterrupted = 0xC8, CountTlbFlushes = 0xC9;
     private const string Possessive = "BOARD_POSSESSIVE_RTOS=1";
     private const string FromScenario = "scenario_extra scenario_before_period audio_thread thread_start thread_entry";
 
@@ -106,6 +106,19 @@ public sealed class TraitTests
         await board.WaitForPollsAsync(0, 5);
 
         Assert.AreEqual((RecordState.Unavailable, 0u), (board.State(0), board.Record(0).Extension.Code));
+    }
+
+    [TestMethod]
+    public async Task The_port_can_flush_the_TLB_before_a_snapshot_and_before_the_core_goes_on()
+    {
+        await using Board board = await Board.BootAsync(await BoardAsync(32));
+        board.Provoke(CountTlbFlushes, 0);
+        await board.WaitUntilStuckAsync(0);
+
+        await board.RequestAsync(0, BoardExtensions.Snapshot);
+        await board.DrainUntilAsync(() => board.State(0) >= RecordState.DataDump, "the core reports");
+
+        Assert.AreEqual(2u, board.Record(0).Extension.Code);
     }
 
     [TestMethod]
