@@ -41,7 +41,7 @@ public static class DspCapture
             _ => throw new ArgumentOutOfRangeException(nameof(mode)),
         };
         options = (options ?? new()).ValidCopy();
-        var guarded = new GuardedLink(link, options.Events.LinkAccessed);
+        var guarded = new GuardedLink(link, options.Events);
         DspWindow window = await DspWindow.AttachAsync(guarded, options, cancellationToken).ConfigureAwait(false);
         var boot = new BootMonitor(window, options, afterRestart: false) { ReadOnly = mode == DspCaptureMode.ReadOnly };
 

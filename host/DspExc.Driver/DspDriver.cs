@@ -6,7 +6,8 @@ namespace DspExc.Driver;
 /// Drives one DSP: drains its logs, saves a dump whenever a core crashes or hangs, and unless it is a guest sends
 /// requests. Calls may come from any thread, and are served one at a time.
 /// </summary>
-/// <remarks>Cancelling a call ends the wait for it, never a capture that has begun.</remarks>
+/// <remarks>Cancelling a call ends the wait for it, never a capture that has begun. Without
+/// <see cref="DspDriverOptions.PollInBackground"/> the call lasts until that capture is over.</remarks>
 public sealed class DspDriver : IDspDriver
 {
     private readonly IDspLink? _ownedLink;
@@ -24,7 +25,7 @@ public sealed class DspDriver : IDspDriver
     private DspDriver(IDspLink link, bool ownsLink, DspDriverOptions options)
     {
         (_ownedLink, _options) = (ownsLink ? link : null, options);
-        _supervisor = new(new GuardedLink(link, options.Events.LinkAccessed), options, _failures.Add)
+        _supervisor = new(new GuardedLink(link, options.Events), options, _failures.Add)
         {
             NewBoot = layout =>
             {
@@ -186,7 +187,10 @@ public sealed class DspDriver : IDspDriver
         ObjectDisposedException.ThrowIf(_stop.IsCancellationRequested, this);
 
         // On the pool, because a link that never yields would hold the caller's thread for a whole capture.
-        return DeliverAsync(Task.Run(RunAsync, CancellationToken.None).WaitAsync(cancellationToken));
+        Task<T> call = Task.Run(RunAsync, CancellationToken.None);
+
+        // Without polling, the caller takes the link back as soon as the call ends.
+        return DeliverAsync(_options.PollInBackground ? call.WaitAsync(cancellationToken) : call);
 
         async Task<T> RunAsync()
         {

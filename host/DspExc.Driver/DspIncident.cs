@@ -3,7 +3,12 @@ namespace DspExc.Driver;
 /// <summary>What the driver makes of the whole DSP.</summary>
 public enum DspVerdict
 {
-    /// <summary>No core has failed, so a reply that is missing is only late. The DSP runs on.</summary>
+    /// <summary>
+    /// The DSP restarted or the link failed before the driver could tell, or Exception Caught came but no core holds a crash.
+    /// </summary>
+    Unknown,
+
+    /// <summary>No core has failed, so the reply is only late. The DSP runs on.</summary>
     Slow,
 
     /// <summary>A core has recorded an exception, assertion or panic.</summary>

@@ -45,6 +45,9 @@ public sealed class DspLogEntry
     /// <summary>One to four words; a call without arguments has one of padding.</summary>
     public IReadOnlyList<uint> Arguments { get; }
 
+    /// <summary>How many entries are missing at this place; 0 for an entry that the firmware has logged.</summary>
+    public uint DroppedCount => FileId == StreamItem.DroppedFileId && Arguments is [uint count, ..] ? count : 0;
+
     internal static DspLogEntry From(int core, in StreamItem item)
     {
         uint[] arguments = new uint[item.ArgumentCount];

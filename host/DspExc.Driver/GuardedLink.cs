@@ -1,20 +1,24 @@
+using DspExc.Driver.Diagnostics;
+
 namespace DspExc.Driver;
 
 /// <summary>Makes whatever a user's link throws a <see cref="DspLinkException"/>, which the driver tries again.</summary>
 /// <param name="link">The user's, which this never disposes.</param>
-/// <param name="accessed">Gets each access's failure, or null.</param>
-internal sealed class GuardedLink(IDspLink link, Action<Exception?> accessed) : IDspLink
+/// <param name="events">Is told how reads and writes fare.</param>
+internal sealed class GuardedLink(IDspLink link, DriverEvents events) : IDspLink
 {
     public async ValueTask ReadAsync(uint offset, Memory<uint> words, CancellationToken cancellationToken)
     {
         try
         {
             await link.ReadAsync(offset, words, cancellationToken).ConfigureAwait(false);
-            accessed(null);
+            events.LinkRead(null);
         }
         catch (Exception failure) when (!IsCancellation(failure, cancellationToken))
         {
-            throw Report(failure);
+            DspLinkException wrapped = Wrap(failure);
+            events.LinkRead(wrapped);
+            throw wrapped;
         }
     }
 
@@ -26,7 +30,9 @@ internal sealed class GuardedLink(IDspLink link, Action<Exception?> accessed) : 
         }
         catch (Exception failure) when (!IsCancellation(failure, cancellationToken))
         {
-            throw Report(failure);
+            DspLinkException wrapped = Wrap(failure);
+            events.Survived(wrapped);
+            throw wrapped;
         }
     }
 
@@ -38,7 +44,7 @@ internal sealed class GuardedLink(IDspLink link, Action<Exception?> accessed) : 
         }
         catch (Exception failure) when (!IsCancellation(failure, cancellationToken))
         {
-            throw Report(failure);
+            throw Wrap(failure);
         }
     }
 
@@ -48,15 +54,9 @@ internal sealed class GuardedLink(IDspLink link, Action<Exception?> accessed) : 
     private static bool IsCancellation(Exception failure, CancellationToken token) =>
         failure is OperationCanceledException && token.IsCancellationRequested;
 
-    private DspExcException Report(Exception failure)
-    {
-        DspExcException reported = failure as DspExcException ?? new DspLinkException(
-            $"the link threw {failure.GetType().Name}: {failure.Message.TrimEnd('.')}; check the device and the link's code",
-            failure)
-        {
-            IsPermanent = failure is ObjectDisposedException,
-        };
-        accessed(reported);
-        return reported;
-    }
+    private static DspLinkException Wrap(Exception failure) => failure as DspLinkException ?? new(
+        failure is DspExcException
+            ? failure.Message
+            : $"the link threw {failure.GetType().Name}: {failure.Message.TrimEnd('.')}; check the device and the link's code",
+        failure);
 }

@@ -56,7 +56,7 @@ public interface IDspDriver : IAsyncDisposable
     /// <param name="primary">The message's primary word.</param>
     /// <param name="extension">Its extension word, which names the core.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>The verdict, and the dump, whose trigger holds the words.</returns>
+    /// <returns>The verdict, and the dump, whose trigger holds the words of its first two reports.</returns>
     /// <exception cref="DspExcException">The link is down, or the dump cannot be saved.</exception>
     /// <exception cref="InvalidOperationException">The driver is no guest.</exception>
     Task<DspIncident> ReportExceptionCaughtAsync(uint primary, uint extension, CancellationToken cancellationToken = default);
@@ -65,7 +65,7 @@ public interface IDspDriver : IAsyncDisposable
     /// <param name="primary">The request's primary word.</param>
     /// <param name="extension">Its extension word.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    /// <returns>The verdict, and the dump, whose trigger holds the words.</returns>
+    /// <returns>The verdict, and the dump, whose trigger holds the words of its first two reports.</returns>
     /// <exception cref="DspExcException">The link is down, or the dump cannot be saved.</exception>
     /// <exception cref="InvalidOperationException">The driver is no guest.</exception>
     Task<DspIncident> ReportTimeoutAsync(uint primary, uint extension, CancellationToken cancellationToken = default);
@@ -81,7 +81,7 @@ public interface IDspDriver : IAsyncDisposable
 
     /// <summary>
     /// Gives every core's log entries, starting with the latest that the driver has kept, until it is disposed. The
-    /// driver never waits for the consumer: an entry with the file id <c>0x1FFE</c> counts those that it missed.
+    /// driver never waits for the consumer: <see cref="DspLogEntry.DroppedCount"/> counts those that it missed.
     /// </summary>
     /// <param name="cancellationToken">Ends the enumeration.</param>
     /// <returns>The entries, in order for each core.</returns>

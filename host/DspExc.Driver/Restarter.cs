@@ -70,7 +70,9 @@ internal sealed class Restarter(DspDriverOptions options)
                 }
             }
 
-            throw new DspExcException("the DSP did not boot again after a reset; cycle its power");
+            throw new DspExcException(boot.Window.RefusesWrites
+                ? $"{BootMonitor.LostWrites}, so it cannot restart the DSP; do so by other means"
+                : "the DSP did not boot again after a reset; cycle its power");
         }
 
         async Task WaitAsync(TimeSpan limit)

@@ -18,8 +18,9 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     private BootMonitor? _boot;
 
     /// <summary>The latest dump of this boot's failure.</summary>
-    private Failure? _failure;
+    private SavedFailure? _failure;
     private TimeSpan _failedAt;
+    private CaptureEnd _lastEnd;
     private long _lastRestart = options.TimeProvider.GetTimestamp();
     private volatile DspDriverState _state;
 
@@ -54,15 +55,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             new DumpDirectory(options).CheckWritable();
         }
 
-        if (_boot is null || _boot.Presence == Presence.Restarted || !window.Descriptor.SequenceEqual(_boot.Window.Descriptor))
-        {
-            options.Events.Attached(window.Layout);
-        }
-
-        bool afterRestart = _boot?.Presence == Presence.Restarted;
-        (_boot, _failure, _savedCrashes) = (new(window, options, afterRestart), null, 0);
-        (_stalls, _mayBePaused, _state) = (0, false, DspDriverState.Ready);
-        NewBoot?.Invoke(window.Layout);
+        StartBoot(window, afterRestart: _boot is not null);
         if (options.Attached is { } attached)
         {
             await attached(window, cancellationToken).ConfigureAwait(false);
@@ -144,7 +137,9 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             Boot.Doorbell.NoteCaught(extension);
         }
 
-        return await SaveReportedAsync($"Exception Caught, 0x{primary:x8}|0x{extension:x8}").ConfigureAwait(false);
+        DspIncident incident =
+            await SaveReportedAsync($"Exception Caught, 0x{primary:x8}|0x{extension:x8}").ConfigureAwait(false);
+        return incident.Verdict == DspVerdict.Slow ? new(DspVerdict.Unknown, incident.Dump) : incident;
     }
 
     public async Task<DspIncident> ReportTimeoutAsync(uint primary, uint extension, CancellationToken token)
@@ -184,7 +179,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
     public async Task<bool> RecoverAsync(CancellationToken cancellationToken)
     {
-        await (NeedsRestart() ? Task.CompletedTask : CatchUpAsync(cancellationToken)).ConfigureAwait(false);
+        await CatchUpAsync(cancellationToken).ConfigureAwait(false);
         await LookAsync(cancellationToken).ConfigureAwait(false);
 
         // What came is on disk by now, but the rest of the stream would go with the restart.
@@ -214,18 +209,26 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         try
         {
             await _restarter.RestartAsync(Boot, cancellationToken).ConfigureAwait(false);
+            _lastRestart = options.TimeProvider.GetTimestamp();
+            options.Events.Restarted();
+            await AttachAsync(cancellationToken).ConfigureAwait(false);
         }
         finally
         {
             _state = RestingState;
         }
 
-        _lastRestart = options.TimeProvider.GetTimestamp();
-        options.Events.Restarted();
-        await AttachAsync(cancellationToken).ConfigureAwait(false);
         return true;
 
         bool NeedsRestart() => _failure is not null || Boot.Doorbell.AwaitsReply;
+    }
+
+    private void StartBoot(DspWindow window, bool afterRestart)
+    {
+        (_boot, _failure, _savedCrashes) = (new(window, options, afterRestart), null, 0);
+        (_stalls, _mayBePaused, _state) = (0, false, DspDriverState.Ready);
+        options.Events.Attached(window.Layout);
+        NewBoot?.Invoke(window.Layout);
     }
 
     /// <summary>Polls, and saves a failure that is not saved yet.</summary>
@@ -254,16 +257,22 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     }
 
     /// <summary>
-    /// Polls for a caller. A guest's user may have cycled the power since the last poll, which leaves the same
-    /// descriptor, so the boot counts as known only if it was watched or still holds the crash that was saved.
+    /// Polls for a caller. A guest's user may have cycled the power unseen, and that leaves the same descriptor.
     /// </summary>
     private async Task CatchUpAsync(CancellationToken cancellationToken)
     {
-        bool isKnown = !options.IsGuest || (_failure is not null && Array.Exists(Boot.Cores, core => core.CrashedAt is not null)
-            ? await Boot.HoldsSameCrashesAsync(cancellationToken).ConfigureAwait(false)
-            : options.PollInBackground);
-        await (isKnown ? Task.CompletedTask : AttachAsync(cancellationToken)).ConfigureAwait(false);
+        if (options is { IsGuest: true, PollInBackground: false })
+        {
+            Array.ForEach(Boot.Cores, core => core.ForgetFifoPosition());
+        }
+
         await PollAsync(cancellationToken).ConfigureAwait(false);
+        if (options.IsGuest && _failure is not null && Boot.Presence == Presence.Present
+            && !await _failure.StillStandsAsync(Boot, cancellationToken).ConfigureAwait(false))
+        {
+            StartBoot(Boot.Window, afterRestart: false);
+            await PollAsync(cancellationToken).ConfigureAwait(false);
+        }
     }
 
     /// <summary>A failure gets one dump, whoever has noticed it first and however often it is reported.</summary>
@@ -273,7 +282,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         {
             DspDump dump = await SaveAsync(trigger).ConfigureAwait(false);
             _failure = _failure is null ? null : _failure with { IsReported = true };
-            return new(_failure?.Verdict ?? DspVerdict.Slow, dump);
+            return new(_failure?.Verdict ?? (_lastEnd == CaptureEnd.DeviceLost ? DspVerdict.Unknown : DspVerdict.Slow), dump);
         }
 
         DspDump saved = _failure.Dump;
@@ -340,6 +349,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         (DspDump dump, CaptureEnd end) = await DumpCapture.RunAsync(Boot, options, trigger, force: true)
             .ConfigureAwait(false);
         options.Events.Saved(dump, options.TimeProvider.GetElapsedTime(start));
+        _lastEnd = end;
 
         // A device that was lost and comes back still holds its crash, and is then captured again.
         _savedCrashes = end == CaptureEnd.DeviceLost ? 0 : Boot.Cores.Count(core => core.HasCrashed);
@@ -350,7 +360,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             || Array.Exists(Boot.Cores, HasFailed))
         {
             bool isFirst = _failure is null;
-            (_failure, _state) = (new(dump), DspDriverState.DspFailed);
+            (_failure, _state) = (SavedFailure.Of(dump, Boot), DspDriverState.DspFailed);
             if (isFirst)
             {
                 options.Events.Failed(new(_failure.Verdict, dump));
@@ -368,15 +378,5 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             DspCoreStatus.NoAnswer => core.IsExpectedToRun,
             _ => true,
         };
-    }
-
-    /// <param name="Dump">The latest dump of the failure.</param>
-    /// <param name="IsReported">Its trigger is in the user's words.</param>
-    private sealed record Failure(DspDump Dump, bool IsReported = false)
-    {
-        public DspVerdict Verdict =>
-            Dump.Cores.Contains(DspCoreStatus.Crashed) ? DspVerdict.Crashed
-            : Dump.Cores.Contains(DspCoreStatus.Hung) ? DspVerdict.Hung
-            : DspVerdict.Silent;
     }
 }

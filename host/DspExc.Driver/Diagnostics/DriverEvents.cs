@@ -87,8 +87,8 @@ internal sealed class DriverEvents
         Guard(_logger.Restarted);
     }
 
-    /// <summary>Takes the outcome of each access.</summary>
-    public void LinkAccessed(Exception? failure) => SetObstacles(failure is not null, _isWatchFailing, failure);
+    /// <summary>Takes the outcome of each read.</summary>
+    public void LinkRead(Exception? failure) => SetObstacles(failure is not null, _isWatchFailing, failure);
 
     /// <summary>Takes the outcome of each look in the background.</summary>
     public void Watched(Exception? failure) => SetObstacles(_isLinkDown, failure is not null, failure);

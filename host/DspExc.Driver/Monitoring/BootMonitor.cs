@@ -50,8 +50,8 @@ internal sealed class BootMonitor
     /// <summary>Polls write nothing to the device.</summary>
     public bool ReadOnly { get; init; }
 
-    /// <summary>The link takes writes, but the window does not change.</summary>
-    public bool IgnoresWrites => Array.Exists(Cores, core => core.IgnoresWrites);
+    /// <summary>The link refuses writes, or takes them while the window does not change.</summary>
+    public bool IgnoresWrites => Window.RefusesWrites || Array.Exists(Cores, core => core.IgnoresWrites);
 
     public bool CanWrite => !ReadOnly && !IgnoresWrites;
 

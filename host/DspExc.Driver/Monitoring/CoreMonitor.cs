@@ -25,7 +25,7 @@ internal sealed class CoreMonitor(
 
     public int Number { get; } = number;
 
-    public FifoReader Fifo { get; } = new(window, number, fromStart);
+    public FifoReader Fifo { get; private set; } = new(window, number, fromStart);
 
     public CoreHealth Health { get; } =
         new(window.Layout.HeartbeatPeriod ?? default, window.Layout.PollPeriod ?? default, clock, options);
@@ -69,6 +69,9 @@ internal sealed class CoreMonitor(
     /// <summary>Once the pass of a crash has begun, a core only ever waits for room.</summary>
     private bool MayDiscard =>
         window.Layout.MovesReadPointer && (Passes.Kind is RecordKind.None or RecordKind.Snapshot);
+
+    /// <summary>Goes on from where the window says, after a time in which the DSP may have booted unseen.</summary>
+    public void ForgetFifoPosition() => Fifo = new(window, Number, fromStart: false);
 
     public ValueTask ReadFifoAsync(uint dropped, CancellationToken cancellationToken) =>
         Fifo.ReadAsync(MayDiscard, dropped, cancellationToken);

@@ -24,6 +24,7 @@ internal sealed class DspWindow
     private readonly uint[] _descriptor;
     private readonly uint[] _scratch = new uint[WindowLayout.FwRegistersSize / 4];
     private readonly bool _isSlow;
+    private long? _writesFailSince;
 
     private DspWindow(IDspLink link, WindowLayout layout, uint[] descriptor, bool isSlow, DspDriverOptions options) =>
         (Link, Layout, _descriptor, _isSlow, _options) = (link, layout, descriptor, isSlow, options);
@@ -31,6 +32,9 @@ internal sealed class DspWindow
     public IDspLink Link { get; }
 
     public WindowLayout Layout { get; }
+
+    /// <summary>The link has thrown at every write for longer than a passing fault lasts.</summary>
+    public bool RefusesWrites { get; private set; }
 
     public ReadOnlySpan<byte> Descriptor => MemoryMarshal.AsBytes(_descriptor.AsSpan());
 
@@ -83,10 +87,13 @@ internal sealed class DspWindow
         try
         {
             await Link.WriteAsync((uint)offset, word, CancellationToken.None).ConfigureAwait(false);
+            (_writesFailSince, RefusesWrites) = (null, false);
             return true;
         }
         catch (DspLinkException failure) when (!failure.IsPermanent)
         {
+            _writesFailSince ??= _options.TimeProvider.GetTimestamp();
+            RefusesWrites = _options.TimeProvider.GetElapsedTime(_writesFailSince.Value) >= _options.AnswerTimeout;
             return false;
         }
     }

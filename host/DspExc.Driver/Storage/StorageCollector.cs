@@ -83,9 +83,8 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
             string partial;
             using (FileStream file = directory.Start())
             {
-                partial = file.Name;
                 state.WriteDump(survivor, file, options.TimeProvider.GetUtcNow());
-                file.Flush(flushToDisk: true);
+                partial = directory.Secure(file);
             }
 
             long crashed = survivor.Dump?.Core ?? (long)survivor.Summary!.Summary.Core;

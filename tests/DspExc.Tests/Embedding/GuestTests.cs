@@ -30,6 +30,7 @@ public sealed class GuestTests : IDisposable
         DspIncident slow = await TimeOutAsync(DemoRun.Request(Board.Slow, Core), 600_000);
         Assert.AreEqual((DspVerdict.Slow, "request 0x42000280|0x000927c0 timed out"), (slow.Verdict, Dump.Read(slow.Dump.Path).Trigger));
         Assert.IsTrue(Dump.Read(slow.Dump.Path) is { Complete: true, Crashes: [] });
+        Assert.IsEmpty(await guest.CollectStoredAsync());
         await RestartAsync();
 
         await PingAsync(500);
@@ -89,7 +90,9 @@ public sealed class GuestTests : IDisposable
     }
 
     [TestMethod]
-    public async Task A_guest_that_does_not_poll_tells_a_new_crash_from_the_old_after_a_loss_of_power()
+    [DataRow(true)]
+    [DataRow(false)]
+    public async Task A_guest_that_does_not_poll_tells_a_new_crash_from_the_old_after_a_loss_of_power(bool isReported)
     {
         await using Board board = await Board.BootAsync();
         int accesses = 0;
@@ -100,6 +103,8 @@ public sealed class GuestTests : IDisposable
         Assert.AreEqual(0, accesses);
         DspIncident first = await guest.ReportExceptionCaughtAsync(ForeignDriver.ExceptionCaught, Core);
 
+        (uint polls, uint beats) = (board.Polls(0), board.Heartbeat(0));
+
         // Without the old descriptor's magic, the firmware counts its boots from 1 again.
         await board.Emulator.ExecuteAsync("stop");
         board[0x40] = 0;
@@ -108,12 +113,61 @@ public sealed class GuestTests : IDisposable
         await Wait.UntilAsync(() => board[0x40] != 0 && board.State(Core) == default, "the DSP has booted");
         await board.WaitUntilRunningAsync(1);
         await board.CrashAsync(Board.BigStack, Core);
-        DspIncident second = await guest.ReportExceptionCaughtAsync(ForeignDriver.ExceptionCaught, Core);
-
+        await Wait.UntilAsync(() => board.Polls(0) > polls && board.Heartbeat(0) > beats, "no counter seems to have gone back");
         Assert.AreEqual(1u, board.BootNumber);
-        Assert.AreNotEqual(first.Dump.Path, second.Dump.Path);
-        Dump.AssertWhole(second.Dump.Path, Core);
-        Assert.IsGreaterThan(64 << 10, new FileInfo(second.Dump.Path).Length);
+        await (isReported ? guest.ReportExceptionCaughtAsync(ForeignDriver.ExceptionCaught, Core) : (Task)guest.RecoverAsync());
+
+        string second = Dump.Finished(_directory.Path).Single(path => path != first.Dump.Path);
+        Dump.AssertWhole(second, Core);
+        Assert.IsGreaterThan(64 << 10, new FileInfo(second).Length);
+    }
+
+    [TestMethod]
+    public async Task A_crash_that_has_damaged_the_descriptor_is_saved_and_stays_the_answer_when_the_power_is_off()
+    {
+        await using Board board = await Board.BootAsync();
+        MeddlingLink link = LinkTo(board);
+        await using DspDriver guest = await DspDriver.AttachAsync(link, Options(polls: false));
+        await board.CrashAsync(Board.NullDeref, Core);
+        board[0x4C] ^= 1;
+
+        DspIncident crash = await guest.ReportExceptionCaughtAsync(ForeignDriver.ExceptionCaught, Core);
+        link.AfterRead = (_, words) => words.Span.Fill(uint.MaxValue);
+        DspIncident later = await guest.ReportTimeoutAsync(DemoRun.Ping, 0);
+
+        Assert.AreEqual(Core, Dump.Read(crash.Dump.Path).Crashes.Single().Core);
+        Assert.AreEqual((DspVerdict.Crashed, crash.Dump.Path), (later.Verdict, later.Dump.Path));
+    }
+
+    [TestMethod]
+    public async Task A_DSP_that_stands_still_is_silent_and_gets_one_dump_for_two_reports()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
+        (dsp.Options.IsGuest, dsp.Options.PollInBackground, dsp.Options.LeaveLinkOpen) = (true, false, true);
+        await using DspDriver guest = await DspDriver.AttachAsync(dsp, dsp.Options);
+
+        DspIncident first = await guest.ReportTimeoutAsync(1, 0), second = await guest.ReportTimeoutAsync(2, 0);
+
+        Assert.AreEqual((DspVerdict.Silent, DspVerdict.Silent, first.Dump.Path), (first.Verdict, second.Verdict, second.Dump.Path));
+    }
+
+    [TestMethod]
+    public async Task No_verdict_is_given_on_a_DSP_that_restarts_under_the_capture_or_has_done_so_before()
+    {
+        await using Board board = await Board.BootAsync();
+        MeddlingLink link = LinkTo(board);
+        await using DspDriver guest = await DspDriver.AttachAsync(link, Options(polls: false));
+        link.BeforeRead = async () =>
+        {
+            if (guest.State == DspDriverState.Capturing && board.BootNumber == 1)
+            {
+                await board.Emulator.TryResetAsync(default);
+                await board.WaitUntilRunningAsync(2);
+            }
+        };
+
+        Assert.AreEqual(DspVerdict.Unknown, (await guest.ReportTimeoutAsync(DemoRun.Ping, 0)).Verdict);
+        Assert.AreEqual(DspVerdict.Unknown, (await guest.ReportExceptionCaughtAsync(ForeignDriver.ExceptionCaught, Core)).Verdict);
     }
 
     [TestMethod]

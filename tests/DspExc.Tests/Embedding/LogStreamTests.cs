@@ -13,7 +13,7 @@ public sealed class LogStreamTests
     private const int EntrySize = 20;
 
     [TestMethod]
-    public async Task Both_streams_give_what_the_firmware_logged_while_a_reader_that_never_reads_holds_up_nothing()
+    public async Task Both_streams_give_what_the_firmware_logged_through_a_crash_and_a_restart()
     {
         using var directory = new TempDirectory();
         await using Board board = await Board.BootAsync();
@@ -21,7 +21,7 @@ public sealed class LogStreamTests
         DspDriver driver = await DspDriver.AttachAsync(
             new MeddlingLink(board), new() { DumpDirectory = directory.Path, LogReceived = expected.Add, PollInBackground = false });
         Task<List<DspLogEntry>> entries = driver.ReadLogAsync().ToListAsync().AsTask();
-        PipeReader idle = driver.OpenRawLog(1), raw = driver.OpenRawLog(2);
+        PipeReader raw = driver.OpenRawLog(2);
 
         await board.CrashAsync(Board.NullDeref, 2);
         Dump.AssertWhole((await driver.CaptureAsync()).Path, 2);
@@ -33,8 +33,26 @@ public sealed class LogStreamTests
         Assert.HasCount(4, expected.DistinctBy(entry => entry.Core));
         CollectionAssert.AreEqual(Describe(expected), Describe(await entries));
         CollectionAssert.AreEqual(Describe(expected.Where(entry => entry.Core == 2)), Describe(await ReadAllAsync(raw, 2)));
-        Assert.IsNotEmpty(await ReadAllAsync(idle, 1));
         Assert.ThrowsExactly<ArgumentOutOfRangeException>(() => driver.OpenRawLog(4));
+    }
+
+    [TestMethod]
+    public async Task A_consumer_whose_stream_is_full_holds_up_no_capture_and_its_loss_is_measured()
+    {
+        using var directory = new TempDirectory();
+        using var observer = new Observer();
+        await using Board board = await Board.BootAsync();
+        DspDriverOptions options = new DspDriverOptions { DumpDirectory = directory.Path, MeterFactory = observer }.ValidCopy();
+        _ = options.Events.Log.OpenRaw(2);
+        Log(options.Events.Log, 2, 0, (LogPipe.Capacity / EntrySize) + 100);
+        long missedBefore = observer.Totals["dspexc.log.dropped consumer"];
+        var supervisor = new Supervisor(new MeddlingLink(board), options, _ => { });
+        await supervisor.AttachAsync(default);
+        await board.CrashAsync(Board.NullDeref, 2);
+
+        int logged = Dump.AssertWhole((await supervisor.CaptureAsync(default)).Path, 2).Log.Count(entry => entry.Core == 2);
+
+        Assert.IsInRange(1, logged, (int)(observer.Totals["dspexc.log.dropped consumer"] - missedBefore));
     }
 
     [TestMethod]
@@ -72,8 +90,7 @@ public sealed class LogStreamTests
 
         List<DspLogEntry> entries = await ReadAllAsync(late, 0);
 
-        Assert.AreEqual(StreamItem.DroppedFileId, entries[0].FileId);
-        int missed = (int)entries[0].Arguments[0];
+        int missed = (int)entries[0].DroppedCount;
         Assert.IsInRange(1, 4900, missed);
         CollectionAssert.AreEqual(
             Enumerable.Range(missed, 5000 - missed).ToArray(), entries.Skip(1).Select(entry => (int)entry.Arguments[0]).ToArray());

@@ -114,6 +114,19 @@ public sealed class ResilienceTests : IDisposable
     }
 
     [TestMethod]
+    public async Task Writes_that_always_throw_are_named_and_logged_once()
+    {
+        await using FrozenDsp dsp = await FrozenDsp.MidDumpAsync();
+        using var observer = new Observer();
+        dsp.Options.Logger = observer;
+
+        DspDump dump = await DspCapture.RunAsync(new UnwritableLink(dsp), dsp.Options);
+
+        Assert.StartsWith("the host's writes do not reach the window", dump.Warnings[0]);
+        Assert.Contains("NotSupportedException", observer.Messages.Single(message => message.Id >= 7).Text);
+    }
+
+    [TestMethod]
     public async Task The_state_the_logger_and_the_meter_follow_a_late_reply_a_crash_and_their_restarts()
     {
         await using Board board = await Board.BootAsync();
@@ -132,11 +145,23 @@ public sealed class ResilienceTests : IDisposable
         await driver.DisposeAsync();
 
         Assert.AreEqual(
-            "Ready Capturing Ready Restarting Ready Capturing DspFailed Restarting DspFailed Disposed",
+            "Ready Capturing Ready Restarting Ready Capturing DspFailed Restarting Disposed",
             string.Join(' ', [.. states, driver.State]));
         Assert.AreEqual("1 2 5 6 1 2 4 6 1", string.Join(' ', observer.Messages.Select(message => message.Id)));
         Assert.AreEqual(
             "[dspexc.capture.duration, 2] [dspexc.crashes crashed, 1] [dspexc.restarts, 2] [dspexc.timeouts, 1]",
             string.Join(' ', observer.Totals.Where(total => !total.Key.Contains("dropped")).OrderBy(total => total.Key)));
+    }
+
+    private sealed class UnwritableLink(IDspLink link) : IDspLink
+    {
+        public ValueTask ReadAsync(uint offset, Memory<uint> words, CancellationToken cancellationToken) =>
+            link.ReadAsync(offset, words, cancellationToken);
+
+        public ValueTask WriteAsync(uint offset, uint word, CancellationToken cancellationToken) => throw new NotSupportedException();
+
+        public ValueTask<bool> TryResetAsync(CancellationToken cancellationToken) => new(false);
+
+        public ValueTask DisposeAsync() => default;
     }
 }
