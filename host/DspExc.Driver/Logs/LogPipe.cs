@@ -86,7 +86,7 @@ internal sealed class LogPipe(int? onlyCore, Lock gate)
     {
         for (int core = 0; core < _missed.Length; core++)
         {
-            if (_missed[core] is (> 0 and uint count, ulong time))
+            if (_missed[core] is var (count, time) && count > 0)
             {
                 const uint LineOneWithOneWord = 1 << 2;
                 uint header = ((uint)core % 4 << 29) | (StreamItem.DroppedFileId << 16) | LineOneWithOneWord;
