@@ -39,15 +39,16 @@ public sealed class AnalysisLibraryTests
     }
 
     [TestMethod]
-    public void Only_the_driver_calls_native_code()
+    public void Only_the_driver_and_the_tools_own_output_streams_call_native_code()
     {
         const BindingFlags AnyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
         Type[] samples = [typeof(DspExcException), typeof(Explanation), typeof(DspDriver), typeof(Cli.App)];
 
-        Assembly native = Assert.ContainsSingle(Array.ConvertAll(samples, type => type.Assembly).Where(each => each
-            .GetTypes().SelectMany(type => type.GetMethods(AnyStatic))
-            .Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl))));
+        ILookup<bool, Type> native = samples.SelectMany(sample => sample.Assembly.GetTypes())
+            .Where(type => type.GetMethods(AnyStatic).Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl)))
+            .ToLookup(type => type.Assembly == typeof(DspDriver).Assembly);
 
-        Assert.AreEqual("DspExc.Driver", native.GetName().Name);
+        Assert.IsNotEmpty(native[true]);
+        Assert.AreEqual(typeof(Cli.StandardStreams), Assert.ContainsSingle(native[false]));
     }
 }
