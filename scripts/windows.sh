@@ -65,11 +65,11 @@ crash() {
     printf '%b' "\\x$2\\x02\\x00\\xc2" | dd of=window.bin bs=4 seek=$(($(word 0x84) / 4)) conv=notrunc status=none
 }
 
-echo 'info chardev' | qemu-system-xtensa -M virt -cpu de233_fpu -smp 4 -m 576M -display none -nic none \
+qemu-system-xtensa -M virt -cpu de233_fpu -smp 4 -m 576M -display none -nic none \
     -monitor stdio -serial none -kernel demo.elf \
     -object memory-backend-file,id=win,share=on,mem-path=window.bin,size=1M \
     -device nvme,serial=win,pmrdev=win,addr=1 -device i6300esb,addr=2 \
-    -chardev socket,id=stub,host=127.0.0.1,port=0,server=on,wait=off,nodelay=on -gdb chardev:stub &>qemu.txt &
+    -chardev socket,id=stub,host=127.0.0.1,port=0,server=on,wait=off,nodelay=on -gdb chardev:stub <<<'info chardev' &>qemu.txt &
 await grep -qs 'tcp:127.0.0.1:[0-9]*,' qemu.txt
 device="gdb:$(grep -o '127.0.0.1:[0-9]*' qemu.txt)@0xf4000000?reset=system_reset"
 
