@@ -44,11 +44,6 @@ public static class DspCapture
         var guarded = new GuardedLink(link, options.Events);
         DspWindow window = await DspWindow.AttachAsync(guarded, options, cancellationToken).ConfigureAwait(false);
         var boot = new BootMonitor(window, options, afterRestart: false) { ReadOnly = mode == DspCaptureMode.ReadOnly };
-
-        long start = options.TimeProvider.GetTimestamp();
-        (DspDump dump, _) = await DumpCapture.RunAsync(boot, options, trigger, mode == DspCaptureMode.Force)
-            .ConfigureAwait(false);
-        options.Events.Saved(dump, options.TimeProvider.GetElapsedTime(start));
-        return dump;
+        return (await DumpCapture.RunAsync(boot, options, trigger, mode == DspCaptureMode.Force).ConfigureAwait(false)).Dump;
     }
 }

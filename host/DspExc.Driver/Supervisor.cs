@@ -165,7 +165,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     public async Task<IReadOnlyList<DspDump>> CollectStoredAsync(CancellationToken cancellationToken)
     {
         await CatchUpAsync(cancellationToken).ConfigureAwait(false);
-        await LookAsync(cancellationToken).ConfigureAwait(false);
+        await SaveNewFailureAsync().ConfigureAwait(false);
         List<DspDump> dumps = [];
         var collector = new StorageCollector(options, dump =>
         {
@@ -180,7 +180,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     public async Task<bool> RecoverAsync(CancellationToken cancellationToken)
     {
         await CatchUpAsync(cancellationToken).ConfigureAwait(false);
-        await LookAsync(cancellationToken).ConfigureAwait(false);
+        await SaveNewFailureAsync().ConfigureAwait(false);
 
         // What came is on disk by now, but the rest of the stream would go with the restart.
         for (TimeSpan start = Boot.Clock.Now; _mayBePaused && Boot.Clock.Now - start < options.LinkTimeout;)
@@ -235,11 +235,10 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
     private async ValueTask LookAsync(CancellationToken cancellationToken)
     {
         await PollAsync(cancellationToken).ConfigureAwait(false);
-        if (FindTrigger() is { } trigger)
-        {
-            await SaveAsync(trigger).ConfigureAwait(false);
-        }
+        await SaveNewFailureAsync().ConfigureAwait(false);
     }
+
+    private Task SaveNewFailureAsync() => FindTrigger() is { } trigger ? SaveAsync(trigger) : Task.CompletedTask;
 
     /// <summary>Polls, and follows the DSP into a new boot.</summary>
     private async ValueTask PollAsync(CancellationToken cancellationToken)
@@ -345,10 +344,8 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
 
     private async Task<DspDump> CaptureAndJudgeAsync(string trigger)
     {
-        long start = options.TimeProvider.GetTimestamp();
         (DspDump dump, CaptureEnd end) = await DumpCapture.RunAsync(Boot, options, trigger, force: true)
             .ConfigureAwait(false);
-        options.Events.Saved(dump, options.TimeProvider.GetElapsedTime(start));
         _lastEnd = end;
 
         // A device that was lost and comes back still holds its crash, and is then captured again.

@@ -38,7 +38,7 @@ internal static class StackRules
                 && (spIsBelow || near - stack.Limit < SaveArea) && address >= near - SaveArea;
             if (hitGuard || (spIsBelow && CallsOutgrew(stack, evidence.Backtrace, evidence.Target.Symbols)))
             {
-                return Overflow(evidence.Crash.Context) with { BadRegister = new("sp", sp, Place(stack, near)) };
+                return Overflow(evidence.Crash.Context) with { BadRegister = new("sp", sp, Place(stack, sp)) };
             }
         }
 
@@ -52,9 +52,9 @@ internal static class StackRules
 
         uint bad = inWindowHandler && evidence.Instruction?.Access is { } access ? evidence.A(access.Base) ?? sp : sp;
         string? place =
-            evidence.Crash.Context.Stack is { } bounds ? Place(bounds, CacheAlias.Near(bounds.Base, bad)) : null;
+            evidence.Crash.Context.Stack is { } bounds ? Place(bounds, bad) : null;
         if (place is null && bad % 4 == 0 && evidence.Crash.Context.Stack is { } own
-            && (!inWindowHandler || (evidence.FaultAddress is uint at && Place(own, CacheAlias.Near(own.Base, at)) is null)))
+            && (!inWindowHandler || (evidence.FaultAddress is uint at && Place(own, at) is null)))
         {
             return null;
         }
@@ -69,7 +69,7 @@ internal static class StackRules
     /// <summary>A function may reach its frame through a copy of SP. No stack lies in a page that faults.</summary>
     private static bool IsInPageOfStraySp(Evidence evidence, uint sp) =>
         (evidence.FaultAddress ^ sp) < GuardPage
-        && evidence.Crash.Context.Stack is { } stack && Place(stack, CacheAlias.Near(stack.Base, sp)) is not null;
+        && evidence.Crash.Context.Stack is { } stack && Place(stack, sp) is not null;
 
     public static Finding Overflow(ThreadContext context) => new(
         "stack-overflow",
@@ -79,7 +79,7 @@ internal static class StackRules
     /// <summary>What is wrong with the stack when it is not the cause.</summary>
     public static string? Doubt(Evidence evidence) => (evidence.Crash.Context.Stack, evidence.Sp) switch
     {
-        (StackBounds stack, uint sp) when Place(stack, CacheAlias.Near(stack.Base, sp)) is not null =>
+        (StackBounds stack, uint sp) when Place(stack, sp) is not null =>
             $"SP is outside the stack of {evidence.ThreadName}",
         ({ Unused: 0 }, _) => $"{evidence.ThreadName} has used all of its stack, which may have overflowed earlier",
         _ => null,
@@ -127,8 +127,12 @@ internal static class StackRules
         uint SpOf(Frame frame) => CacheAlias.Near(stack.Base, frame.Sp!.Value);
     }
 
-    private static string? Place(StackBounds stack, uint sp) =>
-        sp < stack.Limit && stack.Limit - sp <= Reach ? $"{stack.Limit - sp} bytes past the end of the stack"
-        : sp < stack.Limit || sp > stack.Base ? $"outside the stack, 0x{stack.Limit:x8} to 0x{stack.Base:x8}"
-        : null;
+    /// <summary>Null for an address on the stack, through either cache alias.</summary>
+    private static string? Place(StackBounds stack, uint address)
+    {
+        uint near = CacheAlias.Near(stack.Base, address);
+        return near < stack.Limit && stack.Limit - near <= Reach ? $"{stack.Limit - near} bytes past the end of the stack"
+            : near < stack.Limit || near > stack.Base ? $"outside the stack, 0x{stack.Limit:x8} to 0x{stack.Base:x8}"
+            : null;
+    }
 }

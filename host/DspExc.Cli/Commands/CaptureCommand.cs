@@ -1,6 +1,5 @@
 using System.CommandLine;
 using DspExc.Driver;
-using DspExc.Driver.Capture;
 using DspExc.Driver.Storage;
 using DspExc.Formats;
 

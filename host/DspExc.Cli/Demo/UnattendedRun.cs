@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using DspExc.Driver;
-using DspExc.Driver.Capture;
 using DspExc.Driver.Links;
 using DspExc.Driver.Monitoring;
 using DspExc.Driver.Storage;

@@ -39,6 +39,7 @@ internal sealed class DumpCapture
         BootMonitor boot, DspDriverOptions options, string trigger, bool force)
     {
         var directory = new DumpDirectory(options);
+        long start = options.TimeProvider.GetTimestamp();
         string? partial = null;
         try
         {
@@ -57,7 +58,9 @@ internal sealed class DumpCapture
 
             DspCoreStatus[] cores = [.. capture._cores.Select(core => core.Status)];
             string path = directory.Finish(partial, isWhole: capture._problems.Count == 0);
-            return new(new(path, trigger, cores, capture._problems), end);
+            var dump = new DspDump(path, trigger, cores, capture._problems);
+            options.Events.Saved(dump, options.TimeProvider.GetElapsedTime(start));
+            return new(dump, end);
         }
         catch (Exception failure) when (DumpDirectory.IsFileFailure(failure))
         {
@@ -181,14 +184,12 @@ internal sealed class DumpCapture
 
     private async Task SaveRegistersAsync()
     {
-        uint[] words = new uint[_boot.Layout.UsedFwRegistersSize / 4];
-        await _boot.Window.ReadAsync(0, words, CancellationToken.None).ConfigureAwait(false);
+        byte[] registers = await _boot.Window.ReadRegistersAsync(CancellationToken.None).ConfigureAwait(false);
         if (await _boot.Window.CheckPresenceAsync(CancellationToken.None).ConfigureAwait(false) != Presence.Present)
         {
             return;
         }
 
-        Span<byte> registers = MemoryMarshal.AsBytes(words.AsSpan());
         _file.WriteFwRegisters(registers);
         foreach (CoreCapture core in _cores)
         {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using DspExc.Driver.Monitoring;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Streams;
@@ -32,7 +31,7 @@ internal sealed class EarlierAttempts
 
         try
         {
-            byte[] registers = await ReadAsync(boot, 0, boot.Layout.UsedFwRegistersSize).ConfigureAwait(false);
+            byte[] registers = await boot.Window.ReadRegistersAsync(default).ConfigureAwait(false);
             List<PartialDump> dumps =
             [
                 .. partials.Select(PartialDump.Read).OfType<PartialDump>()
@@ -88,22 +87,15 @@ internal sealed class EarlierAttempts
     private static async Task<byte[]> PeekAsync(BootMonitor boot, int core)
     {
         (int fifo, int size) = (boot.Layout.FifoOffset(core), boot.Layout.FifoDataSize);
-        byte[] pointers = await ReadAsync(boot, fifo, WindowLayout.FifoHeaderSize).ConfigureAwait(false);
+        byte[] pointers = await boot.Window.ReadBytesAsync(fifo, WindowLayout.FifoHeaderSize, default).ConfigureAwait(false);
         (uint read, uint write) = (BitConverter.ToUInt32(pointers, 0), BitConverter.ToUInt32(pointers, 4));
         List<byte> header = [];
         while (read != write && read % 4 == 0 && read < size && header.Count < StreamItem.HeaderSize)
         {
             int offset = fifo + WindowLayout.FifoHeaderSize + (((int)read + header.Count) % size);
-            header.AddRange(await ReadAsync(boot, offset, 4).ConfigureAwait(false));
+            header.AddRange(await boot.Window.ReadBytesAsync(offset, 4, default).ConfigureAwait(false));
         }
 
         return [.. header];
-    }
-
-    private static async Task<byte[]> ReadAsync(BootMonitor boot, int offset, int bytes)
-    {
-        uint[] words = new uint[bytes / 4];
-        await boot.Window.ReadAsync(offset, words, CancellationToken.None).ConfigureAwait(false);
-        return MemoryMarshal.AsBytes(words.AsSpan()).ToArray();
     }
 }

@@ -50,6 +50,17 @@ internal sealed class DspWindow
     public ValueTask ReadAsync(int offset, Memory<uint> words, CancellationToken cancellationToken) =>
         ReadAsync(Link, _options.TimeProvider, _options.LinkTimeout, offset, words, cancellationToken);
 
+    public async Task<byte[]> ReadBytesAsync(int offset, int count, CancellationToken cancellationToken)
+    {
+        uint[] words = new uint[count / 4];
+        await ReadAsync(offset, words, cancellationToken).ConfigureAwait(false);
+        return MemoryMarshal.AsBytes(words.AsSpan()).ToArray();
+    }
+
+    /// <summary>The start of the window, as far as it holds records.</summary>
+    public Task<byte[]> ReadRegistersAsync(CancellationToken cancellationToken) =>
+        ReadBytesAsync(0, Layout.UsedFwRegistersSize, cancellationToken);
+
     /// <summary>
     /// Reads the same few words of every core: in one access when round trips cost more than words do.
     /// </summary>

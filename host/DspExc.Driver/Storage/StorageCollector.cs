@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using DspExc.Driver.Capture;
 using DspExc.Driver.Monitoring;
 using DspExc.Formats.Storage;
@@ -64,12 +63,11 @@ internal sealed class StorageCollector(DspDriverOptions options, Func<DspDump, T
     private static async Task<List<CrashIdentity>> ReadRecordsAsync(DspWindow window, CancellationToken token)
     {
         WindowLayout layout = window.Layout;
-        uint[] words = new uint[layout.UsedFwRegistersSize / 4];
-        await window.ReadAsync(0, words, token).ConfigureAwait(false);
+        byte[] registers = await window.ReadRegistersAsync(token).ConfigureAwait(false);
         return
         [
             .. Enumerable.Range(0, layout.Cores)
-                .Select(core => CoreRecord.FromRegisters(MemoryMarshal.AsBytes(words.AsSpan()), layout, core))
+                .Select(core => CoreRecord.FromRegisters(registers, layout, core))
                 .Where(record => record.Intact && record.Extension.Core < layout.Cores)
                 .Select(CrashIdentity.Of),
         ];
