@@ -93,6 +93,3 @@ internal static class App
         _ => $"internal error ({failure.GetType().Name}: {failure.Message}); please report it with the input",
     };
 }
-
-/// <summary>Options that cannot go together, or a value that the parser could not check.</summary>
-internal sealed class UsageException(string message) : DspExcException(message);

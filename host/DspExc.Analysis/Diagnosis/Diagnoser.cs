@@ -1,3 +1,4 @@
+using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Xtensa;
@@ -135,7 +136,7 @@ internal static class Diagnoser
 
         if (evidence.Crash.Kind == CrashKind.DoubleException)
         {
-            yield return Unwinding.Unwinder.WindowHandlerOffset(evidence.Crash) is null
+            yield return Unwinder.WindowHandlerOffset(evidence.Crash) is null
                 ? "the handler of a first exception faulted; the cause shown is that of the second"
                 : "this became a double exception when the window handler could not reach the stack";
         }

@@ -1,3 +1,5 @@
+using DspExc.Analysis.Logs.Sof;
+using DspExc.Analysis.Storage;
 using DspExc.Analysis.Cores;
 using DspExc.Analysis.Dumps;
 using DspExc.Analysis.Field.Binary;
@@ -139,14 +141,14 @@ internal static class InputReader
     /// <summary>What is stored can lie anywhere in an image, so the whole of a small one is searched.</summary>
     private static CrashData? ReadStorageImage(PeekStream input, ReadOnlySpan<byte> head) =>
         head.Count((byte)0) + head.Count((byte)0xFF) > head.Length / 64 && !input.IsLongerThan(MaxImageSize)
-            ? Storage.StorageImageReader.TryRead(input.Peek(MaxImageSize))
+            ? StorageImageReader.TryRead(input.Peek(MaxImageSize))
             : null;
 
     private static CrashData? ReadLog(Stream input, ReadOnlyMemory<byte> head)
     {
         bool isMtrace = MtraceStream.Recognises(head.Span);
         using StreamReader text = isMtrace
-            ? TextInput.Open(new MtraceStream(input, Logs.Sof.MtraceDecoder.IsPadded(head.Span)), [])
+            ? TextInput.Open(new MtraceStream(input, MtraceDecoder.IsPadded(head.Span)), [])
             : TextInput.Open(input, head.Span);
         return LogReader.Read(text) ?? (TextInput.LooksLikeLog(head)
             ? new CrashData { Format = "log", Notes = { "this log holds no DSP crash", TimeoutParser.WhereToLook } }

@@ -1,3 +1,5 @@
+using DspExc.Analysis.Storage;
+
 namespace DspExc.Analysis.Model;
 
 /// <summary>The one crash model: everything that an input holds, whatever its format.</summary>
@@ -47,7 +49,7 @@ internal sealed class CrashData
     public List<CaptureEvent> Events { get; } = [];
 
     /// <summary>The device's boots, when the crash was found after a reset.</summary>
-    public Storage.StoredBoots? History { get; set; }
+    public StoredBoots? History { get; set; }
 
     public void MarkIncomplete(string warning)
     {

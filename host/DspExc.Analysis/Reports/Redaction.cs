@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Logs;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Storage;
 

@@ -1,3 +1,5 @@
+using DspExc.Analysis.Logs;
+using DspExc.Analysis.Storage;
 using DspExc.Analysis.Model;
 
 namespace DspExc.Analysis.Reports;
@@ -49,7 +51,7 @@ internal sealed record Report
     public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];
 
     /// <inheritdoc cref="CrashData.History"/>
-    public Storage.BootHistory? History { get; init; }
+    public BootHistory? History { get; init; }
 }
 
 internal sealed record ThreadReport
@@ -83,11 +85,5 @@ internal sealed record CoreReport(
 internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
 
 internal sealed record LockWait(string Waiter, string Lock, string Owner);
-
-/// <summary>
-/// <paramref name="Seconds"/> is the DSP's time; <paramref name="Level"/> is error, warning, info or debug.
-/// </summary>
-internal sealed record LogLine(
-    double Seconds, int Core, string? Level, string? Component, string? File, int? Line, string Message);
 
 internal sealed record TimelineEvent(CaptureEventKind Kind, int Core, double Seconds);

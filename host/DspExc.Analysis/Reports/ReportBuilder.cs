@@ -1,3 +1,4 @@
+using DspExc.Analysis.Storage;
 using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Logs;
 using DspExc.Analysis.Model;
@@ -65,7 +66,7 @@ internal sealed class ReportBuilder
             LockCycle = locks.Cycle,
             Regions = data.Regions,
             History = data.History is { } boots && settings.Threads
-                ? Storage.BootHistory.Explain(boots, id => symbols?.Matches(id) == false ? null : symbols)
+                ? BootHistory.Explain(boots, id => symbols?.Matches(id) == false ? null : symbols)
                 : null,
             Log = [.. data.Log.TakeLast(settings.LogLines).Select(record => strings.Format(record, data.ClockHz))],
             Timeline = data.ClockHz is uint hz and > 0

@@ -173,7 +173,7 @@ internal sealed partial class Signer
         : "";
 
     private static string NameOf(Frame frame) =>
-        frame.Function is string function ? Symbols.Symbol.WithoutCloneSuffix(function) : $"0x{frame.Pc:x8}";
+        frame.Function is string function ? Symbol.WithoutCloneSuffix(function) : $"0x{frame.Pc:x8}";
 
     private static string FileName(string path) => path[(path.AsSpan().LastIndexOfAny('/', '\\') + 1)..];
 

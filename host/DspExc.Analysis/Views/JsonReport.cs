@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DspExc.Analysis.Logs;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Storage;

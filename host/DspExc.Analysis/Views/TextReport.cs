@@ -1,3 +1,4 @@
+using DspExc.Analysis.Storage;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 
@@ -32,7 +33,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         WriteRemarks(report.Warnings, report.Notes);
         if (report.History is { } history)
         {
-            Storage.BootViews.WriteText(history, page, details: everything);
+            BootViews.WriteText(history, page, details: everything);
         }
 
         new TextSystem(report, page, everything).Write();

@@ -1,4 +1,5 @@
 using System.Text;
+using DspExc.Tests.Field;
 using DspExc.Analysis.Cores;
 using DspExc.Analysis.Model;
 using DspExc.Tests.Symbols;
@@ -51,7 +52,7 @@ public sealed class EspCoreTests
     {
         const string Backtrace = "Backtrace:0x400d1001:0x3ffb17c00x400d2002:0x3ffb17e0 0x400d3003:0x3ffb1800";
 
-        CrashData data = Field.Facts.Read(Text([Backtrace, "", Start, .. InBase64(InFlash(Core())), End]));
+        CrashData data = Facts.Read(Text([Backtrace, "", Start, .. InBase64(InFlash(Core())), End]));
 
         Assert.AreEqual(("esp-idf-core", 28u), (data.Format, data.Crashes.Single().ExcCause));
     }

@@ -1,4 +1,5 @@
 using System.Text;
+using DspExc.Tests.Storage;
 using DspExc.Analysis.Logs;
 using DspExc.Analysis.Symbols;
 using DspExc.Cli.Commands;
@@ -23,7 +24,7 @@ internal sealed class StreamTarget(Corpus corpus, byte[][] results)
         foreach (string flag in (string[])["--json", "--jsonl"])
         {
             RunResult run = await Dspexc.RunAsync(
-                "triage", SavedDump.DumpPath, Storage.StorageFixture.PathOf("halted.dspdump"), SavedDump.ElfPath, flag);
+                "triage", SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump"), SavedDump.ElfPath, flag);
             results.Add(Encoding.UTF8.GetBytes(run.Succeeded()));
         }
 

@@ -1,4 +1,5 @@
 using System.Reflection;
+using DspExc.Cli;
 using DspExc.Analysis;
 using DspExc.Driver;
 
@@ -42,13 +43,13 @@ public sealed class AnalysisLibraryTests
     public void Only_the_driver_and_the_tools_own_output_streams_call_native_code()
     {
         const BindingFlags AnyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
-        Type[] samples = [typeof(DspExcException), typeof(Explanation), typeof(DspDriver), typeof(Cli.App)];
+        Type[] samples = [typeof(DspExcException), typeof(Explanation), typeof(DspDriver), typeof(App)];
 
         ILookup<bool, Type> native = samples.SelectMany(sample => sample.Assembly.GetTypes())
             .Where(type => type.GetMethods(AnyStatic).Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl)))
             .ToLookup(type => type.Assembly == typeof(DspDriver).Assembly);
 
         Assert.IsNotEmpty(native[true]);
-        Assert.AreEqual(typeof(Cli.StandardStreams), Assert.ContainsSingle(native[false]));
+        Assert.AreEqual(typeof(StandardStreams), Assert.ContainsSingle(native[false]));
     }
 }

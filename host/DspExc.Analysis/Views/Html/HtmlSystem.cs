@@ -1,3 +1,4 @@
+using DspExc.Analysis.Logs;
 using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Storage;
