@@ -10,7 +10,7 @@ rm -rf out/packages
 options=(--output out/packages --verbosity quiet -p:ArtifactsPath="$PWD/out/pack" -p:PublishAot=false
     -p:DebugType=embedded -p:PathMap="$PWD=." -p:DemoFirmware="$elf")
 dotnet pack host/DspExc.Cli "${options[@]}" >&2
-for library in Formats Driver Analysis; do
+for library in Formats Driver Symbols Readers Analysis; do
     dotnet pack "host/DspExc.$library" --no-build "${options[@]}" >&2
 done
 printf '%s\n' out/packages/*.nupkg

@@ -1,10 +1,11 @@
 using System.Text;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Views;
 using DspExc.Formats;
+using DspExc.Readers;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using DspExc.Cli.Commands;
+using DspExc.Cli.Shell;
 
 namespace DspExc.Cli;
 

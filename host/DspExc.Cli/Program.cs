@@ -1,4 +1,5 @@
 using DspExc.Cli;
+using DspExc.Cli.Shell;
 
 Terminal terminal = Terminal.OfProcess();
 string[] arguments = OperatingSystem.IsWindows() ? Wildcards.Expand(args) : args;

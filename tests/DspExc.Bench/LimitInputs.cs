@@ -1,8 +1,9 @@
 using System.IO.Compression;
 using System.Text;
-using DspExc.Analysis.Dumps;
 using DspExc.Formats.Streams;
+using DspExc.Readers.Recorder;
 using DspExc.Tests.Dumps;
+using DspExc.Tests.Field;
 using DspExc.Tests.Storage;
 using static DspExc.Tests.Dumps.StreamBuilder;
 using FieldDumps = DspExc.Tests.Field.Dumps;

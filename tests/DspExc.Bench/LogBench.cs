@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using DspExc.Analysis.Field.Text;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
+using DspExc.Readers.Text;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Bench;

@@ -1,7 +1,7 @@
-using DspExc.Analysis.Unwinding;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Xtensa;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Diagnosis;
 

@@ -1,6 +1,5 @@
-using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
-using DspExc.Analysis.Xtensa;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Diagnosis;
 

@@ -1,6 +1,6 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Diagnosis;
 

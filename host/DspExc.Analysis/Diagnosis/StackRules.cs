@@ -1,8 +1,8 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
-using DspExc.Analysis.Xtensa;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Diagnosis;
 

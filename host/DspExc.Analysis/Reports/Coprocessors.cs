@@ -1,7 +1,7 @@
 using System.Text;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
 using DspExc.Formats.Generated;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 using Kaitai;
 
 namespace DspExc.Analysis.Reports;

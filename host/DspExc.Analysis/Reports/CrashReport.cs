@@ -1,5 +1,6 @@
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Xtensa;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 

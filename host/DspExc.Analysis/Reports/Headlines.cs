@@ -1,5 +1,5 @@
 using DspExc.Analysis.Diagnosis;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Reports;
 

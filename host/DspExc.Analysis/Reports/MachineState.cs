@@ -1,7 +1,8 @@
 using DspExc.Analysis.Diagnosis;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Unwinding;
-using DspExc.Analysis.Xtensa;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 

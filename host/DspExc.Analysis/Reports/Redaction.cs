@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Storage;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Reports;
 

@@ -1,6 +1,6 @@
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Storage;
-using DspExc.Analysis.Model;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Reports;
 

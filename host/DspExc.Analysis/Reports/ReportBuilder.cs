@@ -1,10 +1,9 @@
-using DspExc.Analysis.Storage;
 using DspExc.Analysis.Diagnosis;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
-using DspExc.Analysis.Xtensa;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 

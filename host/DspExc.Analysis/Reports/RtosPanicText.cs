@@ -1,5 +1,6 @@
 using System.Text;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Reports;
 

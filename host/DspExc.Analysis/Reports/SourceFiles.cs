@@ -1,5 +1,5 @@
 using System.Text;
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Reports;
 

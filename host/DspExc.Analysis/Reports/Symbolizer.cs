@@ -1,6 +1,6 @@
 using DspExc.Analysis.Diagnosis;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Reports;
 

@@ -1,12 +1,11 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
-using DspExc.Analysis.Views;
 using DspExc.Analysis.Views.Html;
 using DspExc.Formats.DumpFiles;
+using DspExc.Readers;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Triage;
 

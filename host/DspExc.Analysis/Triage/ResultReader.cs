@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
-using DspExc.Analysis.Inputs;
+using DspExc.Readers.Containers;
 
 namespace DspExc.Analysis.Triage;
 

@@ -1,11 +1,11 @@
 using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Triage;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using DspExc.Analysis.Storage;
+using DspExc.Analysis.Views;
 
 namespace DspExc.Analysis.Triage;
 

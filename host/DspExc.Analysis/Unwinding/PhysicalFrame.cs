@@ -1,5 +1,3 @@
-using DspExc.Analysis.Reports;
-
 namespace DspExc.Analysis.Unwinding;
 
 /// <summary>One activation of a function, before symbols split it into inline frames.</summary>

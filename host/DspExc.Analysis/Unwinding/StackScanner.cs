@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Xtensa;
+using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Unwinding;
 

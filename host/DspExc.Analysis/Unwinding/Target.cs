@@ -1,6 +1,6 @@
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
-using DspExc.Analysis.Xtensa;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Unwinding;
 

@@ -1,9 +1,9 @@
 using System.Text.Json;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Storage;
-using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views;
 

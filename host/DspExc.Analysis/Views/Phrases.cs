@@ -1,4 +1,4 @@
-using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
 
 namespace DspExc.Analysis.Views;
 

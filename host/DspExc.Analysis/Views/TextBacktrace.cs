@@ -1,6 +1,5 @@
-using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Unwinding;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views;
 

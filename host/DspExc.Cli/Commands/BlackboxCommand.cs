@@ -1,6 +1,7 @@
 using System.CommandLine;
-using DspExc.Analysis.Storage;
 using DspExc.Analysis.Views;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Driver.Storage;
 using DspExc.Formats.Storage;
 

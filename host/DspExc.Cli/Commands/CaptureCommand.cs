@@ -1,4 +1,6 @@
 using System.CommandLine;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Driver;
 using DspExc.Driver.Storage;
 using DspExc.Formats;

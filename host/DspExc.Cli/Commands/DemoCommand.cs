@@ -1,7 +1,9 @@
 using System.CommandLine;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Storage;
+using DspExc.Analysis.Views;
 using DspExc.Cli.Demo;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
+using DspExc.Readers.Recorder;
 
 namespace DspExc.Cli.Commands;
 

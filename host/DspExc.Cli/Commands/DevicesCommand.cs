@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Cli.Shell;
 using DspExc.Driver;
 using DspExc.Driver.Links.Usb;
 

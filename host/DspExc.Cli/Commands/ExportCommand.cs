@@ -1,12 +1,14 @@
 using System.CommandLine;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Logs.Cavs;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Exports;
 using DspExc.Cli.Logs;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
+using DspExc.Readers;
+using DspExc.Readers.Cavs;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
 
 namespace DspExc.Cli.Commands;
 

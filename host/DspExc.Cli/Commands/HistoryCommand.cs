@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text;
-using DspExc.Analysis.Storage;
+using DspExc.Analysis.Reports;
 using DspExc.Analysis.Views;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Driver.Storage;
 using DspExc.Formats.Storage;
 

@@ -1,8 +1,10 @@
 using System.CommandLine;
 using System.Globalization;
-using DspExc.Analysis.Logs;
 using DspExc.Cli.Logs;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Driver;
+using DspExc.Readers.Logs;
 
 namespace DspExc.Cli.Commands;
 

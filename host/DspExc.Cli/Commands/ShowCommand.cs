@@ -1,6 +1,9 @@
 using System.CommandLine;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
+using DspExc.Readers;
+using DspExc.Readers.Containers;
+using DspExc.Readers.Model;
 
 namespace DspExc.Cli.Commands;
 

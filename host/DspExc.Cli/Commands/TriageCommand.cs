@@ -1,7 +1,10 @@
 using System.CommandLine;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Triage;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Cli.Triage;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Commands;
 

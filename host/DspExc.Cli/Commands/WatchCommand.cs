@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
+using DspExc.Cli.Options;
+using DspExc.Cli.Shell;
 using DspExc.Cli.Watch;
 using DspExc.Driver;
 using DspExc.Driver.Links;

@@ -1,3 +1,5 @@
+using DspExc.Cli.Shell;
+
 namespace DspExc.Cli.Demo;
 
 /// <param name="Name">What the user types.</param>

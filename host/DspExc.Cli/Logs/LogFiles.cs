@@ -1,7 +1,8 @@
 using System.Globalization;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Logs.Cavs;
-using DspExc.Analysis.Logs.Sof;
+using DspExc.Cli.Shell;
+using DspExc.Readers.Cavs;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Sof;
 
 namespace DspExc.Cli.Logs;
 

@@ -1,14 +1,15 @@
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Field.Binary;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Logs.Cavs;
-using DspExc.Analysis.Logs.Sof;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Cli.Shell;
 using DspExc.Driver;
 using DspExc.Driver.Links;
 using DspExc.Driver.Monitoring;
 using DspExc.Formats.Window;
+using DspExc.Readers.Cavs;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Readers.Sof;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Logs;
 

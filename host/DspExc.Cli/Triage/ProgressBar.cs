@@ -1,3 +1,5 @@
+using DspExc.Cli.Shell;
+
 namespace DspExc.Cli.Triage;
 
 /// <summary>One line on a terminal's standard error, redrawn in place and cleared at the end. Thread-safe.</summary>

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Threading.Channels;
+using DspExc.Cli.Shell;
 
 namespace DspExc.Cli.Watch;
 

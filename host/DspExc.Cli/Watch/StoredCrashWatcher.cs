@@ -1,3 +1,4 @@
+using DspExc.Cli.Shell;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
 using DspExc.Driver.Storage;

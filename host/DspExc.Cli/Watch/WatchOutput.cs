@@ -1,4 +1,5 @@
 using System.Text;
+using DspExc.Cli.Shell;
 using DspExc.Formats;
 
 namespace DspExc.Cli.Watch;

@@ -1,9 +1,11 @@
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
+using DspExc.Cli.Options;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Watch;
 

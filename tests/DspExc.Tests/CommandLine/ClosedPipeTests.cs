@@ -1,5 +1,6 @@
 using System.IO.Pipes;
 using DspExc.Cli;
+using DspExc.Cli.Shell;
 using DspExc.Tests.Triage;
 using Microsoft.Win32.SafeHandles;
 

@@ -1,4 +1,4 @@
-using DspExc.Cli;
+using DspExc.Cli.Shell;
 
 namespace DspExc.Tests.CommandLine;
 

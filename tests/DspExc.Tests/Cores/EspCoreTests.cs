@@ -1,7 +1,8 @@
 using System.Text;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 using DspExc.Tests.Field;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Model;
 using DspExc.Tests.Symbols;
 using static DspExc.Tests.Cores.EspCoreBuilder;
 

@@ -1,7 +1,9 @@
 using System.Text.Json;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols.Elf;
+using DspExc.Analysis.Exports;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Elf;
 using DspExc.Tests.Symbols;
 
 namespace DspExc.Tests.Cores;

@@ -1,7 +1,6 @@
-using DspExc.Analysis.Model;
 using DspExc.Driver;
-using DspExc.Driver.Capture;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
 using static DspExc.Tests.Driver.FrozenDsp;
 
 namespace DspExc.Tests.Driver;

@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using DspExc.Analysis.Model;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

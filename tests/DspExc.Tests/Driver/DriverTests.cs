@@ -1,10 +1,9 @@
 using System.Collections.Concurrent;
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
-using DspExc.Driver.Capture;
 using DspExc.Driver.Monitoring;
 using DspExc.Formats.Streams;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

@@ -1,5 +1,5 @@
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
 
 namespace DspExc.Tests.Driver;
 

@@ -1,4 +1,4 @@
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

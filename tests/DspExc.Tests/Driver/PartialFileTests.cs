@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

@@ -1,6 +1,6 @@
-using DspExc.Analysis.Dumps;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Readers.Recorder;
 
 namespace DspExc.Tests.Driver;
 

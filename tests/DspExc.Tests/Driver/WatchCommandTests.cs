@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.Versioning;
-using DspExc.Analysis.Model;
 using DspExc.Driver.Monitoring;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver;
 

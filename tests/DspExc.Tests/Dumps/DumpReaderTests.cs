@@ -1,10 +1,11 @@
 using System.IO.Hashing;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 using static DspExc.Tests.Dumps.SavedDump;
 
 namespace DspExc.Tests.Dumps;

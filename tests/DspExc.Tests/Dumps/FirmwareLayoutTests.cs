@@ -1,12 +1,12 @@
 using System.Text;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Generated;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 using Kaitai;
 
 namespace DspExc.Tests.Dumps;

@@ -1,7 +1,8 @@
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Streams;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Dumps;
 

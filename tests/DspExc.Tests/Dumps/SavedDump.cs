@@ -1,7 +1,7 @@
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Streams;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
 
 namespace DspExc.Tests.Dumps;
 

@@ -1,6 +1,6 @@
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Embedding;

@@ -1,10 +1,12 @@
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
 using DspExc.Driver;
 using DspExc.Driver.Links;
 using DspExc.Formats.Window;
+using DspExc.Readers;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Xtensa;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver.Links;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 using static DspExc.Tests.Support.ReportAssert;
 

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,5 +1,5 @@
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,5 +1,6 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,8 +1,9 @@
 using System.Text;
 using System.Text.Json;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Explaining;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Field;
 

@@ -1,6 +1,7 @@
 using System.Text;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
+using DspExc.Readers;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Field;
 

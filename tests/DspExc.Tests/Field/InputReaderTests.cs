@@ -1,9 +1,10 @@
 using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
-using DspExc.Analysis.Field.Text;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
+using DspExc.Readers;
+using DspExc.Readers.Containers;
+using DspExc.Readers.Model;
+using DspExc.Readers.Text;
 using DspExc.Tests.Cores;
 
 namespace DspExc.Tests.Field;

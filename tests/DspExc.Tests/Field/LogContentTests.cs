@@ -1,5 +1,5 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Field;
 

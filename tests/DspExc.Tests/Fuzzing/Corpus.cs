@@ -1,4 +1,5 @@
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Dumps;
 using DspExc.Tests.Storage;
 using DspExc.Tests.Unattended;

@@ -1,9 +1,9 @@
 using System.Text;
-using DspExc.Analysis.Symbols;
 using DspExc.Cli.Commands;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Storage;
 using DspExc.Formats.Window;
+using DspExc.Symbols;
 using DspExc.Tests.Dumps;
 using DspExc.Tests.Storage;
 using DspExc.Tests.Unattended;

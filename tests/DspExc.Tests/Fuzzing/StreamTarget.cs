@@ -1,12 +1,14 @@
 using System.Text;
-using DspExc.Tests.Storage;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Symbols;
 using DspExc.Cli.Commands;
 using DspExc.Cli.Logs;
 using DspExc.Driver.Links.Gdb;
 using DspExc.Formats.Storage;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Dumps;
+using DspExc.Tests.Storage;
 using static DspExc.Tests.Logs.ForeignLogTests;
 
 namespace DspExc.Tests.Fuzzing;

@@ -1,8 +1,8 @@
 using System.Text;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Symbols;
-using DspExc.Analysis.Symbols.Demangling;
+using DspExc.Analysis.Exports;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols.Demangling;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Symbols;
 using static DspExc.Tests.Cores.EspCoreBuilder;
 

@@ -1,17 +1,17 @@
 using System.CommandLine;
 using System.Text;
 using System.Text.Json;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Inputs;
-using DspExc.Analysis.Model;
+using DspExc.Analysis.Exports;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
 using DspExc.Analysis.Triage;
 using DspExc.Analysis.Views;
 using DspExc.Analysis.Views.Html;
 using DspExc.Analysis.Views.Markdown;
-using DspExc.Cli;
-using DspExc.Tests.Explaining;
+using DspExc.Cli.Shell;
+using DspExc.Readers;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Fuzzing;
 

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Links;

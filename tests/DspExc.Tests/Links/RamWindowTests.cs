@@ -1,8 +1,8 @@
 using System.Diagnostics;
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
 using DspExc.Driver.Links;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Links;

@@ -1,7 +1,7 @@
 using System.Text;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Logs.Sof;
 using DspExc.Formats.Generated;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Sof;
 using DspExc.Tests.Dumps;
 using Kaitai;
 using static DspExc.Tests.Dumps.StreamBuilder;

@@ -1,10 +1,11 @@
 using System.IO.Pipelines;
 using System.Text;
-using DspExc.Analysis.Cores;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Symbols;
 using DspExc.Cli;
+using DspExc.Cli.Shell;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Dumps;
 using static DspExc.Tests.Dumps.SavedDump;
 

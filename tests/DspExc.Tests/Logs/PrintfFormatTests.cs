@@ -1,7 +1,8 @@
 using System.Text;
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
+using DspExc.Symbols;
 using DspExc.Tests.Dumps;
 
 namespace DspExc.Tests.Logs;

@@ -1,4 +1,5 @@
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Model;
 

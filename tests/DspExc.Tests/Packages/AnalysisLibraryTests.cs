@@ -1,6 +1,7 @@
 using System.Reflection;
-using DspExc.Cli;
 using DspExc.Analysis;
+using DspExc.Cli;
+using DspExc.Cli.Shell;
 using DspExc.Driver;
 
 namespace DspExc.Tests.Packages;

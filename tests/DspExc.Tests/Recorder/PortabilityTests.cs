@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using DspExc.Analysis.Model;
 using DspExc.Driver.Links;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Recorder;

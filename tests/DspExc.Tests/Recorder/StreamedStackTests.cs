@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using DspExc.Analysis.Model;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Recorder;

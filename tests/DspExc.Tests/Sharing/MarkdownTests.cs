@@ -1,4 +1,5 @@
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views.Markdown;
 using DspExc.Tests.Triage;
 

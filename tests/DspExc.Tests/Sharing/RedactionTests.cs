@@ -2,8 +2,7 @@ using System.Net;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Symbols;
-using DspExc.Tests.Explaining;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Triage;
 
 namespace DspExc.Tests.Sharing;

@@ -1,10 +1,9 @@
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Storage;
 using DspExc.Formats.Storage;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
 using static DspExc.Tests.Storage.StorageFixture;
 
 namespace DspExc.Tests.Storage;

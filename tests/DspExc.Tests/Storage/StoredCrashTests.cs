@@ -1,16 +1,15 @@
 using System.Text.Json;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Storage;
-using DspExc.Analysis.Symbols;
+using DspExc.Analysis.Unwinding;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
 using DspExc.Driver.Links;
 using DspExc.Driver.Monitoring;
 using DspExc.Driver.Storage;
 using DspExc.Formats.Storage;
-using DspExc.Formats.Window;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 using DspExc.Tests.Driver;
-using DspExc.Tests.Explaining;
 using static DspExc.Tests.Storage.StorageFixture;
 
 namespace DspExc.Tests.Storage;

@@ -1,5 +1,6 @@
 using System.Text;
 using DspExc.Cli;
+using DspExc.Cli.Shell;
 
 namespace DspExc.Tests.Support;
 

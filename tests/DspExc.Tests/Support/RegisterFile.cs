@@ -1,5 +1,5 @@
-using DspExc.Analysis.Model;
 using DspExc.Driver.Links;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Support;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols;
 

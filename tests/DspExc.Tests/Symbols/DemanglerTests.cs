@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using DspExc.Analysis.Symbols.Demangling;
+using DspExc.Symbols.Demangling;
 
 namespace DspExc.Tests.Symbols;
 

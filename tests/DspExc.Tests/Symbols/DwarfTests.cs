@@ -1,4 +1,5 @@
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols;
 

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols;
 

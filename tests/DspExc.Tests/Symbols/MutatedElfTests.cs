@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
-using DspExc.Analysis.Symbols.Demangling;
-using DspExc.Analysis.Symbols.Elf;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Demangling;
+using DspExc.Symbols.Elf;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols;
 

@@ -1,5 +1,6 @@
-using DspExc.Analysis.Model;
-using DspExc.Analysis.Symbols;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols;
 

@@ -1,7 +1,7 @@
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Triage;
 using DspExc.Analysis.Unwinding;
+using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Triage;
 

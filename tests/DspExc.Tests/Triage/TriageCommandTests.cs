@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using DspExc.Cli;
+using DspExc.Cli.Shell;
 
 namespace DspExc.Tests.Triage;
 

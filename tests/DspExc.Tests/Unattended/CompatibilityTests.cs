@@ -1,7 +1,7 @@
 using System.Text.Json;
-using DspExc.Analysis.Dumps;
-using DspExc.Analysis.Model;
 using DspExc.Formats.Streams;
+using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
 using DspExc.Tests.Driver;
 using DspExc.Tests.Dumps;
 using DspExc.Tests.Triage;

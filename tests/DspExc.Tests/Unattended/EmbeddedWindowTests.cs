@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
-using DspExc.Analysis.Model;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
 using DspExc.Tests.Field;
 using static DspExc.Tests.Field.Dumps;
 

@@ -1,9 +1,8 @@
 using System.Text.Json;
-using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
-using DspExc.Driver.Capture;
 using DspExc.Formats.Window;
+using DspExc.Readers.Model;
 using DspExc.Tests.Driver;
 using DspExc.Tests.Triage;
 using static DspExc.Tests.Unattended.NumberedLog;

@@ -1,7 +1,6 @@
-using DspExc.Analysis.Logs;
-using DspExc.Analysis.Model;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Storage;
+using DspExc.Readers.Logs;
+using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Views.Html;
 

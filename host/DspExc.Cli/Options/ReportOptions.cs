@@ -1,0 +1,166 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Views;
+using DspExc.Analysis.Views.Html;
+using DspExc.Analysis.Views.Markdown;
+using DspExc.Cli.Shell;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+
+namespace DspExc.Cli.Options;
+
+/// <summary>The flags of every command that prints a report, and the printing.</summary>
+internal sealed class ReportOptions
+{
+    private const int PageLogLines = 5000;
+
+    private readonly Option<bool> json = new("--json") { Description = "Print the report as JSON" };
+
+    private readonly Option<bool> markdown = new("--markdown") { Description = "Print the report for a bug tracker" };
+
+    private readonly Option<string> html = new("--html")
+    {
+        Description = "Also write the report as a self-contained page",
+        HelpName = "OUT",
+    };
+
+    private readonly Option<bool> redact = new("--redact")
+    {
+        Description = "Leave out memory contents, register and argument values, log messages and source",
+    };
+
+    private readonly Option<bool> all = new("--all")
+    {
+        Description = "Also print every frame, every thread's backtrace, the whole log and raw memory",
+    };
+
+    private readonly Option<bool> locals = new("--locals") { Description = "Show each frame's local variables" };
+
+    private readonly Option<KeyValuePair<string, string>[]> sourceMap = new("--source-map")
+    {
+        Description = "Look for sources that were built in OLD under NEW; may be repeated",
+        HelpName = "OLD=NEW",
+        CustomParser = ParseSourceMap,
+    };
+
+    private readonly Option<bool> strict = new("--strict")
+    {
+        Description = "Exit with 3 when the input is incomplete or damaged",
+    };
+
+    public ReportOptions(Command command)
+    {
+        Symbols = new SymbolOptions(command);
+        foreach (Option option in new Option[] { json, markdown, html, redact, all, locals, sourceMap, strict })
+        {
+            command.Add(option);
+        }
+
+        command.Validators.Add(result =>
+        {
+            if (result.GetValue(json) && result.GetValue(markdown))
+            {
+                result.AddError("Give --json or --markdown, not both.");
+            }
+            else if (result.GetResult(html) is { Tokens: [{ Value: "" }] })
+            {
+                result.AddError("--html needs the name of a file.");
+            }
+            else if (result.GetResult(html) is { Tokens: [{ Value: string path }] } && HoldsSomethingElse(path))
+            {
+                result.AddError($"--html would overwrite {path}, which is no page; give another name.");
+            }
+        });
+    }
+
+    public SymbolOptions Symbols { get; }
+
+    /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
+    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null)
+    {
+        ISymbols? symbols = Symbols.Find(parsed, data.BuildId, defaultElf);
+        if (symbols is null && Symbols.Searches(parsed))
+        {
+            terminal.Tell(data.BuildId is null
+                ? "the input has no build id by which to find its ELF; name the file with --elf"
+                : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
+        }
+
+        bool everything = parsed.GetValue(all);
+        var settings = new ReportSettings
+        {
+            Locals = parsed.GetValue(locals),
+            SourceMap = parsed.GetValue(sourceMap) ?? [],
+            Stack = everything,
+            LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
+        };
+        Report report = Build(settings);
+        terminal.Print(Write);
+        if (parsed.GetValue(html) is string path)
+        {
+            using var page = new StreamWriter(path);
+            HtmlReport.Write(
+                Build(settings with { Stack = true, LogLines = Math.Max(settings.LogLines, PageLogLines) }), page);
+        }
+
+        return parsed.GetValue(strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
+
+        void Write()
+        {
+            if (parsed.GetValue(json))
+            {
+                terminal.Out.Flush();
+                JsonReport.Write(report, terminal.Output);
+            }
+            else if (parsed.GetValue(markdown))
+            {
+                MarkdownReport.Write(report, terminal.Out);
+            }
+            else
+            {
+                TextReport.Write(report, terminal.Out, terminal.Colour, everything);
+            }
+        }
+
+        Report Build(ReportSettings wanted)
+        {
+            Report whole = ReportBuilder.Build(data, symbols, wanted);
+            return parsed.GetValue(redact) ? Redaction.Apply(whole) : whole;
+        }
+    }
+
+    /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>
+    public static bool HoldsSomethingElse(string path)
+    {
+        try
+        {
+            var file = new FileInfo(path);
+            file = file.Exists && file.ResolveLinkTarget(returnFinalTarget: true) is FileInfo real ? real : file;
+            if (file is not { Exists: true, Length: > 0 } || file.Extension is ".html" or ".htm")
+            {
+                return false;
+            }
+
+            using StreamReader text = file.OpenText();
+            return text.Read() != '<' || text.Read() != '!';
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            // Writing it will say what is wrong.
+            return false;
+        }
+    }
+
+    private static KeyValuePair<string, string>[] ParseSourceMap(ArgumentResult result)
+    {
+        string[][] pairs = [.. result.Tokens.Select(token => token.Value.Split('=', 2))];
+        if (Array.Find(pairs, pair => pair.Length < 2) is [string bad])
+        {
+            result.AddError($"--source-map needs OLD=NEW, as in /build/sof=., but got '{bad}'.");
+            return [];
+        }
+
+        return [.. pairs.Select(pair => KeyValuePair.Create(pair[0], pair[1]))];
+    }
+}

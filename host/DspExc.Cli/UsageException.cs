@@ -1,4 +1,0 @@
-namespace DspExc.Cli;
-
-/// <summary>Options that cannot go together, or a value that the parser could not check.</summary>
-internal sealed class UsageException(string message) : DspExcException(message);

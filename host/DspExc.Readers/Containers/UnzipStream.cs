@@ -1,0 +1,74 @@
+using System.Buffers.Binary;
+using System.IO.Compression;
+
+namespace DspExc.Readers.Containers;
+
+/// <summary>Unpacks gzip up to a limit. Damage ends the data, so that what came before it can still be used.</summary>
+internal sealed class UnzipStream : ForwardStream
+{
+    public const long MaxLength = 16L << 30;
+
+    private const int TrailerSize = 8;
+
+    private readonly Tail packed;
+    private readonly GZipStream gzip;
+    private long length;
+
+    public UnzipStream(Stream source)
+    {
+        packed = new Tail(source);
+        gzip = new GZipStream(packed, CompressionMode.Decompress);
+    }
+
+    /// <summary>Why the data ended early.</summary>
+    public string? Problem { get; private set; }
+
+    public static bool Recognises(ReadOnlySpan<byte> head) => head is [0x1F, 0x8B, 8, ..];
+
+    public override int Read(Span<byte> buffer)
+    {
+        try
+        {
+            int count = Problem is null ? gzip.Read(buffer) : 0;
+            length += count;
+            if (length > MaxLength)
+            {
+                Problem ??= $"only the first {MaxLength >> 30} GiB were unpacked; pipe the rest in with zcat";
+            }
+            else if (count == 0 && !buffer.IsEmpty && packed.StatedLength > length)
+            {
+                // GZipStream takes a cut for the end. The last word of a whole file is the length of its last member.
+                Problem ??= "the gzip file is cut short";
+            }
+
+            return count;
+        }
+        catch (InvalidDataException)
+        {
+            Problem = $"the gzip file is damaged: what it gave ({length} bytes) may be wrong, and the rest is lost";
+            return 0;
+        }
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        gzip.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private sealed class Tail(Stream source) : ForwardStream
+    {
+        private readonly byte[] last = new byte[TrailerSize];
+
+        public uint StatedLength => BinaryPrimitives.ReadUInt32LittleEndian(last.AsSpan(4));
+
+        public override int Read(Span<byte> buffer)
+        {
+            int count = source.Read(buffer);
+            int kept = Math.Min(count, TrailerSize);
+            last.AsSpan(kept).CopyTo(last);
+            buffer[(count - kept)..count].CopyTo(last.AsSpan(TrailerSize - kept));
+            return count;
+        }
+    }
+}

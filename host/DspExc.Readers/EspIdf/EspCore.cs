@@ -1,0 +1,148 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+using DspExc.Formats.Generated;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Model;
+using DspExc.Symbols;
+using DspExc.Symbols.Elf;
+
+namespace DspExc.Readers.EspIdf;
+
+/// <summary>What ESP-IDF adds to a core: the cause in notes of its own, and task names in FreeRTOS's memory.</summary>
+internal static partial class EspCore
+{
+    private const uint FirstPseudoCause = 64;
+    private const uint MaxStackSize = 1 << 20;
+    private const int TaskSize = 52;
+
+    // ESP-IDF makes up a frame at this address for a task whose stack it cannot trust.
+    private const uint MadeUpPc = 0x20000000;
+
+    public static void Fill(CrashData data, List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory)
+    {
+        ReadOnlyMemory<byte> Body(uint type) => notes.Find(note => note.Type == type).Body;
+
+        if (Body(CoreNote.EspInfo) is { Length: > 4 } info
+            && new CoreNotes.EspInfo(ElfFile.Stream(info)).ElfSha256 is { Length: >= BuildIds.MinLength } hash
+            && hash.All(char.IsAsciiHexDigitLower))
+        {
+            data.BuildId = hash;
+        }
+
+        CoreNotes.EspExtraInfo? extra =
+            Body(CoreNote.EspExtraInfo) is { Length: >= 4 } body ? new(ElfFile.Stream(body)) : null;
+        List<CoreNotes.EspRegister> registers = extra?.Registers ?? [];
+        data.Threads.AddRange(statuses.Select(status => ReadTask(status, memory)));
+        int crashed = statuses.FindIndex(status => status.ThreadId == extra?.CrashedTask);
+        if (crashed < 0)
+        {
+            data.MarkIncomplete(
+                "the core does not say which task crashed; ESP-IDF puts that one first, so it is taken");
+            crashed = 0;
+        }
+
+        ThreadContext task = data.Threads[crashed];
+        data.Threads[crashed] = task = task with
+        {
+            State = RunState.Running,
+            Registers = task.Registers is { } own
+                ? own with { Special = [.. own.Special, .. NameLevels(registers)] }
+                : null,
+        };
+        string details = Encoding.UTF8.GetString(ElfFile.NameAt(Body(CoreNote.EspPanicDetails).Span, 0)).Trim();
+        data.Crashes.Add(ReadCrash(task, registers, details));
+    }
+
+    private static Crash ReadCrash(ThreadContext task, List<CoreNotes.EspRegister> registers, string details)
+    {
+        // The firmware gives special register numbers, and its converter 0 and 1. Unused pairs at the end are 0.
+        uint? cause = registers.Find(register => register.Number is 232 or 0)?.Value;
+        uint? address = registers.Find(register => register.Number is 238 or 1)?.Value;
+        var crash = new Crash { Kind = CrashKind.Exception, Context = task };
+        Crash Raised(CrashKind kind, string message, int? core = null) =>
+            crash with { Kind = kind, Core = core, Panic = new PanicInfo { Message = message } };
+
+        // abort() ends in a deliberate fault, whose cause would mislead.
+        if (Assertion().Match(details) is { Success: true } assertion)
+        {
+            var site = new PanicInfo
+            {
+                File = assertion.Groups["file"].Value,
+                Line = int.Parse(assertion.Groups["line"].ValueSpan, CultureInfo.InvariantCulture),
+                Condition = assertion.Groups["condition"].Value,
+            };
+            return crash with { Kind = CrashKind.Assert, Panic = site };
+        }
+
+        if (details.Length > 0)
+        {
+            bool namesCore = details[..^1].EndsWith(" on core ", StringComparison.Ordinal) && details[^1] is '0' or '1';
+            return Raised(CrashKind.Panic, details, namesCore ? details[^1] - '0' : null);
+        }
+
+        return (cause - FirstPseudoCause) switch
+        {
+            _ when cause < FirstPseudoCause => crash with { ExcCause = cause, ExcVaddr = address },
+            1 => Raised(CrashKind.Panic, "unhandled debug exception"),
+            2 => crash with { Kind = CrashKind.DoubleException },
+            3 => Raised(CrashKind.Panic, "unhandled kernel exception"),
+            4 => Raised(CrashKind.Panic, "coprocessor exception"),
+            5 => Raised(CrashKind.Hang, "the interrupt watchdog expired", core: 0),
+            6 => Raised(CrashKind.Hang, "the interrupt watchdog expired", core: 1),
+            7 => Raised(CrashKind.Panic, "cached memory was accessed while the cache was off"),
+            _ => crash,
+        };
+    }
+
+    private static IEnumerable<KeyValuePair<string, uint>> NameLevels(List<CoreNotes.EspRegister> all) => all
+        .Where(register => register.Number is (>= 177 and <= 183) or (>= 194 and <= 199))
+        .DistinctBy(register => register.Number)
+        .OrderBy(register => register.Number)
+        .Select(register => KeyValuePair.Create(
+            register.Number < 192 ? $"epc{register.Number - 176}" : $"eps{register.Number - 192}", register.Value));
+
+    private static ThreadContext ReadTask(CoreNotes.Status status, SparseMemory memory)
+    {
+        CoreNotes.EspTask? block = FindControlBlock(status.ThreadId, memory);
+        bool madeUp = status.Pc == MadeUpPc;
+        return new ThreadContext
+        {
+            Id = status.ThreadId,
+            Name = block?.Name is { Length: > 0 } name ? name : $"task 0x{status.ThreadId:x8}",
+            Registers = madeUp ? null : ElfCoreReader.RegistersOf(status),
+            Note = madeUp ? "ESP-IDF found its stack corrupt and left it out" : null,
+            Memory = memory,
+            Stack = madeUp || block is null ? null : FindStack(status.Ar[1], block.StackLimit, memory),
+        };
+    }
+
+    /// <summary>Options move the fields, but both list items always point back at the block.</summary>
+    private static CoreNotes.EspTask? FindControlBlock(uint address, SparseMemory memory)
+    {
+        byte[] bytes = new byte[TaskSize];
+        for (uint offset = 16; offset <= 32; offset += 4)
+        {
+            if (memory.Read(address + offset, bytes) == TaskSize
+                && new CoreNotes.EspTask(ElfFile.Stream(bytes)) is var task
+                && task.StateOwner == address && task.EventOwner == address)
+            {
+                return task;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A stack's segment runs up to its base.</summary>
+    private static StackBounds? FindStack(uint sp, uint limit, SparseMemory memory)
+    {
+        long end = memory.Pieces.FirstOrDefault(piece => piece.Address <= sp && sp < piece.End).End;
+        return sp >= limit && end > limit && end - limit < MaxStackSize
+            ? new StackBounds((uint)end, (uint)(end - limit))
+            : null;
+    }
+
+    [GeneratedRegex(@"^assert failed: .* (?<file>\S+):(?<line>[0-9]{1,9}) \((?<condition>.*)\)$")]
+    private static partial Regex Assertion();
+}

@@ -1,0 +1,56 @@
+using System.Text;
+using DspExc.Readers.ElfCore;
+using DspExc.Readers.Model;
+using DspExc.Readers.Text;
+
+namespace DspExc.Readers.EspIdf;
+
+/// <summary>Cuts the first base64 core dump out of an ESP-IDF console log.</summary>
+internal sealed class EspCoreParser : ILogParser
+{
+    public const string Marker = "CORE DUMP START";
+
+    private const int MaxLength = 16 << 20;
+
+    private readonly StringBuilder text = new();
+    private int count;
+
+    public bool TryRead(ref Cursor cursor)
+    {
+        if (!cursor.Take(Marker))
+        {
+            return false;
+        }
+
+        if (++count > 1)
+        {
+            return true;
+        }
+
+        text.Append($"= {Marker} =\n");
+        while (text.Length < MaxLength && cursor.Excerpt[cursor.Row + 1] is TextLine line
+            && !line.Text.Contains("CORE DUMP", StringComparison.Ordinal))
+        {
+            cursor = new Cursor(cursor.Excerpt, cursor.Row + 1, line.Text.Length);
+            cursor.Excerpt.ForgetBefore(cursor.Row);
+            text.Append(line.Text.AsSpan(line.Text.LastIndexOfAny([']', '>']) + 1)).Append('\n');
+        }
+
+        return true;
+    }
+
+    public void Close()
+    {
+    }
+
+    public CrashData? ToCrashData()
+    {
+        CrashData? data = count == 0 ? null : ElfCoreReader.Read(Encoding.UTF8.GetBytes(text.ToString()));
+        if (count > 1)
+        {
+            data!.MarkIncomplete($"only the first of {count} core dumps was read; cut the log to read another");
+        }
+
+        return data;
+    }
+}

@@ -1,0 +1,43 @@
+using System.Text;
+using DspExc.Formats;
+
+namespace DspExc.Readers.Logs;
+
+/// <summary>Gathers lines of UTF-8 into large writes, and keeps what is in them from acting on a terminal.</summary>
+internal sealed class LineBuffer(Stream output)
+{
+    public const int MaxLine = 16 * 1024;
+
+    private const int WriteSize = 64 * 1024;
+
+    private readonly byte[] buffer = new byte[WriteSize + MaxLine + 1];
+    private int length;
+
+    /// <summary>Room for the next line.</summary>
+    public Span<byte> Next => buffer.AsSpan(length, MaxLine);
+
+    /// <summary>Ends the line that the first <paramref name="count"/> bytes of <see cref="Next"/> hold.</summary>
+    public void EndLine(int count)
+    {
+        if (Next[..count].ContainsAnyExceptInRange((byte)' ', (byte)'~'))
+        {
+            string safe = SafeText.Line(Encoding.UTF8.GetString(Next[..count]).Replace('\t', ' '));
+            _ = System.Text.Unicode.Utf8.FromUtf16(safe, Next, out _, out count);
+        }
+
+        length += count;
+        buffer[length++] = (byte)'\n';
+        if (length >= WriteSize)
+        {
+            Flush();
+        }
+    }
+
+    public void Flush()
+    {
+        int count = length;
+        length = 0;
+        output.Write(buffer, 0, count);
+        output.Flush();
+    }
+}

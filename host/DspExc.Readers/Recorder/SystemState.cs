@@ -1,0 +1,106 @@
+using DspExc.Readers.Model;
+
+namespace DspExc.Readers.Recorder;
+
+/// <summary>Joins what the cores saw, each at its own moment, into one list of threads, locks and regions.</summary>
+internal static class SystemState
+{
+    /// <param name="recordings">The crashes, earliest first, and then the snapshots.</param>
+    /// <param name="data">Where the lists go.</param>
+    public static void Join(List<Recording> recordings, CrashData data)
+    {
+        data.Locks.AddRange(recordings.SelectMany(recording => recording.Locks).DistinctBy(held => held.Id));
+        data.Regions.AddRange(recordings
+            .SelectMany(recording => recording.Regions)
+            .GroupBy(region => (region.Address, region.Name))
+            .Select(copies => copies.MaxBy(copy => SizeOf(copy.Memory))!));
+
+        List<ThreadContext> listed =
+        [
+            .. recordings
+                .SelectMany(recording => recording.Listed.Select(thread => (thread, recording.Core)))
+                .GroupBy(copy => copy.thread.Id)
+                .Select(copies => copies.MaxBy(copy => Rank(copy.thread, copy.Core)).thread),
+        ];
+
+        foreach (Recording recording in recordings)
+        {
+            recording.Running = Complete(recording.Running, listed);
+            for (ThreadContext? live = recording.Running; live is not null; live = live.Preempted)
+            {
+                data.Threads.Add(live);
+            }
+        }
+
+        HashSet<uint?> shown = [.. data.Threads.Select(thread => thread.Id)];
+        data.Threads.AddRange(listed
+            .Where(thread => !shown.Contains(thread.Id))
+            .Select(thread => Explain(thread, recordings)));
+        ShareRegions(data);
+    }
+
+    private static long SizeOf(SparseMemory memory) => memory.Pieces.Sum(piece => (long)piece.Bytes.Length);
+
+    /// <summary>A thread's own core held it still while copying it, so its copy is best if it has no gap.</summary>
+    private static int Rank(ThreadContext thread, int seenBy)
+    {
+        bool ownCore = thread.Core == seenBy;
+        bool whole = thread.Registers is null
+            ? ownCore
+            : SizeOf(thread.Memory) >= (long?)thread.Stack?.Base - thread.Registers.A(1);
+        return (whole ? 2 : 0) + (ownCore ? 1 : 0);
+    }
+
+    /// <summary>Only the RTOS's list says what a thread waits for, and which one ran when THREADPTR does not.</summary>
+    private static ThreadContext? Complete(ThreadContext? live, List<ThreadContext> listed)
+    {
+        if (live is null)
+        {
+            return null;
+        }
+
+        ThreadContext? known = live.Id is not null
+            ? listed.Find(thread => thread.Id == live.Id)
+            : listed.Find(thread => thread.Core == live.Core && thread.State == RunState.Running
+                && thread.Stack is StackBounds stack && stack.Base - live.Registers?.A(1) <= stack.Size);
+        return live with
+        {
+            Id = live.Id ?? known?.Id,
+            Name = live.Name ?? known?.Name,
+            Component = live.Id is null ? known?.Component : live.Component,
+            Stack = live.Stack ?? known?.Stack,
+            WaitsFor = known?.WaitsFor,
+            Interrupted = Complete(live.Interrupted, listed),
+        };
+    }
+
+    private static ThreadContext Explain(ThreadContext thread, List<Recording> recordings)
+    {
+        if (thread.State != RunState.Running)
+        {
+            return thread;
+        }
+
+        string why = recordings.Find(recording => recording.Core == thread.Core)?.Running switch
+        {
+            null => "which did not record itself",
+            { Id: null } => "whose record does not name its thread",
+            _ => "which recorded itself at another moment",
+        };
+        return thread with { Note = $"no registers: it was running on core {thread.Core}, {why}" };
+    }
+
+    /// <summary>Any thread's variables may point into a region.</summary>
+    private static void ShareRegions(CrashData data)
+    {
+        SparseMemory.Piece[] pieces =
+            [.. data.Regions.SelectMany(region => region.Memory.Pieces).Take(Recording.MaxItems)];
+        foreach (ThreadContext thread in data.Threads.Where(thread => thread.Registers is not null))
+        {
+            foreach (SparseMemory.Piece piece in pieces)
+            {
+                thread.Memory.Add(piece.Address, piece.Bytes);
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+using System.Text;
+using DspExc.Formats.Generated;
+using DspExc.Readers.Logs;
+using Kaitai;
+
+namespace DspExc.Readers.Sof;
+
+/// <summary>SOF's <c>.ldc</c> file. A site's key is its address; a source's is uid &lt;&lt; 32 | the two ids.</summary>
+internal sealed class LdcDictionary : ILogDictionary
+{
+    private const int SectionHeaderSize = 16;
+    private const int GuidSize = 16;
+    private const int MaxNameSize = 32;
+    private const int EntryHeaderSize = 24;
+    private const int MaxFileName = 128;
+    private const uint NoId = 0xFFF;
+
+    private readonly Section logs;
+    private readonly Section? uids;
+    private readonly Dictionary<uint, (LogSite Site, int Words)?> entries = [];
+
+    /// <exception cref="DspExcException">It is cut short.</exception>
+    public LdcDictionary(byte[] file, string name)
+    {
+        logs = ReadSection(file, 0, "Logs"u8)
+            ?? throw new DspExcException($"{name} is cut short or damaged; copy the firmware's .ldc file again");
+        int end = logs.Bytes.Offset + logs.Bytes.Count;
+        uids = ReadSection(file, end, "Uids"u8);
+        if (uids is null && end < file.Length)
+        {
+            throw new DspExcException($"{name} has a damaged table of components; copy the .ldc file again");
+        }
+    }
+
+    /// <summary>Since SOF 1.5 each trace entry starts with the address of its component's UUID.</summary>
+    public bool HasUids => uids is not null;
+
+    public static bool Recognises(ReadOnlySpan<byte> head) => head.StartsWith("Logs"u8);
+
+    public bool IsUid(uint address) => address == 0 || FindUuid(address) is not null;
+
+    /// <summary>The entry at this address and its number of arguments; null when none starts there.</summary>
+    public (LogSite Site, int Words)? FindEntry(uint address)
+    {
+        uint offset = address - logs.Address;
+        if (offset >= logs.Bytes.Count || offset % 4 != 0)
+        {
+            return null;
+        }
+
+        if (!entries.TryGetValue(address, out var entry))
+        {
+            ArraySegment<byte> bytes = logs.Bytes[(int)offset..];
+            entries[address] = entry = ReadEntry(bytes, hasIdsWord: false) ?? ReadEntry(bytes, hasIdsWord: true);
+        }
+
+        return entry;
+    }
+
+    public LogSite FindSite(uint siteKey) => FindEntry(siteKey)!.Value.Site;
+
+    public string? FindSource(ulong sourceKey)
+    {
+        (uint pipeline, uint component) = ((uint)sourceKey & NoId, (uint)(sourceKey >> 12) & NoId);
+        string? name = FindUuid((uint)(sourceKey >> 32)) is LdcUuid uuid ? Encoding.UTF8.GetString(uuid.Name) : null;
+        return pipeline == NoId || component == NoId ? name : $"{name ?? "unknown"}.{pipeline}.{component}";
+    }
+
+    private static Section? ReadSection(byte[] file, int start, ReadOnlySpan<byte> signature)
+    {
+        if (file.Length - start < SectionHeaderSize || !file.AsSpan(start).StartsWith(signature))
+        {
+            return null;
+        }
+
+        var header = new LdcSection(new KaitaiStream(file[start..(start + SectionHeaderSize)]));
+        return (long)start + header.DataOffset + header.DataLength <= file.Length
+            ? new Section(header.BaseAddress, new(file, start + (int)header.DataOffset, (int)header.DataLength))
+            : null;
+    }
+
+    private static string? ReadString(ReadOnlySpan<byte> bytes) =>
+        bytes.IndexOf((byte)0) == bytes.Length - 1 ? Encoding.UTF8.GetString(bytes[..^1]) : null;
+
+    private (LogSite, int)? ReadEntry(ArraySegment<byte> bytes, bool hasIdsWord)
+    {
+        int size = EntryHeaderSize + (hasIdsWord ? 4 : 0);
+        if (bytes.Count < size)
+        {
+            return null;
+        }
+
+        var entry = new LdcEntry(hasIdsWord, new KaitaiStream(bytes[..size].ToArray()));
+        ReadOnlySpan<byte> strings = bytes[size..];
+
+        // Up to SOF 1.4 there were two levels: errors, and the rest.
+        LogLevel level = hasIdsWord && entry.Level > 1 ? LogLevel.Info : (LogLevel)entry.Level;
+        return entry is { Level: >= 1 and <= 4, ArgumentCount: <= 4 }
+            and { FileLength: > 0 and <= MaxFileName, TextLength: > 0 and <= PrintfFormat.MaxText }
+            && entry.FileLength + entry.TextLength <= strings.Length
+            && ReadString(strings[..(int)entry.FileLength]) is string file
+            && ReadString(strings.Slice((int)entry.FileLength, (int)entry.TextLength)) is string text
+            ? (new LogSite(level, file, (int)entry.Line, text, Look), (int)entry.ArgumentCount)
+            : null;
+    }
+
+    private LdcUuid? FindUuid(uint address)
+    {
+        if (uids is null || (long)(address - uids.Address) + GuidSize + 4 > uids.Bytes.Count)
+        {
+            return null;
+        }
+
+        // The last name of SOF 1.5 may be shorter than the field that is read.
+        byte[] entry = new byte[GuidSize + 4 + MaxNameSize];
+        ReadOnlySpan<byte> rest = uids.Bytes[(int)(address - uids.Address)..];
+        rest[..Math.Min(rest.Length, entry.Length)].CopyTo(entry);
+        return new LdcUuid(BitConverter.ToUInt32(entry, GuidSize) <= MaxNameSize, new KaitaiStream(entry));
+    }
+
+    private int? Look(PointerKind kind, uint address, Span<byte> output)
+    {
+        string? text = kind switch
+        {
+            PointerKind.Entry => FindEntry(address)?.Site.Text,
+
+            // SOF 1.5 wrote %s where later versions write %pU.
+            _ when FindUuid(address) is LdcUuid uuid => $"{Encoding.UTF8.GetString(uuid.Name)} <{new Guid(uuid.Guid)}>",
+            _ => null,
+        };
+        if (text is null)
+        {
+            return null;
+        }
+
+        _ = System.Text.Unicode.Utf8.FromUtf16(text, output, out _, out int written);
+        return written;
+    }
+
+    private sealed record Section(uint Address, ArraySegment<byte> Bytes);
+}

@@ -1,0 +1,194 @@
+using DspExc.Formats.Generated;
+using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
+using Kaitai;
+
+namespace DspExc.Readers.Zephyr;
+
+/// <summary>A Zephyr coredump, put together from a file or from the lines of a log.</summary>
+internal sealed class ZephyrDump
+{
+    public const string Format = "zephyr-coredump";
+    public const int HeaderSize = 12;
+
+    private const int MaxBlocks = 4096;
+    private const int XtensaTarget = 5;
+    private const int ShortBlockHeader = 5;
+    private const int MemoryBlockHeader = 11;
+
+    private readonly SparseMemory memory = new();
+    private readonly List<(Block Block, int Bytes)> received = [];
+    private ZephyrCoredump.XtensaBlock? registers;
+    private uint? reason;
+    private bool isForeign;
+
+    public List<string> Damage { get; } = [];
+
+    public uint? Pc => registers?.Pc;
+
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head is [(byte)'Z', (byte)'E', > 0 and < 16, 0, _, 0, 5 or 6, _, _, _, _, _, ..];
+
+    public static CrashData ReadFile(ReadOnlyMemory<byte> file, string format, bool isSlot)
+    {
+        var dump = new ZephyrDump();
+        dump.Read(file, mayEndInJunk: isSlot);
+        if (dump.isForeign)
+        {
+            throw new DspExcException($"{dump.Damage[0]}; use Zephyr's coredump_gdbserver.py for it");
+        }
+
+        var data = new CrashData { Format = format, Crashes = { dump.ToCrash() } };
+        data.Threads.Add(data.Crashes[0].Context);
+        dump.Damage.ForEach(data.MarkIncomplete);
+        if (isSlot)
+        {
+            data.Notes.Add("the telemetry slot has no checksum and no core number, and a later crash overwrites it");
+        }
+
+        return data;
+    }
+
+    /// <param name="file">Starts with the header.</param>
+    /// <param name="mayEndInJunk">True for a slot, whose unused part holds whatever was there before.</param>
+    public void Read(ReadOnlyMemory<byte> file, bool mayEndInJunk)
+    {
+        ReadHeader(file.Span);
+        ReadOnlyMemory<byte> rest = file[HeaderSize..];
+        while (ParseBlock(rest.Span) is Block block && received.Count < MaxBlocks)
+        {
+            rest = rest[block.HeaderSize..];
+            int length = (int)Math.Min(block.Size, rest.Length);
+            Add(block, 0, rest[..length]);
+            rest = rest[length..];
+            if (length < block.Size)
+            {
+                Damage.Add($"only {length} of the {block.Size} bytes of {block} are there");
+            }
+        }
+
+        bool restCounts = !isForeign && (!mayEndInJunk || received.Count == MaxBlocks);
+        if (restCounts && rest.Span.ContainsAnyExcept((byte)0, (byte)0xFF))
+        {
+            Damage.Add($"the last {rest.Length} bytes are not a block, or come after {MaxBlocks}, and are left out");
+        }
+        else if (!isForeign && registers is null && Damage.Count == 0)
+        {
+            Damage.Add("the coredump holds no registers");
+        }
+    }
+
+    public void ReadHeader(ReadOnlySpan<byte> bytes)
+    {
+        var header = new ZephyrCoredump(new KaitaiStream(bytes[..HeaderSize].ToArray()));
+        reason = header.Reason;
+        isForeign = header.Target != XtensaTarget;
+        if (isForeign)
+        {
+            Damage.Add($"this Zephyr coredump is of another processor than Xtensa (target {header.Target})");
+        }
+    }
+
+    /// <summary>Null when no block that can be read starts here.</summary>
+    public Block? ParseBlock(ReadOnlySpan<byte> bytes)
+    {
+        int size = bytes switch
+        {
+            [(byte)'A' or (byte)'T', > 0 and < 16, 0, ..] => ShortBlockHeader,
+            [(byte)'M', 1, 0, ..] => MemoryBlockHeader,
+            _ => int.MaxValue,
+        };
+        if (isForeign || bytes.Length < size)
+        {
+            return null;
+        }
+
+        var header = new ZephyrCoredump.BlockHeader(new KaitaiStream(bytes[..size].ToArray()));
+        return header.End < header.Start
+            ? null
+            : new Block((char)header.Kind, size, header.Start ?? 0, (header.End - header.Start) ?? header.Length ?? 0);
+    }
+
+    /// <summary>Takes the part of a block's body that starts at <paramref name="offset"/>.</summary>
+    public void Add(Block block, uint offset, ReadOnlyMemory<byte> bytes)
+    {
+        if (block.Kind == 'A' && offset == 0 && bytes.Length >= 4)
+        {
+            registers ??= new ZephyrCoredump.XtensaBlock(block.Size, new KaitaiStream(bytes.ToArray()));
+        }
+        else if (block.Kind == 'M' && !bytes.IsEmpty && received.Count < MaxBlocks)
+        {
+            memory.Add(block.Address + offset, bytes);
+            received.Add((block, bytes.Length));
+        }
+    }
+
+    public Crash ToCrash()
+    {
+        List<string> warnings = [];
+        Registers? read = ReadRegisters(warnings);
+        int[] stack =
+        [
+            .. from part in received
+               where read?.A(1) is uint sp
+                   && CacheAlias.Near(part.Block.Address, sp) - part.Block.Address < part.Block.Size
+               select part.Bytes / 4,
+        ];
+        string? message = ZephyrReason.Describe(reason);
+        var crash = new Crash
+        {
+            Kind = ZephyrReason.Kind(reason, registers?.Exccause),
+            ExcCause = registers?.Exccause,
+            ExcVaddr = registers?.Excvaddr,
+            Panic = message is null ? null : new PanicInfo { Message = message },
+            Context = new ThreadContext { Registers = read, Memory = memory },
+            StackWords = stack.Length > 0 ? stack.Sum() : null,
+        };
+        return crash with { Warnings = [.. Traps.OfCause(crash), .. warnings] };
+    }
+
+    private Registers? ReadRegisters(List<string> warnings)
+    {
+        if (registers?.Pc is null)
+        {
+            return null;
+        }
+
+        // 21 words, and SCOMPARE1 and the three loop registers where the processor has them.
+        bool isKnown = registers.NumWords is 21 or 22 or 24 or 25 && registers.Version is 1 or 2;
+        if (!isKnown || registers.Soc is 0 or > 6)
+        {
+            warnings.Add(isKnown
+                ? "the coredump does not name a known chip, so its layout is not confirmed and goes by its length"
+                : "the register block's layout is not confirmed for its length and version: a0 to a15 are left out");
+        }
+
+        uint? Rest(int index) => isKnown && index < registers.Rest.Values.Count ? registers.Rest.Values[index] : null;
+        (string Name, uint? Value)[] special =
+        [
+            ("sar", registers.Sar), ("lbeg", Rest(16)), ("lend", Rest(17)), ("lcount", Rest(18)),
+            ("scompare1", isKnown ? registers.Scompare1 : null),
+        ];
+        return new Registers
+        {
+            Pc = registers.Pc,
+            Ps = registers.Ps,
+            Ar = Traps.WithoutCopiedQuad([.. Enumerable.Range(0, 16).Select(Rest)], warnings),
+            Special = [.. from r in special where r.Value is not null select KeyValuePair.Create(r.Name, r.Value ?? 0)],
+        };
+    }
+
+    /// <param name="Kind">A, T or M.</param>
+    /// <param name="HeaderSize">Bytes before its body.</param>
+    /// <param name="Address">Of a memory block.</param>
+    /// <param name="Size">Of its body, as declared.</param>
+    internal readonly record struct Block(char Kind, int HeaderSize, uint Address, uint Size)
+    {
+        public override string ToString() => Kind switch
+        {
+            'M' => $"the memory block at 0x{Address:x8}",
+            'A' => "the register block",
+            _ => "the kernel block",
+        };
+    }
+}

@@ -1,0 +1,57 @@
+namespace DspExc.Symbols;
+
+/// <summary>What a firmware's ELF says. Safe to share between threads. Damage gives less, never an error.</summary>
+internal interface ISymbols
+{
+    string Path { get; }
+
+    /// <summary>Lower-case hex.</summary>
+    string? BuildId { get; }
+
+    /// <summary>Code and constants as linked. Writable data is not here: its value at the crash is unknown.</summary>
+    ITargetMemory Image { get; }
+
+    /// <summary>Whether this is the build that a dump names; null when either has no id.</summary>
+    bool? Matches(string? buildId) => buildId is null || BuildId is null ? null : BuildIds.Match(BuildId, buildId);
+
+    bool IsCode(uint address);
+
+    /// <summary>The function or variable that holds <paramref name="address"/>, with C++ names made readable.</summary>
+    Symbol? FindSymbol(uint address);
+
+    /// <summary>The address of the symbol with this name.</summary>
+    uint? FindAddress(string name);
+
+    /// <summary>A section's contents, uncompressed.</summary>
+    SectionData? FindSection(string name);
+
+    /// <summary>Innermost first; all but the last are inlined into the next. Empty when nothing is known.</summary>
+    IReadOnlyList<SourceLocation> Locate(uint address);
+
+    /// <summary>
+    /// The arguments, and on request the locals, of entry <paramref name="inlineIndex"/> of <see cref="Locate"/>.
+    /// </summary>
+    IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals);
+}
+
+internal readonly record struct SectionData(uint Address, ReadOnlyMemory<byte> Bytes);
+
+/// <param name="Function">Its name.</param>
+/// <param name="File">The path as the compiler was given it, which is what a report shows.</param>
+/// <param name="Line">The line; for an outer entry, that of the inlined call.</param>
+/// <param name="FullPath"><paramref name="File"/> joined to the directory of compilation.</param>
+/// <param name="FunctionLine">The line on which the function's definition starts.</param>
+internal readonly record struct SourceLocation(
+    string? Function, string? File, int? Line, string? FullPath, int? FunctionLine = null);
+
+/// <summary>One physical frame.</summary>
+/// <param name="LookupPc">The PC; in a caller, the return address - 1.</param>
+/// <param name="A">a0 to a15 of its window; null where a later call has overwritten one or it was not captured.</param>
+/// <param name="Caller">The next frame out. Its SP is this frame's CFA; its call site may give entry values.</param>
+internal sealed record FrameState(uint LookupPc, IReadOnlyList<uint?> A, FrameState? Caller);
+
+/// <param name="Name">Its name in the source.</param>
+/// <param name="Value">Formatted for display; when it is null, <paramref name="Missing"/> says why.</param>
+/// <param name="IsArgument">False for a local.</param>
+/// <param name="Missing">"optimized out" or "not in dump".</param>
+internal sealed record Variable(string Name, string? Value, bool IsArgument, string? Missing = null);

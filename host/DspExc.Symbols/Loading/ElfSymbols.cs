@@ -1,0 +1,212 @@
+using System.Security.Cryptography;
+using System.Text;
+using DspExc.Symbols.Demangling;
+using DspExc.Symbols.Dwarf;
+using DspExc.Symbols.Elf;
+using DspExc.Symbols.Variables;
+
+namespace DspExc.Symbols.Loading;
+
+/// <summary>A firmware's ELF. Opening reads the section table; the rest is read when it is first needed.</summary>
+internal sealed class ElfSymbols : ISymbols, ITargetMemory
+{
+    private const uint GnuBuildIdNote = 3;
+
+    private readonly ElfSection[] sections;
+    private readonly AddressMap code;
+    private readonly AddressMap constants;
+    private readonly string? gnuBuildId;
+    private readonly Lazy<string?> espBuildId;
+    private readonly Lazy<SymbolTable> symbols;
+    private readonly LookupCache<uint, Symbol?> symbolAt;
+    private readonly Lazy<DwarfInfo> dwarf;
+    private readonly LookupCache<uint, CodePlace?> placeAt;
+    private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> locationsAt;
+    private readonly LookupCache<string, uint?> addressOf;
+
+    public ElfSymbols(ReadOnlyMemory<byte> bytes, string path)
+    {
+        var file = new ElfFile(bytes, path);
+        if (file.Header.FileType is ElfFile.ObjectType or ElfFile.CoreType)
+        {
+            string kind = file.Header.FileType == ElfFile.CoreType ? "a core" : "an object file";
+            throw new DspExcException($"{path} is {kind}, not a program; give the firmware that the linker wrote");
+        }
+
+        Path = path;
+        sections = file.ReadSections();
+        if (sections.Length == 0)
+        {
+            throw new DspExcException($"{path} is cut short or has no sections; give the file that the linker wrote");
+        }
+
+        code = MapSections(section => section.IsCode);
+        constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
+        gnuBuildId = ReadGnuBuildId();
+        symbols = new(() => new SymbolTable(sections));
+        symbolAt = new(address => symbols.Value.Find(address) is Symbol symbol
+            ? symbol with { Name = Demangler.Readable(symbol.Name) }
+            : null);
+        dwarf = new(() => new DwarfInfo(this));
+        placeAt = new(address => dwarf.Value.Find(address));
+        locationsAt = new(FindLocations);
+        addressOf = new(name => symbols.Value.FindAddress(name));
+
+        // ESP-IDF knows a program by the hash of its whole ELF.
+        espBuildId = new(() =>
+            FindSection(".flash.appdesc") is null ? null : Convert.ToHexStringLower(SHA256.HashData(bytes.Span)));
+    }
+
+    public string Path { get; }
+
+    public string? BuildId => gnuBuildId ?? espBuildId.Value;
+
+    public ITargetMemory Image => this;
+
+    public DwarfInfo Dwarf => dwarf.Value;
+
+    /// <summary>Maps the file for the rest of the process, during which it must not be overwritten in place.</summary>
+    public static ElfSymbols Open(string path) => Read(path, map: true);
+
+    /// <summary>Reads the whole file: for a command that runs while the firmware may be built again.</summary>
+    public static ElfSymbols Load(string path) => Read(path, map: false);
+
+    public bool? Matches(string? buildId) => buildId is null || BuildId is null
+        ? null
+        : BuildIds.Match(gnuBuildId, buildId) || BuildIds.Match(espBuildId.Value, buildId);
+
+    public string?[] AllBuildIds() => [gnuBuildId, espBuildId.Value];
+
+    /// <summary>Ranks the copies of one build: DWARF counts most, then code, then the symbol table.</summary>
+    public int Worth() =>
+        ((SectionNamed(".debug_info") ?? SectionNamed(".zdebug_info")) is null ? 0 : 4)
+        + (Array.Exists(sections, section => section.IsCode && !section.Stored.IsEmpty) ? 2 : 0)
+        + (Array.Exists(sections, section => section.IsSymbolTable) ? 1 : 0);
+
+    public bool IsCode(uint address) => code.FindNearest(address) >= 0;
+
+    public Symbol? FindSymbol(uint address) => symbolAt[address];
+
+    public uint? FindAddress(string name) => addressOf[name];
+
+    public SectionData? FindSection(string name)
+    {
+        ElfSection? section = SectionNamed(name)
+            ?? (name.StartsWith(".debug", StringComparison.Ordinal) ? SectionNamed($".z{name[1..]}") : null);
+        return section is null ? null : new SectionData(section.Address, section.ReadContents());
+    }
+
+    public IReadOnlyList<SourceLocation> Locate(uint address) => locationsAt[address];
+
+    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
+    {
+        if (FindPlace(frame.LookupPc) is not { } place || (uint)inlineIndex >= place.Functions.Count)
+        {
+            return [];
+        }
+
+        var reader = new VariableReader(this, place, frame, memory);
+        return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
+    }
+
+    public CodePlace? FindPlace(uint address) => IsCode(address) ? placeAt[address] : null;
+
+    int ITargetMemory.Read(uint address, Span<byte> buffer)
+    {
+        int count = 0;
+        while (count < buffer.Length && (long)address + count <= uint.MaxValue
+            && constants.FindNearest(address + (uint)count) is int index and >= 0)
+        {
+            ReadOnlySpan<byte> stored = sections[index].Stored.Span;
+            long skip = (long)address + count - sections[index].Address;
+            if (skip >= stored.Length)
+            {
+                break;
+            }
+
+            int length = Math.Min(stored.Length - (int)skip, buffer.Length - count);
+            stored.Slice((int)skip, length).CopyTo(buffer[count..]);
+            count += length;
+        }
+
+        return count;
+    }
+
+    private static ElfSymbols Read(string path, bool map)
+    {
+        try
+        {
+            using FileStream file = MappedFile.OpenShared(path);
+            if (file.CanSeek && file.Length > Array.MaxLength)
+            {
+                throw new DspExcException($"{path} is larger than 2 GiB; give the firmware's ELF");
+            }
+
+            if (file.CanSeek && file.Length == 0)
+            {
+                return new ElfSymbols(default, path);
+            }
+
+            if (map && file.CanSeek)
+            {
+                return new ElfSymbols(new MappedFile(file).Memory, path);
+            }
+
+            var copy = new MemoryStream(file.CanSeek ? (int)file.Length : 0);
+            file.CopyTo(copy);
+            return new ElfSymbols(copy.GetBuffer().AsMemory(0, (int)copy.Length), path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string cause = error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
+                : Directory.Exists(path) ? "it is a directory"
+                : error.Message.TrimEnd('.');
+            throw new DspExcException($"cannot read {path}: {cause}; give the path of the firmware's ELF", error);
+        }
+    }
+
+    private List<SourceLocation> FindLocations(uint address)
+    {
+        string? SymbolName() => FindSymbol(address) is { IsFunction: true } symbol ? symbol.Name : null;
+
+        return DwarfInfo.Attempt(() => FindPlace(address)?.Describe(SymbolName))
+            ?? (SymbolName() is string name ? [new SourceLocation(name, null, null, null)] : []);
+    }
+
+    private ElfSection? SectionNamed(string name)
+    {
+        byte[] wanted = Encoding.UTF8.GetBytes(name);
+        return Array.Find(sections, section => section.Name.SequenceEqual(wanted));
+    }
+
+    private AddressMap MapSections(Func<ElfSection, bool> wanted)
+    {
+        var ranges = new AddressMap();
+        for (int index = 0; index < sections.Length; index++)
+        {
+            if (wanted(sections[index]))
+            {
+                ranges.Add(new AddressRange(sections[index].Address, sections[index].End), index);
+            }
+        }
+
+        return ranges.Sort();
+    }
+
+    private string? ReadGnuBuildId()
+    {
+        // A linker script that puts the note behind other data takes away its section's type, but not its name.
+        IEnumerable<ElfNote> notes = sections
+            .Where(section => section.IsNotes || section.Name.IndexOf("build"u8) >= 0)
+            .SelectMany(section => ElfFile.EnumerateNotes(section.Stored).Take(16));
+        foreach (ElfNote note in notes)
+        {
+            if (note is { Name: "GNU", Type: GnuBuildIdNote, Body.Length: > 0 and <= 64 })
+            {
+                return Convert.ToHexStringLower(note.Body.Span);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,26 @@
+namespace DspExc.Symbols.Xtensa;
+
+/// <summary>
+/// Intel's DSPs map memory twice: cached from 0xA0000000, and uncached from 0x80000000 (cAVS) or 0x40000000 (ACE).
+/// An alias is tried only where the address itself gives nothing, so other chips are not affected.
+/// </summary>
+internal static class CacheAlias
+{
+    private const uint Offset = 0x1FFFFFFF;
+
+    /// <summary>The regions in which <paramref name="address"/> may appear again.</summary>
+    public static ReadOnlySpan<uint> RegionsOf(uint address) => (address >> 29) switch
+    {
+        2 or 4 => [0xA0000000],
+        5 => [0x80000000, 0x40000000],
+        _ => [],
+    };
+
+    public static uint In(uint region, uint address) => region | (address & Offset);
+
+    /// <summary>
+    /// <paramref name="address"/> in the same alias as <paramref name="reference"/>, so that they compare.
+    /// </summary>
+    public static uint Near(uint reference, uint address) =>
+        RegionsOf(address).Contains(reference & ~Offset) ? In(reference & ~Offset, address) : address;
+}
