@@ -1,4 +1,4 @@
-using DspExc.Tests.Recorder;
+using DspExc.Tests.Fw;
 
 namespace DspExc.Bench;
 

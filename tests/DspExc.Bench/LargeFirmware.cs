@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using DspExc.Tests.Recorder;
+using DspExc.Tests.Fw;
 
 namespace DspExc.Bench;
 

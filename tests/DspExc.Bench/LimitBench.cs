@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using DspExc.Tests.Dumps;
+using DspExc.Tests.Formats;
 
 namespace DspExc.Bench;
 

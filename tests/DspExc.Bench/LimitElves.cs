@@ -1,6 +1,6 @@
 using System.Text;
-using DspExc.Tests.Dumps;
-using static DspExc.Tests.Dumps.StreamBuilder;
+using DspExc.Tests.Readers.Recorder;
+using static DspExc.Tests.Formats.StreamBuilder;
 
 namespace DspExc.Bench;
 

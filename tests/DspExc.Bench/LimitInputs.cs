@@ -2,12 +2,11 @@ using System.IO.Compression;
 using System.Text;
 using DspExc.Formats.Streams;
 using DspExc.Readers.Recorder;
-using DspExc.Tests.Dumps;
-using DspExc.Tests.Field;
-using DspExc.Tests.Storage;
-using static DspExc.Tests.Dumps.StreamBuilder;
-using FieldDumps = DspExc.Tests.Field.Dumps;
-using FieldLogs = DspExc.Tests.Field.Logs;
+using DspExc.Tests.Formats;
+using DspExc.Tests.Readers;
+using DspExc.Tests.Readers.Recorder;
+using DspExc.Tests.Readers;
+using static DspExc.Tests.Formats.StreamBuilder;
 
 namespace DspExc.Bench;
 
@@ -22,12 +21,12 @@ internal static class LimitInputs
 
     public static LimitCase[] Logs =>
     [
-        new("A line of 1 GiB", "crashed", Text(FieldLogs.Zephyr, "word ", 1024)),
-        new("A million crashes", "1,?000", Text("", FieldLogs.Zephyr, 800)),
-        new("64 MiB of markers", "crashed", Text(FieldLogs.Zephyr, "VADDR EPC1 #CD: nic at \n", 64)),
-        new("A printed backtrace of 16 MiB", "crashed", Text(FieldLogs.Zephyr + "Backtrace:", "0xa0000010:0xa0133e10 ", 16)),
+        new("A line of 1 GiB", "crashed", Text(SampleLogs.Zephyr, "word ", 1024)),
+        new("A million crashes", "1,?000", Text("", SampleLogs.Zephyr, 800)),
+        new("64 MiB of markers", "crashed", Text(SampleLogs.Zephyr, "VADDR EPC1 #CD: nic at \n", 64)),
+        new("A printed backtrace of 16 MiB", "crashed", Text(SampleLogs.Zephyr + "Backtrace:", "0xa0000010:0xa0133e10 ", 16)),
         new("64 MiB of `#CD:` data", "16 MiB", Text(
-            FieldLogs.Coredump.Split("#CD:END#")[0] + "\n", $"E: #CD:{new string('0', 64)}\n", 64)),
+            SampleLogs.Coredump.Split("#CD:END#")[0] + "\n", $"E: #CD:{new string('0', 64)}\n", 64)),
         new("64 MiB of base64", "core", Text("= CORE DUMP START =\n", new string('A', 64) + "\n", 64)),
         new("A listing of 32 MiB", "not a known", Text("", "00000000  00 11 22 33 44 55 66 77  88 99 aa bb cc dd ee ff\n", 32)),
         new("A listing that repeats a row for 4 GiB", "not a known", Text(
@@ -36,7 +35,7 @@ internal static class LimitInputs
         {
             byte[] member = Zip(Encoding.ASCII.GetBytes(new string('\n', 16 << 20)));
             using var outer = new GZipStream(File.Create(path), CompressionLevel.Fastest);
-            outer.Write(Zip(Encoding.ASCII.GetBytes(FieldLogs.Zephyr)));
+            outer.Write(Zip(Encoding.ASCII.GetBytes(SampleLogs.Zephyr)));
             for (int left = 17 * 64; left > 0; left--)
             {
                 outer.Write(member);
@@ -59,7 +58,7 @@ internal static class LimitInputs
         new("A dump with 3 million passes", Crashed, Stream(3_000_000, (stream, index) =>
             stream.Unit(UnitTag.End, index % 256, 0, 0, Words(0)))),
         new("A Zephyr coredump with a million blocks", "crashed", Bytes(
-            FieldDumps.Zephyr(), [(byte)'M', 1, 0, .. Words(0x1000, 0x1004, 0)], 15)),
+            SampleDumps.Zephyr(), [(byte)'M', 1, 0, .. Words(0x1000, 0x1004, 0)], 15)),
         new("An image of 257 MiB", "256 MiB", Bytes([], [0xFF], 257), "blackbox"),
         new("An image with 255 MiB of blackbox", "block", Bytes([], StorageFixture.Read("blackbox.bin"), 255), "blackbox"),
         new("An image with 255 MiB of boots", "boot", Bytes([], StorageFixture.Read("history.bin"), 255), "history"),

@@ -3,7 +3,7 @@ using System.Text;
 using DspExc.Formats.Storage;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
-using DspExc.Tests.Storage;
+using DspExc.Tests.Readers.Recorder;
 
 namespace DspExc.Tests.Fuzzing;
 

@@ -1,8 +1,7 @@
 using DspExc.Symbols;
 using DspExc.Symbols.Loading;
-using DspExc.Tests.Dumps;
-using DspExc.Tests.Storage;
-using DspExc.Tests.Unattended;
+using DspExc.Tests.Fw.Unattended;
+using DspExc.Tests.Readers.Recorder;
 
 namespace DspExc.Tests.Fuzzing;
 

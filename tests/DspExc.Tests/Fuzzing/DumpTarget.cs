@@ -4,10 +4,10 @@ using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Storage;
 using DspExc.Formats.Window;
 using DspExc.Symbols;
-using DspExc.Tests.Dumps;
-using DspExc.Tests.Storage;
-using DspExc.Tests.Unattended;
-using static DspExc.Tests.Dumps.StreamBuilder;
+using DspExc.Tests.Readers;
+using DspExc.Tests.Readers.Recorder;
+using DspExc.Tests.Readers.Sof;
+using static DspExc.Tests.Formats.StreamBuilder;
 
 namespace DspExc.Tests.Fuzzing;
 
@@ -164,7 +164,7 @@ internal sealed class DumpTarget(Corpus corpus)
         {
             0 => [.. window.Take(4..4096)],
             1 => EmbeddedWindowTests.InSlots(random.Next(14), window),
-            _ => EmbeddedWindowTests.BesideSof(window, Field.Dumps.TelemetrySlot()),
+            _ => EmbeddedWindowTests.BesideSof(window, SampleDumps.TelemetrySlot()),
         };
         return random.OneIn(3) ? copy[..^random.Next(Math.Min(copy.Length, window.Length))] : copy;
     }

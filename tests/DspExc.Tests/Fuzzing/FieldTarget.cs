@@ -1,7 +1,7 @@
 using System.IO.Compression;
 using System.Text;
-using DspExc.Tests.Cores;
-using DspExc.Tests.Field;
+using DspExc.Tests.Readers;
+using DspExc.Tests.Readers.EspIdf;
 
 namespace DspExc.Tests.Fuzzing;
 
@@ -13,11 +13,11 @@ internal sealed class FieldTarget(byte[][] texts)
     public static async Task<FieldTarget> CreateAsync()
     {
         using var directory = new TempDirectory();
-        await File.WriteAllBytesAsync(directory.PathOf("oops"), Field.Dumps.Ipc3(32));
+        await File.WriteAllBytesAsync(directory.PathOf("oops"), SampleDumps.Ipc3(32));
         List<string> texts =
         [
-            .. Field.Logs.All.Values,
-            Field.Logs.Dmesg("ipc timed out for 0x30100000 size: 12\nFirmware boot failure\ncommunication severed\n"),
+            .. SampleLogs.All.Values,
+            SampleLogs.Dmesg("ipc timed out for 0x30100000 size: 12\nFirmware boot failure\ncommunication severed\n"),
             string.Join('\n', [
                 "I (31) boot: ok", "================= CORE DUMP START =================",
                 .. EspCoreBuilder.InBase64(EspCoreBuilder.InFlash(EspCoreBuilder.Core())),
@@ -64,9 +64,9 @@ internal sealed class FieldTarget(byte[][] texts)
         return random.Next(24) switch
         {
             0 => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Encoding.UTF8.GetString(text))],
-            1 => random.Binary([.. text.Chunk(200).SelectMany(p => Field.Dumps.Words((uint)p.Length).Concat(p))]),
-            2 => random.Binary(Field.Dumps.DebugWindow(
-                Encoding.ASCII.GetString([.. text.Take(4000)]), Field.Dumps.TelemetrySlot()), ..64, 4096..4104),
+            1 => random.Binary([.. text.Chunk(200).SelectMany(p => SampleDumps.Words((uint)p.Length).Concat(p))]),
+            2 => random.Binary(SampleDumps.DebugWindow(
+                Encoding.ASCII.GetString([.. text.Take(4000)]), SampleDumps.TelemetrySlot()), ..64, 4096..4104),
 
             // Only the start of a log is parsed whole.
             3 => [.. Enumerable.Repeat("an idle line\n"u8.ToArray(), random.Next(4800, 11000)).SelectMany(x => x), .. text],

@@ -7,16 +7,18 @@ using DspExc.Readers.Logs;
 using DspExc.Readers.Recorder;
 using DspExc.Symbols;
 using DspExc.Symbols.Loading;
-using DspExc.Tests.Dumps;
-using DspExc.Tests.Storage;
-using static DspExc.Tests.Logs.ForeignLogTests;
+using DspExc.Tests.Formats;
+using DspExc.Tests.Readers;
+using DspExc.Tests.Readers.Logs;
+using DspExc.Tests.Readers.Recorder;
+using static DspExc.Tests.Readers.Logs.ForeignLogTests;
 
 namespace DspExc.Tests.Fuzzing;
 
 /// <summary>Log streams and their dictionaries, GDB packets, storage specifications and triage's results.</summary>
 internal sealed class StreamTarget(Corpus corpus, byte[][] results)
 {
-    private const uint FirstEntry = Tests.Logs.ForeignLogTests.Logs;
+    private const uint FirstEntry = ForeignLogTests.Logs;
 
     private static readonly string[] Replies = ["OK", "E01", "T05thread:1;", "0* 12ab*~", "PacketSize=1000;a+", ""];
 
@@ -62,7 +64,7 @@ internal sealed class StreamTarget(Corpus corpus, byte[][] results)
                 Log(trial, random.OneIn(2) ? entries : random.Binary(entries), random.Text(csv, csv), null);
                 break;
             case 4:
-                byte[] text = Encoding.ASCII.GetBytes(Field.Logs.Mtrace("\e[1;31m" + Field.Logs.Zephyr));
+                byte[] text = Encoding.ASCII.GetBytes(SampleLogs.Mtrace("\e[1;31m" + SampleLogs.Zephyr));
                 IEnumerable<byte[]> pieces = random.Text(text, text).Chunk(random.Next(1, 500));
                 Log(trial, random.Binary(Mtrace([.. pieces.Select(Encoding.Latin1.GetString)])), null, null);
                 break;

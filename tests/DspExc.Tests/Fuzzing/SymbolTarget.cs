@@ -4,7 +4,7 @@ using DspExc.Readers.Recorder;
 using DspExc.Symbols.Demangling;
 using DspExc.Symbols.Loading;
 using DspExc.Tests.Symbols;
-using static DspExc.Tests.Cores.EspCoreBuilder;
+using static DspExc.Tests.Readers.EspIdf.EspCoreBuilder;
 
 namespace DspExc.Tests.Fuzzing;
 
