@@ -1,12 +1,10 @@
-using DspExc.Readers.Cavs;
 using DspExc.Readers.Containers;
-using DspExc.Readers.ElfCore;
 using DspExc.Readers.Linux;
 using DspExc.Readers.Model;
+using DspExc.Readers.Recognition;
 using DspExc.Readers.Recorder;
 using DspExc.Readers.Sof;
 using DspExc.Readers.Text;
-using DspExc.Readers.Zephyr;
 
 namespace DspExc.Readers;
 
@@ -23,12 +21,11 @@ internal static class InputReader
 
     private const int MaxImageSize = 16 << 20;
 
-    private const string Supported =
-        "a .dspdump, window image, storage image or ELF core; a kernel, Zephyr, mtrace or QEMU log; a SOF exception "
-        + "file, telemetry slot or debug window; a Zephyr coredump; an AVS devcoredump or fw_regs; any of these "
-        + "gzipped; or a hexdump or xxd listing of a dump";
+    private static readonly Lazy<LogReader> TextLogs =
+        new(() => new LogReader([.. CrashSources.All.SelectMany(source => source.Logs)]));
 
-    private delegate CrashData BinaryReader(ReadOnlyMemory<byte> file);
+    private static string Supported => string.Concat(CrashSources.All.Select(source => source.Description + "; "))
+        + "any of these gzipped; or a hexdump or xxd listing of a dump";
 
     /// <inheritdoc cref="Read(Stream, string)"/>
     public static CrashData Read(string path)
@@ -66,19 +63,17 @@ internal static class InputReader
             return ReadGzip(input, name, gzipDepth + 1);
         }
 
-        if (FindBinaryReader(head.Span) is BinaryReader read)
-        {
-            return input.IsLongerThan(MaxBinarySize)
-                ? throw new DspExcException($"{name} is over the limit of {MaxBinarySize >> 20} MiB for a dump; cut it")
-                : read(input.Peek(MaxBinarySize));
-        }
-
-        CrashData? data = ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head);
+        CrashData? data = ReadBinary(head.Span, Whole)
+            ?? ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head);
         return data ?? throw new DspExcException(
             head.IsEmpty ? $"{name} is empty; if it came from debugfs, copy it again with cat"
             : head.Length < HeadSize && !head.Span.ContainsAnyExcept((byte)0)
                 ? $"{name} is all zeros, as an exception region is before a crash; dspexc reads {Supported}"
             : $"{name} is not a known format; dspexc reads {Supported}");
+
+        ReadOnlyMemory<byte> Whole() => input.IsLongerThan(MaxBinarySize)
+            ? throw new DspExcException($"{name} is over the limit of {MaxBinarySize >> 20} MiB for a dump; cut it")
+            : input.Peek(MaxBinarySize);
     }
 
     private static CrashData ReadGzip(Stream input, string name, int depth)
@@ -100,20 +95,24 @@ internal static class InputReader
         }
     }
 
-    /// <summary>Those with a magic come first, and ours before all.</summary>
-    private static BinaryReader? FindBinaryReader(ReadOnlySpan<byte> head) =>
-        DumpReader.Recognises(head) ? DumpReader.Read
-        : WindowImageReader.Recognises(head) ? WindowImageReader.Read
-        : Ipc3OopsReader.Recognises(head) ? Ipc3OopsReader.Read
-        : DebugWindowReader.RecognisesSlot(head) ? DebugWindowReader.ReadSlot
-        : ZephyrDump.Recognises(head) ? DebugWindowReader.ReadBareDump
-        : AvsReader.RecognisesVendorDump(head) ? AvsReader.ReadVendorDump
-        : ElfCoreReader.Recognises(head[..Math.Min(head.Length, 256)]) ? ElfCoreReader.Read
-        : EmbeddedWindowReader.Recognises(head) ? EmbeddedWindowReader.Read
-        : DebugWindowReader.RecognisesWindow(head) ? DebugWindowReader.ReadWindow
-        : Ipc3OopsReader.RecognisesWindow(head) ? Ipc3OopsReader.ReadWindow
-        : AvsReader.Recognises(head) ? AvsReader.Read
-        : null;
+    private static CrashData? ReadBinary(ReadOnlySpan<byte> head, Func<ReadOnlyMemory<byte>> whole) =>
+        ReadBinary(head, whole, guessing: false) ?? ReadBinary(head, whole, guessing: true);
+
+    private static CrashData? ReadBinary(ReadOnlySpan<byte> head, Func<ReadOnlyMemory<byte>> whole, bool guessing)
+    {
+        foreach (CrashSource source in CrashSources.All)
+        {
+            foreach (BinaryFormat format in source.Binaries)
+            {
+                if (format.IsGuess == guessing && format.Recognises(head) && format.Read(whole()) is CrashData data)
+                {
+                    return data;
+                }
+            }
+        }
+
+        return null;
+    }
 
     private static CrashData? ReadListing(PeekStream input, ReadOnlyMemory<byte> head)
     {
@@ -125,9 +124,8 @@ internal static class InputReader
         HexListing listing = HexListing.Parse(TextInput.Open(input.Peek(HexListing.MaxTextLength)))!;
         foreach (byte[] bytes in listing.Readings())
         {
-            if (FindBinaryReader(bytes) is BinaryReader read)
+            if (ReadBinary(bytes, () => bytes) is CrashData data)
             {
-                CrashData data = read(bytes);
                 if (listing.Problem is not null)
                 {
                     data.MarkIncomplete(listing.Problem);
@@ -152,7 +150,7 @@ internal static class InputReader
         using StreamReader text = isMtrace
             ? TextInput.Open(new MtraceStream(input, MtraceDecoder.IsPadded(head.Span)), [])
             : TextInput.Open(input, head.Span);
-        return LogReader.Read(text) ?? (TextInput.LooksLikeLog(head)
+        return TextLogs.Value.Read(text) ?? (TextInput.LooksLikeLog(head)
             ? new CrashData { Format = "log", Notes = { "this log holds no DSP crash", TimeoutParser.WhereToLook } }
             : null);
     }

@@ -5,7 +5,6 @@ using DspExc.Readers.Recorder;
 using DspExc.Tests.Formats;
 using DspExc.Tests.Readers;
 using DspExc.Tests.Readers.Recorder;
-using DspExc.Tests.Readers;
 using static DspExc.Tests.Formats.StreamBuilder;
 
 namespace DspExc.Bench;

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
+using DspExc.Readers;
 using DspExc.Readers.Model;
-using DspExc.Readers.Text;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Bench;
@@ -73,7 +73,7 @@ internal static class LogBench
 
             Cost ours = await Measure.ProcessAsync(3, Measure.Dspexc, "show", path);
             Cost grep = await Measure.ProcessAsync(
-                3, ["env", "LC_ALL=C", "grep", "-c", "-F", .. LogReader.CrashMarkers.Select(marker => "-e" + marker), path]);
+                3, ["env", "LC_ALL=C", "grep", "-c", "-F", .. CrashMarkers(), path]);
             Measure.Row(
                 $"Crashes in a log of {size / Gigabyte} GB", $"{ours}; grep {grep}", "3 times grep's time",
                 ours.Seconds <= 3 * grep.Seconds);
@@ -83,4 +83,8 @@ internal static class LogBench
         Measure.GrowthRow("Its growth", costs[0], costs[1]);
         File.Delete(path);
     }
+
+    private static IEnumerable<string> CrashMarkers() => CrashSources.All
+        .SelectMany(source => source.Logs).Where(format => !format.IsTimeout)
+        .SelectMany(format => format.Markers).Distinct().Select(marker => "-e" + marker);
 }

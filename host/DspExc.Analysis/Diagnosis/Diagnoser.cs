@@ -1,4 +1,3 @@
-using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols.Xtensa;
@@ -8,7 +7,7 @@ namespace DspExc.Analysis.Diagnosis;
 /// <summary>Puts one crash into one sentence: what went wrong, the processor's name for it, and where.</summary>
 internal static class Diagnoser
 {
-    public static CrashReport Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
+    public static Conclusion Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
     {
         Crash crash = evidence.Crash;
         RtosReason? reason = RtosPanic.Of(crash.Panic)?.Reason;
@@ -26,20 +25,12 @@ internal static class Diagnoser
         string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
         bool isLocated = !evidence.IsFault && panic?.File is not null;
         string place = finding.NamesPlace ? "" : Place(evidence, component, isLocated, stack is not null);
-        return new CrashReport
+        return new Conclusion
         {
-            Crash = crash,
             Cause = finding.Cause,
             Summary = finding.Text + label + place + (finding.Detail is null ? "" : $": {finding.Detail}"),
             RedactedSummary = (finding.Redacted ?? finding.Text) + label + place,
             CauseName = causeName,
-            Pc = evidence.Pc,
-            FaultAddress = evidence.FaultAddress,
-            Component = component,
-            Thread = crash.Context.Name,
-            Panic = panic,
-            Backtrace = evidence.Backtrace,
-            Instruction = evidence.InstructionText,
             BadRegister = finding.BadRegister,
             Notes = [.. Notes(evidence, finding, stack is not null)],
         };

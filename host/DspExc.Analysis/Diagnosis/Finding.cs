@@ -1,9 +1,7 @@
-using DspExc.Analysis.Reports;
-
 namespace DspExc.Analysis.Diagnosis;
 
 /// <summary>What went wrong, before it is told where.</summary>
-/// <param name="Cause">See <see cref="CrashReport.Cause"/>.</param>
+/// <param name="Cause">The class of bug, such as null-read.</param>
 /// <param name="Text">The start of the summary.</param>
 /// <param name="Redacted">The same without values from the DSP or text from its source, when it has any.</param>
 internal sealed record Finding(string Cause, string Text, string? Redacted = null)

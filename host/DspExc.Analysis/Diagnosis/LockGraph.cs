@@ -1,4 +1,3 @@
-using DspExc.Analysis.Reports;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
 
@@ -95,3 +94,7 @@ internal sealed class LockGraph
         return [];
     }
 }
+
+internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
+
+internal sealed record LockWait(string Waiter, string Lock, string Owner);

@@ -1,4 +1,3 @@
-using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
@@ -136,3 +135,6 @@ internal static class StackRules
             : null;
     }
 }
+
+/// <summary>In bytes. <paramref name="Peak"/> is known when the stack was painted.</summary>
+internal readonly record struct StackUse(uint Size, uint? Current, uint? Peak);

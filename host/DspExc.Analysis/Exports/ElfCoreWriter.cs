@@ -24,7 +24,7 @@ internal static class ElfCoreWriter
 
         byte[] notes = BuildNotes(data, contexts);
         List<Run> runs = MergeMemory(data, contexts);
-        if (runs.Count >= ElfCoreReader.MaxSegments)
+        if (runs.Count >= CoreFile.MaxSegments)
         {
             throw new DspExcException($"the memory is in {runs.Count} pieces, too many for a core; use dspexc show");
         }

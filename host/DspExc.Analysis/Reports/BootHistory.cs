@@ -1,3 +1,4 @@
+using DspExc.Analysis.Diagnosis;
 using DspExc.Formats.Storage;
 using DspExc.Readers.Model;
 using DspExc.Readers.Recorder;

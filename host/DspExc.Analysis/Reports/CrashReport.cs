@@ -1,3 +1,4 @@
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols.Xtensa;
@@ -63,9 +64,6 @@ internal sealed record CrashReport
     /// <summary>The stack from just below SP, when it was asked for.</summary>
     public IReadOnlyList<StackWord> Stack { get; init; } = [];
 }
-
-/// <summary><paramref name="Meaning"/> is the symbol that it points into, or its fields decoded.</summary>
-internal sealed record RegisterValue(string Name, uint Value, string? Meaning = null);
 
 /// <summary><paramref name="Meaning"/> is the saved register that it is, or the symbol that it points into.</summary>
 internal readonly record struct StackWord(uint Address, uint Value, string? Meaning);

@@ -1,3 +1,4 @@
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
@@ -76,14 +77,7 @@ internal sealed record ThreadReport
     public string? Note { get; init; }
 }
 
-/// <summary>In bytes. <paramref name="Peak"/> is known when the stack was painted.</summary>
-internal readonly record struct StackUse(uint Size, uint? Current, uint? Peak);
-
 internal sealed record CoreReport(
     int Core, CoreStatus Status, string? Thread, Backtrace Backtrace, uint DroppedLogEntries);
-
-internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
-
-internal sealed record LockWait(string Waiter, string Lock, string Owner);
 
 internal sealed record TimelineEvent(CaptureEventKind Kind, int Core, double Seconds);

@@ -91,8 +91,24 @@ internal sealed class ReportBuilder
         PanicInfo? panic = crash.Panic is null ? null
             : RtosPanic.Of(crash.Panic) is null ? strings.Describe(crash.Panic)
             : RtosPanicText.Describe(crash.Panic, elfMatches == false ? crash.Context.Memory : target);
-        return Diagnoser.Diagnose(evidence, panic, ComponentOf(crash.Context), locks) with
+        string? component = ComponentOf(crash.Context);
+        Conclusion conclusion = Diagnoser.Diagnose(evidence, panic, component, locks);
+        return new CrashReport
         {
+            Crash = crash,
+            Cause = conclusion.Cause,
+            Summary = conclusion.Summary,
+            RedactedSummary = conclusion.RedactedSummary,
+            CauseName = conclusion.CauseName,
+            BadRegister = conclusion.BadRegister,
+            Notes = conclusion.Notes,
+            Pc = evidence.Pc,
+            FaultAddress = evidence.FaultAddress,
+            Component = component,
+            Thread = crash.Context.Name,
+            Panic = panic,
+            Backtrace = backtrace,
+            Instruction = evidence.InstructionText,
             Seconds = data.ClockHz > 0 ? (double?)crash.Timestamp / data.ClockHz : null,
             Registers = settings.Registers ? MachineState.Registers(evidence) : [],
             Coprocessors = settings.Registers

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views;

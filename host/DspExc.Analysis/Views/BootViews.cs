@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Formats.Storage;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;

@@ -1,3 +1,4 @@
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Analysis.Reports;
 using DspExc.Analysis.Views;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
@@ -71,14 +72,14 @@ internal static class BlackboxCommand
                     Save(path, Extract(state, parsed.GetValue(number) ?? 1));
                 }
 
-                var report = new BlackboxReport(box, findSymbols, parsed.GetValue(blocks));
+                var view = new BlackboxView(new BlackboxReport(box, findSymbols), parsed.GetValue(blocks));
                 if (parsed.GetValue(json))
                 {
-                    terminal.Print(() => StorageJson.Write(terminal.Output, report.WriteJson));
+                    terminal.Print(() => StorageJson.Write(terminal.Output, view.WriteJson));
                 }
                 else
                 {
-                    terminal.Print(() => report.WriteText(new TextPage(terminal.Out, terminal.Colour)));
+                    terminal.Print(() => view.WriteText(new TextPage(terminal.Out, terminal.Colour)));
                 }
             }
 

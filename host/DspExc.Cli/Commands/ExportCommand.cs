@@ -102,7 +102,7 @@ internal static class ExportCommand
             {
                 losses = FifoLogDecoder.DecodeDump(dump, merger, tally);
             }
-            else if (input.MayBeFifoStream(head, table))
+            else if (FifoLogDecoder.MayRead(input, head, table))
             {
                 await input.DecodeAsync(new FifoLogDecoder(table, merger, tally), new Lock(), cancellation);
             }

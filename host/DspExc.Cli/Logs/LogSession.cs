@@ -44,7 +44,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         bool isOurs = dictionary is null && !MtraceDecoder.Recognises(head);
         ISymbols? elf = isOurs ? findElf(null, null) : null;
         StringTable table = StringTable.From(input.IsLive ? Pin(elf) : elf);
-        if (isOurs && !input.MayBeFifoStream(head, table))
+        if (isOurs && !FifoLogDecoder.MayRead(input, head, table))
         {
             throw LogFiles.NoEntries(input);
         }

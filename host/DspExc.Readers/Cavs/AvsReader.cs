@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using DspExc.Formats.Generated;
 using DspExc.Formats.Window;
 using DspExc.Readers.Model;
@@ -13,19 +12,16 @@ internal static class AvsReader
 {
     private const int RegistersSize = WindowLayout.FwRegistersSize;
     private const int MaxFileSize = RegistersSize + ushort.MaxValue;
-    private const uint Separator = 0x00E0DE0D;
     private const uint FirmwareEntered = 5;
     private const int VendorHeaderSize = 4;
 
     /// <summary>There is no magic: go by the size, and the separator or the status of running firmware.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head) => head.Length <= MaxFileSize
-        && (HasRecords(head[..Math.Min(head.Length, RegistersSize)])
+        && (IntelRecords.AreIn(head[..Math.Min(head.Length, RegistersSize)])
             || (head.Length >= RegistersSize && Parse(head) is var registers && registers.Body.Count(b => b == 0) > 1024
                 && (registers.State == FirmwareEntered || SofPanic.ReasonOf(registers.LastError) is not null)));
 
     public static bool RecognisesVendorDump(ReadOnlySpan<byte> head) => head is [0, 0, 6, 0, 1, 0, 0, 0, ..];
-
-    public static bool HasRecords(ReadOnlySpan<byte> page) => MemoryMarshal.Cast<byte, uint>(page).Contains(Separator);
 
     public static CrashData Read(ReadOnlyMemory<byte> file) =>
         Read(file.Span, file.Length > RegistersSize ? "avs-devcoredump" : "avs-fw-regs");
@@ -47,33 +43,6 @@ internal static class AvsReader
         throw new DspExcException("this Skylake devcoredump ends before its FW registers; copy all of it again");
     }
 
-    /// <summary>Reads the records that follow the separator, one for each core.</summary>
-    public static CrashData ReadRecords(ReadOnlySpan<byte> page, string format)
-    {
-        var data = new CrashData { Format = format };
-        List<Crash> crashes = [];
-        ReadOnlySpan<uint> words = MemoryMarshal.Cast<byte, uint>(page);
-
-        // Other data may hold the same word, so the first that leads to a record counts.
-        for (int word = 0; word < words.Length && crashes.Count == 0; word++)
-        {
-            if (words[word] == Separator)
-            {
-                crashes = ReadArray(page[(4 * (word + 1))..], data);
-            }
-        }
-
-        data.Crashes.AddRange(crashes.OrderBy(crash => crash.Timestamp ?? ulong.MaxValue));
-        data.Threads.AddRange(data.Crashes.Select(crash => crash.Context));
-        if (crashes.Count > 0)
-        {
-            data.Warnings.Add("the record's layout is not confirmed on real firmware: it comes from Intel's draft "
-                + "headers, and the address registers are taken to be in physical order");
-        }
-
-        return data;
-    }
-
     private static AvsFwRegs Parse(ReadOnlySpan<byte> file) =>
         new(new KaitaiStream(file[..Math.Min(file.Length, RegistersSize)].ToArray()));
 
@@ -85,7 +54,7 @@ internal static class AvsReader
         }
 
         AvsFwRegs registers = Parse(file);
-        CrashData data = ReadRecords(file[..Math.Min(file.Length, RegistersSize)], format);
+        CrashData data = IntelRecords.Read(file[..Math.Min(file.Length, RegistersSize)], format);
         data.Notes.Add($"firmware status 0x{registers.Status:x8}, last error 0x{registers.LastError:x8}");
         if (file.Length < RegistersSize)
         {
@@ -114,34 +83,5 @@ internal static class AvsReader
         }
 
         return data;
-    }
-
-    private static List<Crash> ReadArray(ReadOnlySpan<byte> array, CrashData data)
-    {
-        List<Crash> crashes = [];
-        for (int core = 0; core < WindowLayout.MaxCores && array.Length >= CoreRecord.RecordSize; core++)
-        {
-            // Nothing says how many there are, so the first that cannot be a record ends them.
-            var record = new ExceptionRecord(new KaitaiStream(array[..CoreRecord.RecordSize].ToArray()));
-            if (record.RecState > (uint)RecordState.Complete || record.Windowbase > 15 || record.Windowstart > 0xFFFF)
-            {
-                break;
-            }
-
-            if (record.RecState != 0)
-            {
-                Crash crash = RecordDecoder.FromBareRecord(array, core);
-                crashes.Add(crash with { Warnings = [.. Traps.OfCause(crash)] });
-            }
-
-            if (record.RecState == (uint)RecordState.Started)
-            {
-                data.MarkIncomplete($"core {core} had not finished its record, so values may be missing or wrong");
-            }
-
-            array = array[CoreRecord.RecordSize..];
-        }
-
-        return crashes;
     }
 }

@@ -1,53 +1,22 @@
 using DspExc.Formats.Generated;
-using DspExc.Readers.EspIdf;
 using DspExc.Readers.Model;
 using DspExc.Symbols.Elf;
 
 namespace DspExc.Readers.ElfCore;
 
-/// <summary>Reads Xtensa ELF cores: ours, ESP-IDF's in each of its wrappings, and any other that GDB reads.</summary>
+/// <summary>Reads Xtensa ELF cores: ours, and any other that GDB reads.</summary>
 internal static class ElfCoreReader
 {
-    public const int MaxSegments = 8192;
-
-    private const int MaxNotes = 16384;
-    private const int MaxNoteSize = 1 << 16;
-
     /// <summary>True for any ELF, so that <see cref="Read"/> can say why one is no Xtensa core.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> head) =>
-        head.StartsWith(ElfFile.Magic) || EspWrapping.Recognises(head);
+    public static bool Recognises(ReadOnlySpan<byte> head) => head.StartsWith(ElfFile.Magic);
 
     public static CrashData Read(ReadOnlyMemory<byte> file)
     {
-        List<string> damage = [];
-        bool wrapped = !file.Span.StartsWith(ElfFile.Magic);
-        var elf = new ElfFile(wrapped ? EspWrapping.Unwrap(file, damage) : file, "the input");
-        if (elf.Header.FileType != ElfFile.CoreType)
-        {
-            throw new DspExcException("the input is a program, not a crash; name a dump, and give this with --elf");
-        }
-
-        (SparseMemory memory, List<ElfNote> notes) = ReadSegments(elf, damage);
-        List<CoreNotes.Status> statuses =
-        [
-            .. notes
-                .Where(note => note is { Name: CoreNote.StatusName, Type: CoreNote.Status })
-                .Where(note => note.Body.Length >= CoreNote.StatusSize)
-                .Select(note => new CoreNotes.Status(ElfFile.Stream(note.Body))),
-        ];
-        if (statuses.Count == 0)
-        {
-            throw new DspExcException("the core holds no registers: it is cut short or damaged; copy it again");
-        }
-
-        bool fromEsp = wrapped || notes.Exists(note => note.Type is CoreNote.EspInfo or CoreNote.EspExtraInfo);
-        var data = new CrashData { Format = fromEsp ? "esp-idf-core" : "elf-core" };
+        (List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory, List<string> damage) =
+            CoreFile.Parse(file);
+        var data = new CrashData { Format = "elf-core" };
         damage.ForEach(data.MarkIncomplete);
-        if (fromEsp)
-        {
-            EspCore.Fill(data, statuses, notes, memory);
-        }
-        else if (!ExportedCore.TryFill(data, statuses, notes, memory))
+        if (!ExportedCore.TryFill(data, statuses, notes, memory))
         {
             FillFromStatuses(data, statuses, memory);
         }
@@ -55,74 +24,12 @@ internal static class ElfCoreReader
         return data;
     }
 
-    /// <summary>What a status note says by itself.</summary>
-    public static Registers RegistersOf(CoreNotes.Status status)
-    {
-        bool windowed = status.WindowStart != 0;
-
-        // The note does not say how many registers the processor has.
-        bool has64 = status.WindowStart > 0xFF || status.WindowBase > 7 || status.Ar.Skip(32).Any(value => value != 0);
-        return new Registers
-        {
-            Pc = status.Pc,
-            Ps = status.Ps,
-            Ar = [.. status.Ar.Take(!windowed ? 16 : has64 ? 64 : 32).Select(value => (uint?)value)],
-            WindowBase = windowed ? status.WindowBase : null,
-            WindowStart = windowed ? status.WindowStart : null,
-            Special =
-            [
-                new("sar", status.Sar),
-                new("lbeg", status.Lbeg),
-                new("lend", status.Lend),
-                new("lcount", status.Lcount),
-            ],
-        };
-    }
-
-    private static (SparseMemory Memory, List<ElfNote> Notes) ReadSegments(ElfFile elf, List<string> damage)
-    {
-        if (elf.Header.SegmentCount > MaxSegments)
-        {
-            throw new DspExcException($"the core has over {MaxSegments} segments, the limit; check it for damage");
-        }
-
-        var memory = new SparseMemory();
-        List<ElfNote> notes = [];
-        long missing = 0;
-        foreach (Elf32.Segment segment in elf.ReadSegments())
-        {
-            ReadOnlyMemory<byte> bytes = elf.Slice(segment.Offset, segment.FileSize);
-            missing += segment.FileSize - bytes.Length;
-            if (segment.Kind == ElfFile.LoadSegment && (segment.Flags & ElfFile.PaddingFlag) == 0)
-            {
-                memory.Add(segment.Address, bytes);
-            }
-            else if (segment.Kind == ElfFile.NoteSegment)
-            {
-                notes.AddRange(ElfFile.EnumerateNotes(bytes).Take(MaxNotes + 1));
-            }
-
-            if (notes.Count > MaxNotes)
-            {
-                throw new DspExcException($"the core has over {MaxNotes} notes, the limit; check it for damage");
-            }
-        }
-
-        if (missing > 0)
-        {
-            damage.Add($"the core is cut short: {missing} bytes are missing");
-        }
-
-        notes.RemoveAll(note => note.Body.Length > MaxNoteSize);
-        return (memory, notes);
-    }
-
     private static void FillFromStatuses(CrashData data, List<CoreNotes.Status> statuses, SparseMemory memory)
     {
         data.Threads.AddRange(statuses.Select(status => new ThreadContext
         {
             Name = $"thread {status.ThreadId}",
-            Registers = RegistersOf(status),
+            Registers = CoreFile.RegistersOf(status),
             Memory = memory,
         }));
 

@@ -16,10 +16,35 @@ internal static partial class EspCore
     private const uint MaxStackSize = 1 << 20;
     private const int TaskSize = 52;
 
+    /// <summary>A start marker later than this is in a console log, which may hold other crashes too.</summary>
+    private const int WrappingSize = 256;
+
     // ESP-IDF makes up a frame at this address for a task whose stack it cannot trust.
     private const uint MadeUpPc = 0x20000000;
 
-    public static void Fill(CrashData data, List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory)
+    /// <summary>Any ELF may be one: its notes tell.</summary>
+    public static bool Recognises(ReadOnlySpan<byte> head) =>
+        head.StartsWith(ElfFile.Magic) || EspWrapping.Recognises(head[..Math.Min(head.Length, WrappingSize)]);
+
+    /// <summary>Null for a core that another program wrote.</summary>
+    public static CrashData? Read(ReadOnlyMemory<byte> file)
+    {
+        List<string> damage = [];
+        bool wrapped = !file.Span.StartsWith(ElfFile.Magic);
+        var core = CoreFile.Parse(wrapped ? EspWrapping.Unwrap(file, damage) : file);
+        if (!wrapped && !core.Notes.Exists(note => note.Type is CoreNote.EspInfo or CoreNote.EspExtraInfo))
+        {
+            return null;
+        }
+
+        var data = new CrashData { Format = "esp-idf-core" };
+        damage.AddRange(core.Damage);
+        damage.ForEach(data.MarkIncomplete);
+        Fill(data, core.Statuses, core.Notes, core.Memory);
+        return data;
+    }
+
+    private static void Fill(CrashData data, List<CoreNotes.Status> statuses, List<ElfNote> notes, SparseMemory memory)
     {
         ReadOnlyMemory<byte> Body(uint type) => notes.Find(note => note.Type == type).Body;
 
@@ -110,7 +135,7 @@ internal static partial class EspCore
         {
             Id = status.ThreadId,
             Name = block?.Name is { Length: > 0 } name ? name : $"task 0x{status.ThreadId:x8}",
-            Registers = madeUp ? null : ElfCoreReader.RegistersOf(status),
+            Registers = madeUp ? null : CoreFile.RegistersOf(status),
             Note = madeUp ? "ESP-IDF found its stack corrupt and left it out" : null,
             Memory = memory,
             Stack = madeUp || block is null ? null : FindStack(status.Ar[1], block.StackLimit, memory),

@@ -1,12 +1,11 @@
 using System.Text;
-using DspExc.Readers.ElfCore;
 using DspExc.Readers.Model;
 using DspExc.Readers.Text;
 
 namespace DspExc.Readers.EspIdf;
 
 /// <summary>Cuts the first base64 core dump out of an ESP-IDF console log.</summary>
-internal sealed class EspCoreParser : ILogParser
+internal sealed class EspCoreParser(LogFindings findings) : ILogParser
 {
     public const string Marker = "CORE DUMP START";
 
@@ -39,16 +38,14 @@ internal sealed class EspCoreParser : ILogParser
         return true;
     }
 
-    public void Close()
-    {
-    }
+    public void Close() => findings.EmbeddedDump = count == 0 ? null : ReadDump;
 
-    public CrashData? ToCrashData()
+    private CrashData ReadDump()
     {
-        CrashData? data = count == 0 ? null : ElfCoreReader.Read(Encoding.UTF8.GetBytes(text.ToString()));
+        CrashData data = EspCore.Read(Encoding.UTF8.GetBytes(text.ToString()))!;
         if (count > 1)
         {
-            data!.MarkIncomplete($"only the first of {count} core dumps was read; cut the log to read another");
+            data.MarkIncomplete($"only the first of {count} core dumps was read; cut the log to read another");
         }
 
         return data;

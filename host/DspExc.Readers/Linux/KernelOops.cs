@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using DspExc.Readers.Model;
 using DspExc.Readers.Sof;
 using DspExc.Readers.Text;
+using DspExc.Readers.Zephyr;
 
 namespace DspExc.Readers.Linux;
 
@@ -76,7 +77,7 @@ internal sealed class KernelOops(long inputLine)
         }
     }
 
-    public void AddTo(Findings findings)
+    public void AddTo(LogFindings findings)
     {
         // With its first and last lines cut off, an IPC4 oops still shows in its zeros.
         uint[] placeholders = [.. RegisterNames[FirstPlaceholder..].Select(Find).OfType<uint>()];
@@ -106,15 +107,15 @@ internal sealed class KernelOops(long inputLine)
         };
         if (kind == CrashKind.Exception && Location is not null)
         {
-            warnings.Add(Traps.StalePanicInfo);
+            warnings.Add(SofPanic.StaleLocationWarning);
         }
 
         findings.Note(IsIpc4
             ? "the stack is in /sys/kernel/debug/sof/exception, and a backtrace in the firmware's log (mtrace)"
             : "for a backtrace, give dspexc /sys/kernel/debug/sof/exception, copied before the DSP restarts");
-        findings.Add(
+        findings.AddRepeatable(
             IsIpc4 ? Ipc4Format : hasRecord || Location is null ? Ipc3Format : "panic-line",
-            crash with { Warnings = [.. Traps.OfCause(crash), .. warnings] },
+            crash with { Warnings = [.. CrashWarnings.OfCause(crash), .. warnings] },
             Damage());
     }
 
@@ -131,7 +132,7 @@ internal sealed class KernelOops(long inputLine)
             missing.Add((IsIpc4 ? ArWords : StackWords) > 0 ? "part of " + part : part);
         }
 
-        return missing.Count == 0 ? [] : [Traps.Missing(missing)];
+        return missing.Count == 0 ? [] : [CrashWarnings.Missing(missing)];
     }
 
     private Registers? ReadRegisters(int realCount, List<string> warnings)
@@ -148,7 +149,7 @@ internal sealed class KernelOops(long inputLine)
         }
         else
         {
-            warnings.Add(Traps.Ipc3Registers);
+            warnings.Add(SofPanic.DumpRoutineWarning);
             if (ArWords > 0)
             {
                 warnings.Add("with IPC3 the kernel may print AR registers that it never fetched; they are left out");
@@ -159,7 +160,7 @@ internal sealed class KernelOops(long inputLine)
         {
             Pc = Find("EPC1"),
             Ps = Find("PS"),
-            Ar = IsIpc4 && ar is not null ? Traps.WithoutCopiedQuad(ar[..PrintedArWords], warnings) : [],
+            Ar = IsIpc4 && ar is not null ? ZephyrDump.WithoutCopiedQuad(ar[..PrintedArWords], warnings) : [],
             Special =
             [
                 .. RegisterNames[3..realCount].Where(Registers.ContainsKey).Select(name => KeyValuePair.Create(

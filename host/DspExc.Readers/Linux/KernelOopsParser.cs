@@ -4,7 +4,7 @@ using DspExc.Readers.Text;
 namespace DspExc.Readers.Linux;
 
 /// <summary>Reads what Linux's SOF driver prints after a DSP panic.</summary>
-internal sealed class KernelOopsParser(Findings findings) : ILogParser
+internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
 {
     private const int RowLength = 4;
 
@@ -48,7 +48,7 @@ internal sealed class KernelOopsParser(Findings findings) : ILogParser
 
     public bool TryRead(ref Cursor cursor)
     {
-        if (oops is not null && cursor.Offset - lastOffset > Findings.MaxDistance)
+        if (oops is not null && cursor.Offset - lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }

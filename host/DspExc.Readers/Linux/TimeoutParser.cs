@@ -4,7 +4,7 @@ using DspExc.Readers.Text;
 namespace DspExc.Readers.Linux;
 
 /// <summary>Notes the first time that the kernel gave up on the DSP, for a log that holds no crash.</summary>
-internal sealed class TimeoutParser : ILogParser
+internal sealed class TimeoutParser(LogFindings findings) : ILogParser
 {
     public const string WhereToLook =
         "look next at /sys/kernel/debug/sof/exception and the firmware's log (/sys/kernel/debug/sof/mtrace/core0, "
@@ -23,20 +23,20 @@ internal sealed class TimeoutParser : ILogParser
             "the AVS driver restarted the DSP after an exception or a time-out, and keeps its dump for 5 minutes"),
     ];
 
-    private (int Kind, long Line)? first;
-
-    public static IEnumerable<string> Markers => Kinds.Select(kind => kind.Phrase);
-
-    public bool Found => first is not null;
+    public static string[] Markers => Array.ConvertAll(Kinds, kind => kind.Phrase);
 
     public bool TryRead(ref Cursor cursor)
     {
         long line = cursor.Line.Number;
-        for (int kind = 0; !Found && kind < Kinds.Length; kind++)
+        foreach ((string phrase, string format, string meaning) in findings.Timeout is null ? Kinds : [])
         {
-            if (cursor.Take(Kinds[kind].Phrase))
+            if (cursor.Take(phrase))
             {
-                first = (kind, line);
+                findings.Timeout = new CrashData
+                {
+                    Format = format,
+                    Notes = { $"line {line}: {meaning}; the log holds no exception record", WhereToLook },
+                };
                 return true;
             }
         }
@@ -47,12 +47,4 @@ internal sealed class TimeoutParser : ILogParser
     public void Close()
     {
     }
-
-    public CrashData? ToCrashData() => first is (int kind, long line)
-        ? new CrashData
-        {
-            Format = Kinds[kind].Format,
-            Notes = { $"line {line}: {Kinds[kind].Meaning}; the log holds no exception record", WhereToLook },
-        }
-        : null;
 }

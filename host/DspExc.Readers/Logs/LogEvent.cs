@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using DspExc.Formats.Streams;
-using DspExc.Readers.Recorder;
 
 namespace DspExc.Readers.Logs;
 
@@ -21,13 +20,17 @@ internal struct LogEvent
         {
             Timestamp = entry.Timestamp,
             SourceKey = entry.Component,
-            SiteKey = StringTable.Key(entry.FileId, entry.Line, entry.ArgumentCount),
+            SiteKey = SiteKeyOf(entry.FileId, entry.Line, entry.ArgumentCount),
             Core = (short)core,
             WordCount = (short)entry.ArgumentCount,
         };
         entry.CopyArguments(result.Words);
         return result;
     }
+
+    /// <summary>The number of words is part of it, so that an entry never gets a text that wants other words.</summary>
+    public static uint SiteKeyOf(int fileId, int line, int words) =>
+        (uint)((fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1));
 
     [InlineArray(4)]
     internal struct FourWords

@@ -1,7 +1,5 @@
 using System.Buffers;
 using System.IO.Pipelines;
-using DspExc.Formats.Streams;
-using DspExc.Readers.Recorder;
 
 namespace DspExc.Readers.Logs;
 
@@ -36,10 +34,6 @@ internal sealed class LogInput : IAsyncDisposable
         reader.AdvanceTo(buffer.Start);
         return head;
     }
-
-    /// <summary>False when the start is no stream of ours. A live one may not have shown enough yet.</summary>
-    public bool MayBeFifoStream(byte[] head, StringTable table) =>
-        (IsLive && head.Length < 2 * StreamItem.MaxSize) || FifoLogDecoder.Recognises(head, table);
 
     public async Task<byte[]> ReadDumpAsync(CancellationToken cancellationToken)
     {

@@ -4,7 +4,7 @@ using DspExc.Readers.Text;
 namespace DspExc.Readers.Qemu;
 
 /// <summary>Reads the NAME=VALUE list that QEMU prints for <c>info registers</c> or <c>-d cpu</c>.</summary>
-internal sealed class QemuListingParser(Findings findings) : ILogParser
+internal sealed class QemuListingParser(LogFindings findings) : ILogParser
 {
     private const uint ExceptionMode = 1 << 4;
 
@@ -38,7 +38,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
             return false;
         }
 
-        if (cursor.Offset - lastOffset > Findings.MaxDistance)
+        if (cursor.Offset - lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }
@@ -71,7 +71,7 @@ internal sealed class QemuListingParser(Findings findings) : ILogParser
         if (values.Count > 1 && (Find("EXCCAUSE") ?? Find("EPC1") ?? Find("WINDOWBASE") ?? Find("A00")) is not null)
         {
             string[] missing = [.. ((string[])["PC", "PS", "EXCCAUSE", "EPC1", .. Window]).Except(values.Keys)];
-            findings.Add("qemu-registers", ToCrash(), missing.Length == 0 ? [] : [Traps.Missing(missing)]);
+            findings.Add("qemu-registers", ToCrash(), missing.Length == 0 ? [] : [CrashWarnings.Missing(missing)]);
         }
 
         values.Clear();

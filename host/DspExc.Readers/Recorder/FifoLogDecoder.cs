@@ -37,6 +37,10 @@ internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally
         return balance >= 0;
     }
 
+    /// <summary>False when the start is no stream of ours. A live one may not have shown enough yet.</summary>
+    public static bool MayRead(LogInput input, byte[] head, StringTable table) =>
+        (input.IsLive && head.Length < 2 * StreamItem.MaxSize) || Recognises(head, table);
+
     /// <summary>Gives the entries of a dump file to the sink, and returns what is damaged or missing in it.</summary>
     public static List<string> DecodeDump(ReadOnlyMemory<byte> file, ILogSink sink, LogTally tally)
     {

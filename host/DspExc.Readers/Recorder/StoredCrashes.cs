@@ -5,9 +5,6 @@ using Kaitai;
 
 namespace DspExc.Readers.Recorder;
 
-/// <summary>A device's boots, newest first, and the number of crashes at which it has halted, if it has.</summary>
-internal sealed record StoredBoots(IReadOnlyList<BootRecord> Boots, uint? HaltedAfter);
-
 /// <summary>Reads the part of a dump file that came from the retained record and the boot history.</summary>
 internal static class StoredCrashes
 {

@@ -54,10 +54,6 @@ internal sealed class StringTable : ILogDictionary
         ? Empty
         : Tables.GetValue(symbols, elf => new StringTable(elf.FindSection(SectionName), elf.Image));
 
-    /// <summary>The number of words is part of it, so that an entry never gets a text that wants other words.</summary>
-    public static uint Key(int fileId, int line, int words) =>
-        (uint)((fileId << 16) | (line << 2) | (Math.Max(words, 1) - 1));
-
     public bool Has(uint siteKey) => calls.ContainsKey(siteKey);
 
     public LogSite FindSite(uint siteKey) => calls.GetValueOrDefault(siteKey) ?? new(
@@ -74,7 +70,8 @@ internal sealed class StringTable : ILogDictionary
     public LogLine Format(LogRecord record, uint? clockHz)
     {
         uint[] arguments = record.Dropped != 0 ? [record.Dropped] : [.. record.Arguments];
-        LogSite site = FindSite(record.Dropped != 0 ? DroppedKey : Key(record.FileId, record.Line, arguments.Length));
+        LogSite site = FindSite(
+            record.Dropped != 0 ? DroppedKey : LogEvent.SiteKeyOf(record.FileId, record.Line, arguments.Length));
         return new LogLine(
             (double)record.Timestamp / (clockHz is > 0 ? clockHz.Value : 1), record.Core, site.LevelName,
             ComponentName(record.Component), site.File, site.Line, site.Format.Format(arguments));
@@ -112,7 +109,7 @@ internal sealed class StringTable : ILogDictionary
         {
             case >= (byte)LogLevel.Error and <= (byte)LogLevel.Debug when item.Key <= 0x1FFF:
                 var site = new LogSite((LogLevel)item.ItemType, strings[0], (int)item.Line, strings[1], ReadString);
-                calls.TryAdd(Key((int)item.Key, (int)item.Line & 0x3FFF, item.ArgumentCount), site);
+                calls.TryAdd(LogEvent.SiteKeyOf((int)item.Key, (int)item.Line & 0x3FFF, item.ArgumentCount), site);
                 return true;
             case Assertion or Panic:
                 panics[address] = (

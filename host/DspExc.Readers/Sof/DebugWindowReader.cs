@@ -1,7 +1,7 @@
 using System.Text;
 using DspExc.Formats.Generated;
-using DspExc.Readers.Cavs;
 using DspExc.Readers.Model;
+using DspExc.Readers.Recorder;
 using DspExc.Readers.Text;
 using DspExc.Readers.Zephyr;
 using Kaitai;
@@ -29,9 +29,11 @@ internal static class DebugWindowReader
         head.StartsWith(DumpSeparator) && ZephyrDump.Recognises(head[DumpSeparator.Length..]);
 
     /// <summary>The kernel's <c>exception</c> file is the slot without its separator.</summary>
-    public static CrashData ReadBareDump(ReadOnlyMemory<byte> file) => file.Length == SlotSize - DumpSeparator.Length
-        ? ZephyrDump.ReadFile(file, "sof-ipc4-exception", isSlot: true)
-        : ZephyrDump.ReadFile(file, ZephyrDump.Format, isSlot: false);
+    public static bool RecognisesExceptionFile(ReadOnlySpan<byte> head) =>
+        head.Length == SlotSize - DumpSeparator.Length && ZephyrDump.Recognises(head);
+
+    public static CrashData ReadExceptionFile(ReadOnlyMemory<byte> file) =>
+        ZephyrDump.ReadFile(file, "sof-ipc4-exception", isSlot: true);
 
     public static CrashData ReadSlot(ReadOnlyMemory<byte> slot) => ReadSlot(slot, "sof-ipc4-telemetry");
 
@@ -54,9 +56,9 @@ internal static class DebugWindowReader
             {
                 dumped ??= ReadSlot(slot, WindowFormat);
             }
-            else if ((kinds[index] & ~0xFFu) == Telemetry && AvsReader.HasRecords(slot.Span))
+            else if ((kinds[index] & ~0xFFu) == Telemetry && IntelRecords.AreIn(slot.Span))
             {
-                dumped ??= AvsReader.ReadRecords(slot.Span, WindowFormat);
+                dumped ??= IntelRecords.Read(slot.Span, WindowFormat);
             }
             else if ((kinds[index] & ~0xFFu) == Log && slot.Length == SlotSize)
             {
@@ -64,7 +66,7 @@ internal static class DebugWindowReader
             }
         }
 
-        return Merge(dumped, LogReader.Read(new StringReader(text.ToString())));
+        return Merge(dumped, new LogReader([ZephyrSource.Log]).Read(new StringReader(text.ToString())));
     }
 
     private static CrashData ReadSlot(ReadOnlyMemory<byte> slot, string format) =>

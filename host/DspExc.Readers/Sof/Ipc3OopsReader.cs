@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Text;
 using DspExc.Formats.Generated;
 using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 using Kaitai;
 
 namespace DspExc.Readers.Sof;
@@ -57,7 +58,7 @@ internal static class Ipc3OopsReader
             data.Notes.Add("SOF does not record the stack's length: its end may be left from an earlier crash");
         }
 
-        bool isPanic = oops.Exccause == Traps.SoftwarePanic;
+        bool isPanic = oops.Exccause == ExceptionCause.SoftwarePanic;
         bool hasPanicInfo = isPanic && file.Length >= stackOffset;
         var crash = new Crash
         {
@@ -73,7 +74,7 @@ internal static class Ipc3OopsReader
         data.Threads.Add(crash.Context);
         data.Crashes.Add(crash with
         {
-            Warnings = [.. Traps.OfCause(crash), "a0 to a15 are the dump routine's", Traps.Ipc3Registers],
+            Warnings = [.. CrashWarnings.OfCause(crash), "a0 to a15 are the dump routine's", SofPanic.DumpRoutineWarning],
         });
         return data;
     }

@@ -1,10 +1,17 @@
 using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Readers.Sof;
 
 /// <summary>The panic codes of SOF's IPC3 firmware.</summary>
 internal static class SofPanic
 {
+    public const string DumpRoutineWarning =
+        "PS is that of SOF's dump routine, and some firmware versions never write SAR and INTENABLE";
+
+    public const string StaleLocationWarning =
+        "a real exception does not write the panic's file and line, so these may be left from an earlier panic";
+
     /// <summary>As Linux prints them, by the code's low 12 bits.</summary>
     public static readonly string[] Reasons =
     [
@@ -24,7 +31,7 @@ internal static class SofPanic
     public static CrashKind Kind(uint? reason, uint? cause, bool hasRecord) => (reason, cause) switch
     {
         (Assertion, _) => CrashKind.Assert,
-        (_, Traps.SoftwarePanic) => CrashKind.Panic,
+        (_, ExceptionCause.SoftwarePanic) => CrashKind.Panic,
 
         // The dump routine reports any crash on an overflowed stack as a stack overflow.
         (RuntimeException, _) or (null or StackOverflow, not null) => CrashKind.Exception,

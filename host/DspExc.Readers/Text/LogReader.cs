@@ -1,14 +1,10 @@
 using System.Buffers;
-using DspExc.Readers.EspIdf;
-using DspExc.Readers.Linux;
 using DspExc.Readers.Model;
-using DspExc.Readers.Qemu;
-using DspExc.Readers.Zephyr;
 
 namespace DspExc.Readers.Text;
 
 /// <summary>Finds the crashes in a text log. Only its head and the lines near a marker are parsed.</summary>
-internal static class LogReader
+internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
 {
     /// <summary>Always parsed: a paste may be cut or wrapped so that no marker is left whole.</summary>
     private const int HeadLength = 64 * 1024;
@@ -16,34 +12,17 @@ internal static class LogReader
     /// <summary>Parsing goes on for this many characters after the last thing found.</summary>
     private const int TrailLength = 8 * 1024;
 
-    /// <summary>The search sifts by the first three characters, so common starts such as "sta" are left off.</summary>
-    internal static readonly string[] CrashMarkers =
-    [
-        "P panic", "e Oops", "nic at ", "nic happen", "ace point", "k dump from", "EXCCAUSE", "VADDR", "EPC1",
-        "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", "1b0a0000", EspCoreParser.Marker,
-    ];
+    private readonly SearchValues<string> crashMarkers = MarkersOf(formats.Where(format => !format.IsTimeout));
+    private readonly SearchValues<string> allMarkers = MarkersOf(formats);
 
-    private static readonly SearchValues<string> Crashes = SearchValues.Create(CrashMarkers, StringComparison.Ordinal);
-
-    private static readonly SearchValues<string> CrashesAndTimeouts =
-        SearchValues.Create([.. CrashMarkers, .. TimeoutParser.Markers], StringComparison.Ordinal);
-
-    /// <summary>Null when the text holds neither a crash nor a time-out.</summary>
-    public static CrashData? Read(TextReader reader)
+    /// <summary>Null when the text holds neither a crash nor a time-out. Any thread may call it.</summary>
+    public CrashData? Read(TextReader reader)
     {
-        var findings = new Findings();
-        var timeouts = new TimeoutParser();
-        var espCore = new EspCoreParser();
+        var findings = new LogFindings();
         var scanner = new LogScanner(reader);
-        ILogParser[] parsers =
-        [
-            new QemuListingParser(findings), new KernelOopsParser(findings), new ZephyrParser(findings), espCore,
-            timeouts,
-        ];
-
-        // One time-out is all that the report needs, and a log can hold millions.
+        ILogParser[] parsers = [.. formats.Select(format => format.CreateParser(findings))];
         Parse(new Excerpt(scanner), parsers, findings, HeadLength);
-        while (!findings.IsFull && scanner.SkipTo(timeouts.Found ? Crashes : CrashesAndTimeouts))
+        while (!findings.IsFull && scanner.SkipTo(findings.Timeout is null ? allMarkers : crashMarkers))
         {
             Parse(new Excerpt(scanner), parsers, findings, 0);
         }
@@ -53,17 +32,20 @@ internal static class LogReader
             parser.Close();
         }
 
-        return findings.IsEmpty ? espCore.ToCrashData() ?? timeouts.ToCrashData() : findings.ToCrashData();
+        return findings.ToCrashData();
     }
 
-    private static void Parse(Excerpt excerpt, ILogParser[] parsers, Findings findings, long until)
+    private static SearchValues<string> MarkersOf(IEnumerable<LogFormat> formats) =>
+        SearchValues.Create([.. formats.SelectMany(format => format.Markers).Distinct()], StringComparison.Ordinal);
+
+    private void Parse(Excerpt excerpt, ILogParser[] parsers, LogFindings findings, long until)
     {
         until = Math.Max(until, (excerpt[0]?.Offset ?? 0) + TrailLength);
         long row = 0;
         for (int column = 0; !findings.IsFull && excerpt[row] is TextLine line; row++, column = 0)
         {
             excerpt.ForgetBefore(row);
-            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(Crashes);
+            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(crashMarkers);
             for (; isWanted && column < line.Text.Length; column++)
             {
                 if (!MayStartPhrase(line.Text, column))

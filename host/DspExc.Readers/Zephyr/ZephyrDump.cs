@@ -123,6 +123,19 @@ internal sealed class ZephyrDump
         }
     }
 
+    /// <summary>Zephyr's coredump stores the last four saved registers a second time, as a12 to a15.</summary>
+    public static uint?[] WithoutCopiedQuad(uint?[] ar, List<string> warnings)
+    {
+        if (ar.Length == 16 && ar[12] is not null
+            && ar[12..].Zip(ar[8..12]).All(pair => pair.First is null || pair.First == pair.Second))
+        {
+            warnings.Add("Zephyr's coredump holds a copy of a8 to a11, or zeros, as a12 to a15; they are left out");
+            return ar[..12];
+        }
+
+        return ar;
+    }
+
     public Crash ToCrash()
     {
         List<string> warnings = [];
@@ -144,7 +157,7 @@ internal sealed class ZephyrDump
             Context = new ThreadContext { Registers = read, Memory = memory },
             StackWords = stack.Length > 0 ? stack.Sum() : null,
         };
-        return crash with { Warnings = [.. Traps.OfCause(crash), .. warnings] };
+        return crash with { Warnings = [.. CrashWarnings.OfCause(crash), .. warnings] };
     }
 
     private Registers? ReadRegisters(List<string> warnings)
@@ -173,7 +186,7 @@ internal sealed class ZephyrDump
         {
             Pc = registers.Pc,
             Ps = registers.Ps,
-            Ar = Traps.WithoutCopiedQuad([.. Enumerable.Range(0, 16).Select(Rest)], warnings),
+            Ar = WithoutCopiedQuad([.. Enumerable.Range(0, 16).Select(Rest)], warnings),
             Special = [.. from r in special where r.Value is not null select KeyValuePair.Create(r.Name, r.Value ?? 0)],
         };
     }

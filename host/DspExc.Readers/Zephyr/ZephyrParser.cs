@@ -4,7 +4,7 @@ using DspExc.Readers.Text;
 namespace DspExc.Readers.Zephyr;
 
 /// <summary>Reads what Zephyr prints after a crash, also in SOF's debug-stream form.</summary>
-internal sealed class ZephyrParser(Findings findings) : ILogParser
+internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 {
     private const int MaxFrames = 256;
     private const int MaxConditionLength = 1024;
@@ -32,7 +32,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
 
     public bool TryRead(ref Cursor cursor)
     {
-        if (print is not null && cursor.Offset - lastOffset > Findings.MaxDistance)
+        if (print is not null && cursor.Offset - lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }
@@ -82,48 +82,67 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         return print ??= new ZephyrPrint(at.Line.Number);
     }
 
-    private bool ReadMessage(ref Cursor at, in Cursor start)
-    {
-        switch (at.TakeAny(
-            "FATAL EXCEPTION", "ASSERTION FAIL", "ZEPHYR FATAL ERROR", "Current thread", "SYSCALL PS", "CPU",
-            "EXCCAUSE", "Backtrace:", "BT", EspCoreParser.Marker))
-        {
-            // Android's Java crashes have the same heading, with a colon.
-            case 0 when at.Current != ':':
-                ZephyrPrint? unfinished = print is { IsUnfinished: true } ? print : null;
-                ZephyrPrint open = Open(start, anew: print is not { AwaitsException: true });
-                open.Start(FollowsStars(start), isDouble: at.Take("(DOUBLE)"), unfinished);
-                return true;
-            case 1 when at.Precedes("[", "@"):
-                ReadAssertion(ref at, Open(start, anew: true));
-                return true;
-            case 2:
-                ReadFatalError(ref at, start);
-                return true;
-            case 3 when print is not null && ((print.HasEnded && at.Take(":")) || at.Take("ID =")):
-                ReadThread(ref at, print);
-                return true;
-            case 4:
-                Open(start, anew: true).IsHarmless = true;
-                return true;
-            case 5 when at.TakeDecimal(mayEndRow: false, "EXCCAUSE") is uint core:
-                Set("CPU", ZephyrPrint.CoreRank, core, start);
-                _ = at.Take("EXCCAUSE") && ReadCause(ref at, start);
-                return true;
-            case 6:
-                return !at.Precedes("0x") && ReadCause(ref at, start);
-            case 7 when print is not null || at.Current is '0' or '\n':
-                return ReadBacktrace(ref at, start, goesOn: false);
-            case 8 when print is not null && start.AtWordStart:
-                return ReadBacktrace(ref at, start, goesOn: true);
+    private bool ReadMessage(ref Cursor at, in Cursor start) =>
+        at.Take("FATAL EXCEPTION") ? ReadHeading(ref at, start)
+        : at.Take("ASSERTION FAIL") ? ReadAssertion(ref at, start)
+        : at.Take("ZEPHYR FATAL ERROR") ? ReadFatalError(ref at, start)
+        : at.Take("Current thread") ? ReadThread(ref at)
+        : at.Take("SYSCALL PS") ? ReadSystemCall(start)
+        : at.Take("CPU") ? ReadCore(ref at, start)
+        : at.Take("EXCCAUSE") ? !at.Precedes("0x") && ReadCause(ref at, start)
+        : at.Take("Backtrace:")
+            ? (print is not null || at.Current is '0' or '\n') && ReadBacktrace(ref at, start, goesOn: false)
+        : at.Take("BT") ? print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true)
+        : at.Take(EspCoreParser.Marker) && ForgetLoneBacktrace();
 
-            // ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.
-            case 9 when print is { IsOnlyBacktrace: true }:
-                print = null;
-                return false;
-            default:
-                return false;
+    private bool ReadHeading(ref Cursor at, in Cursor start)
+    {
+        // Android's Java crashes have the same heading, with a colon.
+        if (at.Current == ':')
+        {
+            return false;
         }
+
+        ZephyrPrint? unfinished = print is { IsUnfinished: true } ? print : null;
+        ZephyrPrint open = Open(start, anew: print is not { AwaitsException: true });
+        open.Start(FollowsStars(start), isDouble: at.Take("(DOUBLE)"), unfinished);
+        return true;
+    }
+
+    private bool ReadAssertion(ref Cursor at, in Cursor start)
+    {
+        bool isPrinted = at.Precedes("[", "@");
+        if (isPrinted)
+        {
+            ReadCondition(ref at, Open(start, anew: true));
+        }
+
+        return isPrinted;
+    }
+
+    private bool ReadSystemCall(in Cursor start)
+    {
+        Open(start, anew: true).IsHarmless = true;
+        return true;
+    }
+
+    private bool ReadCore(ref Cursor at, in Cursor start)
+    {
+        if (at.TakeDecimal(mayEndRow: false, "EXCCAUSE") is not uint core)
+        {
+            return false;
+        }
+
+        Set("CPU", ZephyrPrint.CoreRank, core, start);
+        _ = at.Take("EXCCAUSE") && ReadCause(ref at, start);
+        return true;
+    }
+
+    /// <summary>ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.</summary>
+    private bool ForgetLoneBacktrace()
+    {
+        print = print is { IsOnlyBacktrace: true } ? null : print;
+        return false;
     }
 
     private bool ReadCause(ref Cursor at, in Cursor start)
@@ -184,7 +203,8 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
             // Any message may mention a PC: the pair must stand in a row, or where a row starts.
             if (expected is not null || at.Precedes(next) || FollowsStars(cursor) || StartsRow(cursor, name, at))
             {
-                // In 2018 PS came first, so it has no rank.
+                // A value that comes out of order starts another crash. PS is exempt, by a rank of 0: Zephyr 1.x
+                // printed it before the PC, and later versions print it after.
                 Set(name == "A1" ? "SP" : name, name == "PS" ? 0 : ZephyrPrint.CoreRank + 2 + index, value, cursor);
                 cursor = at;
                 return index;
@@ -199,7 +219,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         && (!at.Before.ContainsAnyExcept(' ', '>')
             || (!print.HasStars && (name is "PS" or "DEPC" or "SAR" or "THREADPTR" || end.AtInputEnd)));
 
-    private static void ReadAssertion(ref Cursor at, ZephyrPrint open)
+    private static void ReadCondition(ref Cursor at, ZephyrPrint open)
     {
         open.IsAssertion = true;
         Cursor start = at;
@@ -253,7 +273,7 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         return true;
     }
 
-    private void ReadFatalError(ref Cursor at, in Cursor start)
+    private bool ReadFatalError(ref Cursor at, in Cursor start)
     {
         uint? reason = at.TakeDecimal(mayEndRow: false, ":");
         bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
@@ -266,15 +286,23 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         }
 
         caller = null;
+        return true;
     }
 
-    private static void ReadThread(ref Cursor at, ZephyrPrint open)
+    private bool ReadThread(ref Cursor at)
     {
-        open.ThreadId ??= at.TakePointer(mayEndRow: false, "(");
-        if (open.ThreadId is not null && at.Take("(") && at.Rest.IndexOf(')') is > 0 and int length)
+        if (print is null || !((print.HasEnded && at.Take(":")) || at.Take("ID =")))
         {
-            open.ThreadName ??= at.Rest[..length] is "unknown" ? null : at.Rest[..length].ToString();
+            return false;
         }
+
+        print.ThreadId ??= at.TakePointer(mayEndRow: false, "(");
+        if (print.ThreadId is not null && at.Take("(") && at.Rest.IndexOf(')') is > 0 and int length)
+        {
+            print.ThreadName ??= at.Rest[..length] is "unknown" ? null : at.Rest[..length].ToString();
+        }
+
+        return true;
     }
 
     private bool ReadBacktrace(ref Cursor at, in Cursor start, bool goesOn)
@@ -299,12 +327,10 @@ internal sealed class ZephyrParser(Findings findings) : ILogParser
         ZephyrPrint open = Open(start, anew: !goesOn && print is { Frames.Count: > 0, IsInterleaved: false });
         open.AddFrames(frames.Take(MaxFrames - open.Frames.Count), goesOn);
         _ = at.Take("|<-");
-        open.BacktraceEnd = at.TakeAny("CORRUPTED", "CONTINUES") switch
-        {
-            0 => "the firmware found the stack corrupted at the last frame of its backtrace",
-            1 => "the firmware stopped its backtrace before the outermost frame",
-            _ => null,
-        };
+        open.BacktraceEnd =
+            at.Take("CORRUPTED") ? "the firmware found the stack corrupted at the last frame of its backtrace"
+            : at.Take("CONTINUES") ? "the firmware stopped its backtrace before the outermost frame"
+            : null;
         open.IsBacktraceCut = open.BacktraceEnd is null
             && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
         return true;

@@ -1,5 +1,6 @@
 using DspExc.Readers.Model;
 using DspExc.Readers.Text;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Readers.Zephyr;
 
@@ -117,7 +118,7 @@ internal sealed class ZephyrPrint(long inputLine)
         return true;
     }
 
-    public void AddTo(Findings findings)
+    public void AddTo(LogFindings findings)
     {
         bool isCertain = HasStars || IsAssertion || ends > 0 || Frames.Count > 0 || Coredump is not null
             || values.Count > (hasHeading ? 0 : 2) || (Find("EXCCAUSE") ?? Find("VADDR")) is not null;
@@ -141,7 +142,7 @@ internal sealed class ZephyrPrint(long inputLine)
         }
 
         // An assertion ends in cause 63 or 64, or in an illegal instruction. Any other fault is a crash of its own.
-        if (IsAssertion && Find("EXCCAUSE") is not (null or 0 or Traps.SoftwarePanic or Traps.KernelOops))
+        if (IsAssertion && Find("EXCCAUSE") is not (null or 0 or ExceptionCause.SoftwarePanic or ZephyrReason.OopsCause))
         {
             var assertion = new ZephyrPrint(inputLine)
             {
@@ -158,7 +159,7 @@ internal sealed class ZephyrPrint(long inputLine)
         Crash crash = ToCrash(dump?.ToCrash());
         if (Missing(hasException) is [_, ..] missing)
         {
-            damage.Add(Traps.Missing(missing));
+            damage.Add(CrashWarnings.Missing(missing));
         }
 
         string format = dump is not null ? ZephyrDump.Format
@@ -214,7 +215,7 @@ internal sealed class ZephyrPrint(long inputLine)
         int? core = (int?)(Find("CPU") ?? endCore);
         CrashKind kind = isDouble ? CrashKind.DoubleException
             : IsAssertion ? CrashKind.Assert
-            : reason is null && dumped is not null && cause != Traps.SoftwarePanic ? dumped.Kind
+            : reason is null && dumped is not null && cause != ExceptionCause.SoftwarePanic ? dumped.Kind
             : ZephyrReason.Kind(reason, cause);
         string? message = IsAssertion ? Message : ZephyrReason.Describe(reason) ?? dumped?.Panic?.Message;
         var crash = new Crash
@@ -244,7 +245,7 @@ internal sealed class ZephyrPrint(long inputLine)
         };
         string?[] warnings =
         [
-            .. Traps.OfCause(crash),
+            .. CrashWarnings.OfCause(crash),
             .. values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
             Find("Invalid SP") is uint sp ? $"SP (0x{sp:x8}) was outside the stack, so there are no registers" : null,
             isDouble && Find("DEPC") is uint second

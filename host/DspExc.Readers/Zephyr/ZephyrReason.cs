@@ -1,10 +1,14 @@
 using DspExc.Readers.Model;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Readers.Zephyr;
 
 /// <summary>The reason that Zephyr gives for a fatal error.</summary>
 internal static class ZephyrReason
 {
+    /// <summary>The value of EXCCAUSE for an oops, which is also how an assertion ends in user mode.</summary>
+    public const uint OopsCause = 64;
+
     /// <summary>As printed, by number.</summary>
     public static readonly string[] Names =
         ["CPU exception", "Unhandled interrupt", "Stack overflow", "Kernel oops", "Kernel panic"];
@@ -14,7 +18,7 @@ internal static class ZephyrReason
 
     public static CrashKind Kind(uint? reason, uint? cause) => (reason, cause) switch
     {
-        (_, Traps.SoftwarePanic or Traps.KernelOops) => CrashKind.Panic,
+        (_, ExceptionCause.SoftwarePanic or OopsCause) => CrashKind.Panic,
         (null or CpuException, _) or (StackOverflow, > 0) => CrashKind.Exception,
         _ => CrashKind.Panic,
     };

@@ -8,7 +8,7 @@ using DspExc.Symbols.Variables;
 namespace DspExc.Symbols.Loading;
 
 /// <summary>A firmware's ELF. Opening reads the section table; the rest is read when it is first needed.</summary>
-internal sealed class ElfSymbols : ISymbols, ITargetMemory
+internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
 {
     private const uint GnuBuildIdNote = 3;
 

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using DspExc.Symbols.Demangling;
 using DspExc.Symbols.Dwarf;
-using DspExc.Symbols.Loading;
 
 namespace DspExc.Symbols.Variables;
 
@@ -12,7 +11,7 @@ namespace DspExc.Symbols.Variables;
 /// <param name="memory">The dump's, with the program's constants.</param>
 /// <param name="asker">In a caller, the frame whose entry value is wanted.</param>
 internal sealed class FrameValues(
-    ElfSymbols elf, FrameState state, Entry function, ITargetMemory memory, FrameValues? asker = null)
+    IDwarfSymbols elf, FrameState state, Entry function, ITargetMemory memory, FrameValues? asker = null)
 {
     // A value may be handed down through many callers, and in a damaged file a frame base may need itself.
     private const int MaxEvaluations = 32;

@@ -1,11 +1,10 @@
 using System.Text;
 using DspExc.Symbols.Dwarf;
-using DspExc.Symbols.Loading;
 
 namespace DspExc.Symbols.Variables;
 
 /// <summary>Reads the variables of one frame.</summary>
-internal sealed class VariableReader(ElfSymbols elf, CodePlace place, FrameState frame, ITargetMemory dump)
+internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameState frame, ITargetMemory dump)
     : ITargetMemory
 {
     private const int MaxVariables = 256;

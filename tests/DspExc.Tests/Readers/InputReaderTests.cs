@@ -147,7 +147,7 @@ public sealed class InputReaderTests
 
         CrashData data = InputReader.Read(new Generated(line, int.MaxValue), "pipe");
 
-        Assert.HasCount(Findings.MaxCrashes, data.Crashes);
+        Assert.HasCount(LogFindings.MaxCrashes, data.Crashes);
         Assert.Contains("reading stopped", data.Warnings.Single());
     }
 

@@ -1,3 +1,4 @@
+using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 
 namespace DspExc.Analysis.Views.Html;

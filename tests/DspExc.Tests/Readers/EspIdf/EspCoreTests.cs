@@ -1,5 +1,5 @@
 using System.Text;
-using DspExc.Readers.ElfCore;
+using DspExc.Readers.EspIdf;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
 using DspExc.Tests.Symbols;
@@ -127,8 +127,8 @@ public sealed class EspCoreTests
             Assert.Contains(reason, Assert.ThrowsExactly<DspExcException>(() => Read(file)).Message);
         }
 
-        Assert.IsFalse(ElfCoreReader.Recognises("an ordinary log\nAAAA\n"u8));
-        Assert.IsFalse(ElfCoreReader.Recognises(new byte[4096]));
+        Assert.IsFalse(EspCore.Recognises("an ordinary log\nAAAA\n"u8));
+        Assert.IsFalse(EspCore.Recognises(new byte[4096]));
     }
 
     [TestMethod]
@@ -139,8 +139,8 @@ public sealed class EspCoreTests
         {
             Mutation.Run(file, [0..300, 0.., ^300..], 1000, bytes =>
             {
-                ElfCoreReader.Recognises(bytes);
-                ElfCoreReader.Read(bytes);
+                EspCore.Recognises(bytes);
+                EspCore.Read(bytes);
             });
         }
     }
@@ -149,7 +149,7 @@ public sealed class EspCoreTests
 
     private static CrashData Read(byte[] file)
     {
-        Assert.IsTrue(ElfCoreReader.Recognises(file.AsSpan(0, Math.Min(file.Length, 256))));
-        return ElfCoreReader.Read(file);
+        Assert.IsTrue(EspCore.Recognises(file.AsSpan(0, Math.Min(file.Length, 256))));
+        return EspCore.Read(file)!;
     }
 }

@@ -2,36 +2,26 @@ using System.Text;
 using System.Text.Json;
 using DspExc.Analysis.Reports;
 using DspExc.Formats.Storage;
-using DspExc.Readers.Model;
-using DspExc.Readers.Recorder;
-using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views;
 
 /// <summary>A blackbox's geometry, dumps and damage, and on request its blocks.</summary>
-internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> findSymbols, bool withBlocks)
+internal sealed class BlackboxView(BlackboxReport report, bool withBlocks)
 {
-    private const int MaxListed = 1000;
+    private BlackboxGeometry Geometry => report.Box.Geometry;
 
-    private readonly List<BlackboxDump> dumps = BlackboxDump.FindAll(box);
-
-    private IEnumerable<Entry> Listed =>
-        dumps.Take(MaxListed).Select((dump, index) => Explain(index + 1, dump, findSymbols));
-
-    private BlackboxGeometry Geometry => box.Geometry;
-
-    private IEnumerable<WriteBlock> Blocks => withBlocks ? box.Blocks : [];
+    private IEnumerable<WriteBlock> Blocks => withBlocks ? report.Box.Blocks : [];
 
     public void WriteText(TextPage page)
     {
-        string damage = box.Damage.Count == 0 ? "" : ", and damage";
+        string damage = report.Box.Damage.Count == 0 ? "" : ", and damage";
         page.Line(
-            dumps.Count == 0 && damage == "" ? "the blackbox is empty"
-            : $"the blackbox holds {dumps.Count} {(dumps.Count == 1 ? "dump" : "dumps")}{damage}",
+            report.Count == 0 && damage == "" ? "the blackbox is empty"
+            : $"the blackbox holds {report.Count} {(report.Count == 1 ? "dump" : "dumps")}{damage}",
             Style.Bold);
         page.Section(
             "dumps, the primary failure first",
-            Listed.Select(dump => new[]
+            report.Dumps.Select(dump => new[]
             {
                 $"{dump.Number}", $"{dump.Size} bytes", dump.Report.Complete ? null : "incomplete",
                 dump.Report.Headline,
@@ -39,13 +29,13 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
             Style.Bold, Style.Plain, Style.Yellow, Style.Plain);
         page.Section(
             "damaged: no good header covers these, and they were read all the same",
-            box.Damage.Select(range => new[] { range.ToString(), "" }), Style.Yellow, Style.Plain);
+            report.Box.Damage.Select(range => new[] { range.ToString(), "" }), Style.Yellow, Style.Plain);
 
         string?[][] geometry =
         [
             ["devices", Geometry.Spec],
             ["start", Geometry.Start == 0 ? null : $"0x{Geometry.Start:x} in the image"],
-            ["in use", $"{box.Raw.Length}{(Geometry.Size is int size ? $" of {size}" : "")} bytes"],
+            ["in use", $"{report.Box.Raw.Length}{(Geometry.Size is int size ? $" of {size}" : "")} bytes"],
             ["write block", $"{Geometry.BlockSize} bytes, of which {Geometry.MetadataSize} are metadata"],
             ["erase", Geometry.Headers == 2 ? "not needed: two headers to a block" : "needed: one header to a block"],
             ["erase block", Geometry.EraseSize > 0 ? $"{Geometry.EraseSize / Geometry.BlockSize} write blocks" : null],
@@ -65,21 +55,21 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
         json.WriteIfKnown("devices", Geometry.Spec);
         json.WriteIfKnown("size", Geometry.Size);
         json.WriteNumber("start", Geometry.Start);
-        json.WriteNumber("used", box.Raw.Length);
+        json.WriteNumber("used", report.Box.Raw.Length);
         json.WriteNumber("block_size", Geometry.BlockSize);
         json.WriteNumber("metadata_size", Geometry.MetadataSize);
         json.WriteBoolean("needs_erase", Geometry.Headers == 1);
         json.WriteIfKnown("erase_size", Geometry.EraseSize > 0 ? Geometry.EraseSize : null);
         json.WriteIfKnown("erased_byte", Geometry.Erased);
         json.WriteEndObject();
-        json.WriteObjects("dumps", Listed, dump =>
+        json.WriteObjects("dumps", report.Dumps, dump =>
         {
             json.WriteNumber("number", dump.Number);
             json.WriteNumber("size", dump.Size);
             json.WriteBoolean("complete", dump.Report.Complete);
             json.WriteString("headline", dump.Report.Headline);
         });
-        json.WriteObjects("damaged", box.Damage, range =>
+        json.WriteObjects("damaged", report.Box.Damage, range =>
         {
             json.WriteNumber("position", range.Position);
             json.WriteNumber("size", range.Size);
@@ -98,16 +88,7 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
         }
     }
 
-    private static Entry Explain(int number, BlackboxDump dump, Func<string?, ISymbols?> findSymbols)
-    {
-        CrashData data = DumpReader.Read(new StoredState(null, [], null).ToDump(new(dump, null)));
-        return new(
-            number, dump.Stream.Length, ReportBuilder.Build(data, findSymbols(data.BuildId), ReportSettings.Brief));
-    }
-
     private IEnumerable<string> HeadersOf(WriteBlock block) => block.Bytes[..Geometry.MetadataSize].ToArray()
         .Chunk(BlockHeader.Size)
         .Select(header => StoredCrash.IsBlank(header) ? "(blank)" : Encoding.Latin1.GetString(header).TrimEnd('\n'));
-
-    private sealed record Entry(int Number, int Size, Report Report);
 }

@@ -1,36 +1,33 @@
-using DspExc.Readers.Linux;
 using DspExc.Readers.Model;
 
 namespace DspExc.Readers.Text;
 
-/// <summary>Reads one kind of print. Each keeps its own open crash, so that kinds may be interleaved.</summary>
-internal interface ILogParser
-{
-    /// <summary>Moves past what starts here when it is this parser's, and otherwise stays.</summary>
-    bool TryRead(ref Cursor cursor);
-
-    /// <summary>Hands over the open crash.</summary>
-    void Close();
-}
-
 /// <summary>The crashes found in a log so far.</summary>
-internal sealed class Findings
+internal sealed class LogFindings
 {
     public const int MaxCrashes = 1000;
 
     /// <summary>Parts that lie more characters apart are not of one crash.</summary>
     public const int MaxDistance = 16 * 1024;
 
-    private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage)> found = [];
+    private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage, bool MayRepeat)> found = [];
 
     public bool IsFull => found.Count > MaxCrashes;
 
-    public bool IsEmpty => found.Count == 0;
+    /// <summary>Reads a whole dump that the log holds. It is the result when no crash was printed.</summary>
+    public Func<CrashData>? EmbeddedDump { get; set; }
+
+    /// <summary>The result when the log holds neither.</summary>
+    public CrashData? Timeout { get; set; }
 
     public List<string> Notes { get; } = [];
 
     public void Add(string format, Crash crash, params IReadOnlyList<string> damage) =>
-        found.Add((format, crash, damage));
+        found.Add((format, crash, damage, MayRepeat: false));
+
+    /// <summary>For a printer that may print an old record again. Other crashes that look alike happened twice.</summary>
+    public void AddRepeatable(string format, Crash crash, IReadOnlyList<string> damage) =>
+        found.Add((format, crash, damage, MayRepeat: true));
 
     public void Note(string note)
     {
@@ -40,17 +37,20 @@ internal sealed class Findings
         }
     }
 
-    public CrashData ToCrashData()
+    /// <summary>Null when nothing was found.</summary>
+    public CrashData? ToCrashData()
     {
+        if (found.Count == 0)
+        {
+            return EmbeddedDump?.Invoke() ?? Timeout;
+        }
+
         var ordered = found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
         var data = new CrashData { Format = ordered[0].Format, OneIncident = false };
         data.Notes.AddRange(Notes);
-        foreach ((string format, Crash crash, IReadOnlyList<string> damage) in ordered)
+        foreach ((_, Crash crash, IReadOnlyList<string> damage, bool mayRepeat) in ordered)
         {
-            // Only the kernel prints an old record again. When Zephyr prints the same twice, it crashed twice.
-            int original = format is KernelOops.Ipc3Format or KernelOops.Ipc4Format
-                ? data.Crashes.FindIndex(earlier => IsSameRecord(earlier, crash))
-                : -1;
+            int original = mayRepeat ? data.Crashes.FindIndex(earlier => IsSameRecord(earlier, crash)) : -1;
             data.Crashes.Add(original < 0 ? crash : crash with { RepeatOf = original });
             if (original < 0 && crash.Context.Registers is not null)
             {

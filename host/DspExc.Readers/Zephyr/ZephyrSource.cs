@@ -1,0 +1,18 @@
+using DspExc.Readers.Recognition;
+using DspExc.Readers.Text;
+
+namespace DspExc.Readers.Zephyr;
+
+/// <summary>Zephyr's fatal errors and coredumps.</summary>
+internal static class ZephyrSource
+{
+    public static LogFormat Log { get; } = new(
+        ["EXCCAUSE", "VADDR", "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:"],
+        findings => new ZephyrParser(findings));
+
+    public static CrashSource Create() => new("a Zephyr log or coredump")
+    {
+        Binaries = [new(ZephyrDump.Recognises, file => ZephyrDump.ReadFile(file, ZephyrDump.Format, isSlot: false))],
+        Logs = [Log],
+    };
+}

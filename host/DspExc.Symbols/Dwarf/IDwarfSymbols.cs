@@ -1,0 +1,8 @@
+namespace DspExc.Symbols.Dwarf;
+
+/// <summary>Symbols that DWARF describes.</summary>
+internal interface IDwarfSymbols : ISymbols
+{
+    /// <summary>The unit and the functions that hold an address; null when DWARF does not cover it.</summary>
+    CodePlace? FindPlace(uint address);
+}
