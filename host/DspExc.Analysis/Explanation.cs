@@ -12,15 +12,15 @@ namespace DspExc.Analysis;
 /// <summary>What <c>dspexc show</c> says about a file.</summary>
 public sealed class Explanation
 {
-    private readonly Report report;
+    private readonly Report _report;
 
-    private Explanation(Report report) => this.report = report;
+    private Explanation(Report report) => _report = report;
 
     /// <summary>The diagnosis of the primary crash, or that there is none, as one plain line.</summary>
-    public string Headline => SafeText.Line(report.Headline);
+    public string Headline => SafeText.Line(_report.Headline);
 
     /// <summary>Whether all arrived undamaged. When not, the text and the JSON say what is missing.</summary>
-    public bool IsComplete => report.Complete;
+    public bool IsComplete => _report.Complete;
 
     /// <summary>Explains a dump, or any other input that <c>dspexc show</c> reads.</summary>
     /// <param name="path">The file.</param>
@@ -45,7 +45,7 @@ public sealed class Explanation
     public string ToText()
     {
         using var text = new StringWriter { NewLine = "\n" };
-        TextReport.Write(report, text);
+        TextReport.Write(_report, text);
         return text.ToString();
     }
 
@@ -54,7 +54,7 @@ public sealed class Explanation
     public string ToJson()
     {
         using var json = new MemoryStream();
-        JsonReport.Write(report, json);
+        JsonReport.Write(_report, json);
         return Encoding.UTF8.GetString(json.ToArray());
     }
 

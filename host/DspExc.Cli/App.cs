@@ -30,10 +30,10 @@ internal static class App
 
         // A file name may start with @, so there are no response files.
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
-        if (Misuse.Find(parsed) is string misuse)
+        if (UsageMistake.Find(parsed) is string mistake)
         {
             string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-            terminal.Tell($"{misuse} See 'dspexc {command}--help'.");
+            terminal.Tell($"{mistake} See 'dspexc {command}--help'.");
             return ExitCode.Usage;
         }
 

@@ -12,19 +12,19 @@ internal readonly record struct AddressRange(long Start, long End)
 /// <remarks>Add every range, then call <see cref="Sort"/>. After that, any thread may search.</remarks>
 internal sealed class AddressMap(int capacity = 0)
 {
-    private readonly List<Item> items = new(capacity);
+    private readonly List<Item> _items = new(capacity);
 
     public void Add(AddressRange range, int value)
     {
         if (range.Start is >= 0 and <= uint.MaxValue && range.End > range.Start)
         {
-            items.Add(new((uint)range.Start, (uint)Math.Min(range.End - 1, uint.MaxValue), value, (uint)items.Count));
+            _items.Add(new((uint)range.Start, (uint)Math.Min(range.End - 1, uint.MaxValue), value, (uint)_items.Count));
         }
     }
 
     public AddressMap Sort()
     {
-        Span<Item> sorted = CollectionsMarshal.AsSpan(items);
+        Span<Item> sorted = CollectionsMarshal.AsSpan(_items);
         sorted.Sort();
         uint reach = 0;
         foreach (ref Item item in sorted)
@@ -40,20 +40,20 @@ internal sealed class AddressMap(int capacity = 0)
     {
         for (int index = CountUpTo(address); (index = HolderBefore(index, address)) >= 0;)
         {
-            yield return items[index].Value;
+            yield return _items[index].Value;
         }
     }
 
     /// <summary>The first of <see cref="Find"/>, or -1.</summary>
     public int FindNearest(uint address) =>
-        HolderBefore(CountUpTo(address), address) is int index and >= 0 ? items[index].Value : -1;
+        HolderBefore(CountUpTo(address), address) is int index and >= 0 ? _items[index].Value : -1;
 
     /// <summary>The last item before <paramref name="end"/> that holds the address, or -1.</summary>
     private int HolderBefore(int end, uint address)
     {
-        for (int index = end - 1; index >= 0 && items[index].Reach >= address; index--)
+        for (int index = end - 1; index >= 0 && _items[index].Reach >= address; index--)
         {
-            if (address <= items[index].Last)
+            if (address <= _items[index].Last)
             {
                 return index;
             }
@@ -65,10 +65,10 @@ internal sealed class AddressMap(int capacity = 0)
     private int CountUpTo(uint start)
     {
         int low = 0;
-        for (int high = items.Count; low < high;)
+        for (int high = _items.Count; low < high;)
         {
             int middle = (low + high) / 2;
-            (low, high) = items[middle].Start <= start ? (middle + 1, high) : (low, middle);
+            (low, high) = _items[middle].Start <= start ? (middle + 1, high) : (low, middle);
         }
 
         return low;

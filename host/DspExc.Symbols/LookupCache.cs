@@ -8,24 +8,24 @@ internal sealed class LookupCache<TKey, TValue>(Func<TKey, TValue> find)
 {
     private const int Capacity = 1 << 16;
 
-    private readonly ConcurrentDictionary<TKey, TValue> answers = new();
-    private int added;
+    private readonly ConcurrentDictionary<TKey, TValue> _answers = new();
+    private int _added;
 
     public TValue this[TKey key]
     {
         get
         {
-            if (answers.TryGetValue(key, out TValue? answer))
+            if (_answers.TryGetValue(key, out TValue? answer))
             {
                 return answer;
             }
 
-            if (Interlocked.Increment(ref added) % Capacity == 0)
+            if (Interlocked.Increment(ref _added) % Capacity == 0)
             {
-                answers.Clear();
+                _answers.Clear();
             }
 
-            return answers[key] = find(key);
+            return _answers[key] = find(key);
         }
     }
 }

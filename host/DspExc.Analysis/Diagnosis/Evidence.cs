@@ -10,12 +10,12 @@ internal sealed class Evidence
 {
     private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
 
-    private readonly bool elfIsTrusted;
+    private readonly bool _elfIsTrusted;
 
-    public Evidence(Crash crash, Target target, Unwound unwound, Backtrace backtrace, bool elfIsTrusted)
+    public Evidence(Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted)
     {
         (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
-        this.elfIsTrusted = elfIsTrusted;
+        _elfIsTrusted = elfIsTrusted;
         Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
         Cause = IsFault ? crash.ExcCause : null;
@@ -39,7 +39,7 @@ internal sealed class Evidence
 
     public Target Target { get; }
 
-    public Unwound Unwound { get; }
+    public UnwoundStack Unwound { get; }
 
     public Backtrace Backtrace { get; }
 
@@ -85,7 +85,7 @@ internal sealed class Evidence
     {
         Span<byte> captured = stackalloc byte[1];
         Span<byte> linked = stackalloc byte[1];
-        for (uint address = start; elfIsTrusted && address != start + (uint)length; address++)
+        for (uint address = start; _elfIsTrusted && address != start + (uint)length; address++)
         {
             if (Target.InCode(address) is uint code && Crash.Context.Memory.Read(address, captured) == 1
                 && Target.Symbols!.Image.Read(code, linked) == 1 && captured[0] != linked[0])

@@ -6,23 +6,23 @@ namespace DspExc.Analysis.Diagnosis;
 /// <summary>Who holds and who waits for each lock.</summary>
 internal sealed class LockGraph
 {
-    private readonly CrashData data;
-    private readonly ISymbols? symbols;
-    private readonly Dictionary<uint, LockState> locks = [];
-    private readonly Dictionary<uint, ThreadContext> threads = [];
-    private readonly List<ThreadContext> cycle;
+    private readonly CrashData _data;
+    private readonly ISymbols? _symbols;
+    private readonly Dictionary<uint, LockState> _locks = [];
+    private readonly Dictionary<uint, ThreadContext> _threads = [];
+    private readonly List<ThreadContext> _cycle;
 
     public LockGraph(CrashData data, ISymbols? symbols)
     {
-        (this.data, this.symbols) = (data, symbols);
-        data.Locks.ForEach(state => locks.TryAdd(state.Id, state));
+        (_data, _symbols) = (data, symbols);
+        data.Locks.ForEach(state => _locks.TryAdd(state.Id, state));
         foreach (ThreadContext thread in data.Threads.Where(thread => thread.Id is not null))
         {
-            threads.TryAdd(thread.Id!.Value, thread);
+            _threads.TryAdd(thread.Id!.Value, thread);
         }
 
-        cycle = FindCycle();
-        Cycle = [.. cycle.Select(thread => new LockWait(NameOf(thread), AwaitedBy(thread)!, NameOf(Blocker(thread)!)))];
+        _cycle = FindCycle();
+        Cycle = [.. _cycle.Select(thread => new LockWait(NameOf(thread), AwaitedBy(thread)!, NameOf(Blocker(thread)!)))];
     }
 
     /// <summary>One deadlock, or nothing. It is the one that a crashed thread leads to, if there is one.</summary>
@@ -38,14 +38,14 @@ internal sealed class LockGraph
 
     /// <summary>The holder of the lock that <paramref name="thread"/> waits for.</summary>
     public ThreadContext? Blocker(ThreadContext thread) =>
-        thread.WaitsFor is uint id && locks.GetValueOrDefault(id)?.Owner is uint owner
-            ? threads.GetValueOrDefault(owner)
+        thread.WaitsFor is uint id && _locks.GetValueOrDefault(id)?.Owner is uint owner
+            ? _threads.GetValueOrDefault(owner)
             : null;
 
     public IReadOnlyList<LockReport> Report()
     {
-        ILookup<uint?, string> waiters = data.Threads.ToLookup(thread => thread.WaitsFor, NameOf);
-        return [.. data.Locks.Select(state =>
+        ILookup<uint?, string> waiters = _data.Threads.ToLookup(thread => thread.WaitsFor, NameOf);
+        return [.. _data.Locks.Select(state =>
             new LockReport(NameOfLock(state.Id), state.Id, Owner(state), [.. waiters[state.Id]]))];
     }
 
@@ -65,17 +65,17 @@ internal sealed class LockGraph
     }
 
     private string NameOfLock(uint id) =>
-        locks.GetValueOrDefault(id)?.Name is { Length: > 0 } name ? name
-        : symbols?.FindSymbol(id)?.Describe(id) ?? $"0x{id:x8}";
+        _locks.GetValueOrDefault(id)?.Name is { Length: > 0 } name ? name
+        : _symbols?.FindSymbol(id)?.Describe(id) ?? $"0x{id:x8}";
 
     private string? Owner(LockState state) => state.Owner is not uint owner ? null
-        : threads.TryGetValue(owner, out ThreadContext? thread) ? NameOf(thread)
+        : _threads.TryGetValue(owner, out ThreadContext? thread) ? NameOf(thread)
         : $"0x{owner:x8}";
 
     private List<ThreadContext> FindCycle()
     {
         HashSet<ThreadContext> seen = new(ReferenceEqualityComparer.Instance);
-        foreach (ThreadContext start in data.Crashes.Select(crash => crash.Context).Concat(data.Threads))
+        foreach (ThreadContext start in _data.Crashes.Select(crash => crash.Context).Concat(_data.Threads))
         {
             List<ThreadContext> path = [];
             ThreadContext? next = start;

@@ -8,7 +8,7 @@ namespace DspExc.Analysis.Exports;
 /// <param name="open">Called late, so that an input that turns out to be no log leaves an older file alone.</param>
 internal sealed class CavsLogWriter(Func<Stream> open) : ILogSink, IDisposable
 {
-    private Stream? output;
+    private Stream? _output;
 
     public void Write(in LogEvent entry)
     {
@@ -21,10 +21,10 @@ internal sealed class CavsLogWriter(Func<Stream> open) : ILogSink, IDisposable
             BinaryPrimitives.WriteUInt32LittleEndian(bytes[(StreamItem.HeaderSize + (4 * word))..], entry.Words[word]);
         }
 
-        (output ??= open()).Write(bytes);
+        (_output ??= open()).Write(bytes);
     }
 
-    public void Flush() => (output ??= open()).Flush();
+    public void Flush() => (_output ??= open()).Flush();
 
-    public void Dispose() => output?.Dispose();
+    public void Dispose() => _output?.Dispose();
 }

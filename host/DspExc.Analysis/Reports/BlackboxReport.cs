@@ -10,14 +10,14 @@ internal sealed class BlackboxReport(Blackbox box, Func<string?, ISymbols?> find
 {
     private const int MaxListed = 1000;
 
-    private readonly List<BlackboxDump> dumps = BlackboxDump.FindAll(box);
+    private readonly List<BlackboxDump> _dumps = BlackboxDump.FindAll(box);
 
     public Blackbox Box => box;
 
-    public int Count => dumps.Count;
+    public int Count => _dumps.Count;
 
     public IEnumerable<Entry> Dumps =>
-        dumps.Take(MaxListed).Select((dump, index) => Explain(index + 1, dump, findSymbols));
+        _dumps.Take(MaxListed).Select((dump, index) => Explain(index + 1, dump, findSymbols));
 
     private static Entry Explain(int number, BlackboxDump dump, Func<string?, ISymbols?> findSymbols)
     {

@@ -10,26 +10,26 @@ namespace DspExc.Analysis.Reports;
 /// <summary>Turns what an input recorded, and the ELF if there is one, into the report.</summary>
 internal sealed class ReportBuilder
 {
-    private readonly CrashData data;
-    private readonly ISymbols? symbols;
-    private readonly ReportSettings settings;
-    private readonly StringTable strings;
-    private readonly Unwinder unwinder;
-    private readonly Symbolizer symbolizer;
-    private readonly LockGraph locks;
-    private readonly bool? elfMatches;
+    private readonly CrashData _data;
+    private readonly ISymbols? _symbols;
+    private readonly ReportSettings _settings;
+    private readonly StringTable _strings;
+    private readonly Unwinder _unwinder;
+    private readonly Symbolizer _symbolizer;
+    private readonly LockGraph _locks;
+    private readonly bool? _elfMatches;
 
     /// <summary>A context can be a crash's, a thread and a core's; it is unwound once.</summary>
-    private readonly Dictionary<ThreadContext, Backtrace> backtraces = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<ThreadContext, Backtrace> _backtraces = new(ReferenceEqualityComparer.Instance);
 
     private ReportBuilder(CrashData data, ISymbols? symbols, ReportSettings settings)
     {
-        (this.data, this.symbols, this.settings) = (data, symbols, settings);
-        strings = StringTable.From(symbols);
-        unwinder = new Unwinder(data.Regions, symbols);
-        symbolizer = new Symbolizer(settings);
-        elfMatches = symbols?.Matches(data.BuildId);
-        locks = new LockGraph(data, elfMatches == false ? null : symbols);
+        (_data, _symbols, _settings) = (data, symbols, settings);
+        _strings = StringTable.From(symbols);
+        _unwinder = new Unwinder(data.Regions, symbols);
+        _symbolizer = new Symbolizer(settings);
+        _elfMatches = symbols?.Matches(data.BuildId);
+        _locks = new LockGraph(data, _elfMatches == false ? null : symbols);
     }
 
     public static Report Build(CrashData data, ISymbols? symbols, ReportSettings settings) =>
@@ -37,39 +37,39 @@ internal sealed class ReportBuilder
 
     private Report Build()
     {
-        List<CrashReport> crashes = [.. data.Crashes.Select(Explain)];
-        HashSet<ThreadContext> crashed = new(backtraces.Keys, ReferenceEqualityComparer.Instance);
-        IEnumerable<ThreadContext> threads = data.Threads
+        List<CrashReport> crashes = [.. _data.Crashes.Select(Explain)];
+        HashSet<ThreadContext> crashed = new(_backtraces.Keys, ReferenceEqualityComparer.Instance);
+        IEnumerable<ThreadContext> threads = _data.Threads
             .OrderBy(thread => crashed.Contains(thread) ? int.MinValue : thread.Core ?? -1);
         return new Report
         {
-            Format = data.Format,
-            Headline = Headlines.Of(data, crashes, locks.Deadlock()),
-            Complete = data.Complete,
-            Warnings = elfMatches == false
-                ? [.. data.Warnings, $"the ELF is build {symbols!.BuildId}, but the firmware was build {data.BuildId}"]
-                : data.Warnings,
-            Notes = data.Notes,
-            BuildId = data.BuildId,
-            ElfPath = symbols?.Path,
-            ElfMatches = elfMatches,
-            CapturedAt = data.CapturedAt,
-            Trigger = data.Trigger,
+            Format = _data.Format,
+            Headline = Headlines.Of(_data, crashes, _locks.Deadlock()),
+            Complete = _data.Complete,
+            Warnings = _elfMatches == false
+                ? [.. _data.Warnings, $"the ELF is build {_symbols!.BuildId}, but the firmware was build {_data.BuildId}"]
+                : _data.Warnings,
+            Notes = _data.Notes,
+            BuildId = _data.BuildId,
+            ElfPath = _symbols?.Path,
+            ElfMatches = _elfMatches,
+            CapturedAt = _data.CapturedAt,
+            Trigger = _data.Trigger,
             Crashes = crashes,
-            OneIncident = data.OneIncident,
-            Threads = settings.Threads
+            OneIncident = _data.OneIncident,
+            Threads = _settings.Threads
                 ? [.. threads.Select(thread => Describe(thread, crashed.Contains(thread)))]
                 : [],
-            Cores = [.. data.Cores.Select(Describe)],
-            Locks = locks.Report(),
-            LockCycle = locks.Cycle,
-            Regions = data.Regions,
-            History = data.History is { } boots && settings.Threads
-                ? BootHistory.Explain(boots, id => symbols?.Matches(id) == false ? null : symbols)
+            Cores = [.. _data.Cores.Select(Describe)],
+            Locks = _locks.Report(),
+            LockCycle = _locks.Cycle,
+            Regions = _data.Regions,
+            History = _data.History is { } boots && _settings.Threads
+                ? BootHistory.Explain(boots, id => _symbols?.Matches(id) == false ? null : _symbols)
                 : null,
-            Log = [.. data.Log.TakeLast(settings.LogLines).Select(record => strings.Format(record, data.ClockHz))],
-            Timeline = data.ClockHz is uint hz and > 0
-                ? [.. data.Events.Select(moment =>
+            Log = [.. _data.Log.TakeLast(_settings.LogLines).Select(record => _strings.Format(record, _data.ClockHz))],
+            Timeline = _data.ClockHz is uint hz and > 0
+                ? [.. _data.Events.Select(moment =>
                     new TimelineEvent(moment.Kind, moment.Core, (double)moment.Timestamp / hz))]
                 : [],
         };
@@ -77,22 +77,22 @@ internal sealed class ReportBuilder
 
     private CrashReport Explain(Crash crash)
     {
-        Target target = unwinder.TargetOf(crash.Context);
-        Unwound unwound = unwinder.Unwind(crash);
-        Backtrace backtrace = symbolizer.Describe(unwound, target, withSource: true);
+        Target target = _unwinder.TargetOf(crash.Context);
+        UnwoundStack unwound = _unwinder.Unwind(crash);
+        Backtrace backtrace = _symbolizer.Describe(unwound, target, withSource: true);
         if (RtosPanic.Of(crash.Panic) is not null && StartsInSystemCallStub(backtrace, target))
         {
             unwound = backtrace.Frames[0].Inlined ? unwound : unwound with { Frames = [.. unwound.Frames.Skip(1)] };
             backtrace = backtrace with { Frames = [.. backtrace.Frames.Skip(1)] };
         }
 
-        backtraces[crash.Context] = backtrace;
-        var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: elfMatches != false);
+        _backtraces[crash.Context] = backtrace;
+        var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: _elfMatches != false);
         PanicInfo? panic = crash.Panic is null ? null
-            : RtosPanic.Of(crash.Panic) is null ? strings.Describe(crash.Panic)
-            : RtosPanicText.Describe(crash.Panic, elfMatches == false ? crash.Context.Memory : target);
+            : RtosPanic.Of(crash.Panic) is null ? _strings.Describe(crash.Panic)
+            : RtosPanicText.Describe(crash.Panic, _elfMatches == false ? crash.Context.Memory : target);
         string? component = ComponentOf(crash.Context);
-        Conclusion conclusion = Diagnoser.Diagnose(evidence, panic, component, locks);
+        Conclusion conclusion = Diagnoser.Diagnose(evidence, panic, component, _locks);
         return new CrashReport
         {
             Crash = crash,
@@ -109,13 +109,13 @@ internal sealed class ReportBuilder
             Panic = panic,
             Backtrace = backtrace,
             Instruction = evidence.InstructionText,
-            Seconds = data.ClockHz > 0 ? (double?)crash.Timestamp / data.ClockHz : null,
-            Registers = settings.Registers ? MachineState.Registers(evidence) : [],
-            Coprocessors = settings.Registers
+            Seconds = _data.ClockHz > 0 ? (double?)crash.Timestamp / _data.ClockHz : null,
+            Registers = _settings.Registers ? MachineState.Registers(evidence) : [],
+            Coprocessors = _settings.Registers
                 ? [.. crash.Context.Coprocessors.Select(state =>
-                    Coprocessors.Describe(state, elfMatches == false ? null : symbols))]
+                    CoprocessorLayout.Describe(state, _elfMatches == false ? null : _symbols))]
                 : [],
-            Stack = settings.Stack ? MachineState.Stack(evidence) : [],
+            Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
         };
     }
 
@@ -135,8 +135,8 @@ internal sealed class ReportBuilder
             Crashed = crashed,
             Component = ComponentOf(thread),
             Backtrace = backtrace,
-            Stack = StackRules.Use(thread, backtrace, symbols),
-            WaitsFor = locks.AwaitedBy(thread),
+            Stack = StackRules.Use(thread, backtrace, _symbols),
+            WaitsFor = _locks.AwaitedBy(thread),
             Note = thread.Note,
         };
     }
@@ -145,13 +145,13 @@ internal sealed class ReportBuilder
         core.Core,
         core.Status,
         core.Context?.Name,
-        core.Context is not null && settings.Threads ? BacktraceOf(core.Context) : Backtrace.None,
+        core.Context is not null && _settings.Threads ? BacktraceOf(core.Context) : Backtrace.None,
         core.DroppedLogEntries);
 
-    private Backtrace BacktraceOf(ThreadContext context) => backtraces.GetValueOrDefault(context)
-        ?? (backtraces[context] = symbolizer.Describe(
-            unwinder.Unwind(context), unwinder.TargetOf(context), withSource: false));
+    private Backtrace BacktraceOf(ThreadContext context) => _backtraces.GetValueOrDefault(context)
+        ?? (_backtraces[context] = _symbolizer.Describe(
+            _unwinder.Unwind(context), _unwinder.TargetOf(context), withSource: false));
 
     private string? ComponentOf(ThreadContext context) =>
-        context.Component is uint id and not 0 ? strings.ComponentName(id) : null;
+        context.Component is uint id and not 0 ? _strings.ComponentName(id) : null;
 }

@@ -9,7 +9,7 @@ internal sealed class SourceFiles(IReadOnlyList<KeyValuePair<string, string>> ma
     private const long MaxFileSize = 16 << 20;
     private const int MaxLineLength = 300;
 
-    private readonly Dictionary<string, byte[]?> files = [];
+    private readonly Dictionary<string, byte[]?> _files = [];
 
     public string? LineAt(SourceLocation location)
     {
@@ -18,9 +18,9 @@ internal sealed class SourceFiles(IReadOnlyList<KeyValuePair<string, string>> ma
             return null;
         }
 
-        if (!files.TryGetValue(path, out byte[]? bytes))
+        if (!_files.TryGetValue(path, out byte[]? bytes))
         {
-            bytes = files[path] =
+            bytes = _files[path] =
                 Candidates(path, location.File).Select(Read).FirstOrDefault(found => found is not null);
         }
 

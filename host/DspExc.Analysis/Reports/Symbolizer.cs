@@ -10,9 +10,9 @@ internal sealed class Symbolizer(ReportSettings settings)
     private const int FramesWithVariables = 1000;
     private const int FramesWithSource = 32;
 
-    private readonly SourceFiles? sources = settings.Source ? new SourceFiles(settings.SourceMap) : null;
+    private readonly SourceFiles? _sources = settings.Source ? new SourceFiles(settings.SourceMap) : null;
 
-    public Backtrace Describe(Unwound unwound, Target target, bool withSource)
+    public Backtrace Describe(UnwoundStack unwound, Target target, bool withSource)
     {
         FrameState[] states = settings.Arguments && target.Symbols is not null ? States(unwound, target) : [];
         var frames = new List<Frame>(unwound.Frames.Count);
@@ -43,7 +43,7 @@ internal sealed class Symbolizer(ReportSettings settings)
                         ? LockGraph.NameOf(outer.Context)
                         : null,
                     MadeSystemCall = inline == 0 && physical.MadeSystemCall,
-                    SourceText = withSource && frames.Count < FramesWithSource ? sources?.LineAt(place) : null,
+                    SourceText = withSource && frames.Count < FramesWithSource ? _sources?.LineAt(place) : null,
                     Variables = hasVariables
                         ? target.Symbols!.ReadVariables(states[index], inline, target, settings.Locals)
                         : [],
@@ -54,7 +54,7 @@ internal sealed class Symbolizer(ReportSettings settings)
         return new Backtrace(frames, unwound.End);
     }
 
-    private static FrameState[] States(Unwound unwound, Target target)
+    private static FrameState[] States(UnwoundStack unwound, Target target)
     {
         var states = new FrameState[Math.Min(unwound.Frames.Count, FramesWithVariables)];
         for (int index = states.Length - 1; index >= 0; index--)

@@ -20,7 +20,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
     private static readonly byte[] PageStart = Encoding.UTF8.GetBytes(HtmlPage.Start);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
-    public Findings Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
+    public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
     {
         List<string> files = inputs.Files;
         var crashes = new List<Occurrence>?[files.Count];
@@ -44,7 +44,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
 
             fileIsDone();
         });
-        return new Findings(
+        return new ScanResult(
             [.. crashes.SelectMany(found => found ?? [])],
             [.. inputs.Unreadable, .. failures.OfType<UnreadableFile>()],
             crashes.Count(found => found is []));
@@ -141,7 +141,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         {
             File = path,
             Time = DateTimeOffset.FromUnixTimeMilliseconds((report.CapturedAt ?? written).ToUnixTimeMilliseconds()),
-            Signature = isDeadlock ? Signer.OfDeadlock(report, symbols) : "no-answer",
+            Signature = isDeadlock ? SignatureBuilder.OfDeadlock(report, symbols) : "no-answer",
             Kind = CrashKind.Hang.Word(),
             Cause = isDeadlock ? "deadlock" : "no-answer",
             Summary = shown.Headline,
@@ -161,18 +161,18 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         {
             if (crash.Crash.RepeatOf is null)
             {
-                var signer = new Signer(report, crash, symbols);
+                var signature = new SignatureBuilder(report, crash, symbols);
                 string summary = shown.Crashes[index].Summary;
                 found.Add(silence with
                 {
                     InputLine = crash.Crash.InputLine,
-                    Signature = signer.Sign(),
+                    Signature = signature.Build(),
                     Kind = crash.Crash.Kind.Word(),
                     Cause = crash.Cause,
                     Summary = summary.Length > MaxSummary ? summary[..MaxSummary] + "..." : summary,
                     Core = crash.Crash.Core,
                     Component = crash.Component,
-                    Location = signer.Location,
+                    Location = signature.Location,
                     Frames = crash.Backtrace.Frames.Count,
                     Secondary = report.OneIncident ? report.Crashes.Count - 1 : 0,
                 });

@@ -7,8 +7,8 @@ internal sealed class InputFiles
 
     private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
 
-    private readonly HashSet<string> seen = [];
-    private readonly List<string> links = [];
+    private readonly HashSet<string> _seen = [];
+    private readonly List<string> _links = [];
 
     public InputFiles(IEnumerable<string> paths)
     {
@@ -29,12 +29,12 @@ internal sealed class InputFiles
         }
 
         // Last, so that a file is known by its own name and not by that of a link such as "latest".
-        foreach (string link in links.Order(StringComparer.Ordinal))
+        foreach (string link in _links.Order(StringComparer.Ordinal))
         {
             Guarded(link, () =>
             {
                 if (File.ResolveLinkTarget(Path.GetFullPath(link), returnFinalTarget: true) is { } target
-                    && seen.Add(target.FullName))
+                    && _seen.Add(target.FullName))
                 {
                     Files.Add(link);
                 }
@@ -72,9 +72,9 @@ internal sealed class InputFiles
     {
         if (IsLink(file))
         {
-            links.Add(path);
+            _links.Add(path);
         }
-        else if (seen.Add(file.FullName))
+        else if (_seen.Add(file.FullName))
         {
             Files.Add(path);
         }

@@ -14,7 +14,7 @@ internal sealed record Occurrence
     /// <summary>When it was captured, or else when its file was last written.</summary>
     public required DateTimeOffset Time { get; init; }
 
-    /// <summary>Its own, which may differ from its group's; see <see cref="Signatures"/>.</summary>
+    /// <summary>Its own, which may differ from its group's; see <see cref="SignatureSet"/>.</summary>
     public required string Signature { get; init; }
 
     public required string Kind { get; init; }
@@ -48,9 +48,9 @@ internal sealed record UnreadableFile(string File, string Reason, string? Merged
 /// <param name="Crashes">Each incident.</param>
 /// <param name="Unreadable">Files that may hold a crash, and could not be read.</param>
 /// <param name="WithoutCrash">How many were read and hold none.</param>
-internal sealed record Findings(List<Occurrence> Crashes, List<UnreadableFile> Unreadable, int WithoutCrash)
+internal sealed record ScanResult(List<Occurrence> Crashes, List<UnreadableFile> Unreadable, int WithoutCrash)
 {
     /// <summary>The summaries of another run may hold values, and cannot be made again without its files.</summary>
-    public Findings WithoutSummaries() =>
+    public ScanResult WithoutSummaries() =>
         this with { Crashes = Crashes.ConvertAll(crash => crash with { Summary = crash.Cause }) };
 }

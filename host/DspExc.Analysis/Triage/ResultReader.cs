@@ -10,20 +10,20 @@ internal static class ResultReader
 {
     private const int MaxSize = 256 << 20;
 
-    public static Findings Read(string path)
+    public static ScanResult Read(string path)
     {
         ReadOnlyMemory<byte> bytes = ReadBytes(path);
         try
         {
-            var findings = new Findings([], [], 0);
+            var scanned = new ScanResult([], [], 0);
             var reader = new Utf8JsonReader(bytes.Span, new() { AllowMultipleValues = true });
             while (reader.Read())
             {
                 using var document = JsonDocument.ParseValue(ref reader);
-                findings = Add(findings, document.RootElement, path);
+                scanned = Add(scanned, document.RootElement, path);
             }
 
-            return findings;
+            return scanned;
         }
         catch (Exception failure)
             when (failure is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
@@ -59,7 +59,7 @@ internal static class ResultReader
         return Encoding.UTF8.GetBytes(text.ReadToEnd());
     }
 
-    private static Findings Add(Findings findings, JsonElement root, string path)
+    private static ScanResult Add(ScanResult scanned, JsonElement root, string path)
     {
         if (root.GetProperty("schema").GetInt32() is int schema and not TriageJson.Schema)
         {
@@ -68,25 +68,25 @@ internal static class ResultReader
 
         if (!root.TryGetProperty("groups", out JsonElement groups))
         {
-            findings.Crashes.Add(ReadCrash(root, path));
-            return findings;
+            scanned.Crashes.Add(ReadCrash(root, path));
+            return scanned;
         }
 
-        findings.Crashes.AddRange(groups.EnumerateArray()
+        scanned.Crashes.AddRange(groups.EnumerateArray()
             .SelectMany(group => group.GetProperty("crashes").EnumerateArray())
             .Select(crash => ReadCrash(crash, path)));
-        findings.Unreadable.AddRange(root.GetProperty("unreadable").EnumerateArray().Select(file =>
+        scanned.Unreadable.AddRange(root.GetProperty("unreadable").EnumerateArray().Select(file =>
             new UnreadableFile(Required(file, "file"), Required(file, "reason"), Text(file, "merged_from") ?? path)));
-        return findings with
+        return scanned with
         {
-            WithoutCrash = findings.WithoutCrash + Math.Max(0, Field(root, "files_without_crash")?.GetInt32() ?? 0),
+            WithoutCrash = scanned.WithoutCrash + Math.Max(0, Property(root, "files_without_crash")?.GetInt32() ?? 0),
         };
     }
 
     private static Occurrence ReadCrash(JsonElement crash, string path) => new()
     {
         File = Required(crash, "file"),
-        InputLine = Field(crash, "input_line")?.GetInt64(),
+        InputLine = Property(crash, "input_line")?.GetInt64(),
         MergedFrom = Text(crash, "merged_from") ?? path,
         Time = DateTimeOffset.Parse(Required(crash, "time"), null, DateTimeStyles.AssumeUniversal),
         Signature = Required(crash, "signature"),
@@ -94,7 +94,7 @@ internal static class ResultReader
         Cause = Required(crash, "cause"),
         Summary = Required(crash, "summary"),
         Location = Text(crash, "location"),
-        Core = Field(crash, "core")?.GetInt32(),
+        Core = Property(crash, "core")?.GetInt32(),
         Component = Text(crash, "component"),
         BuildId = Text(crash, "build_id"),
         Complete = crash.GetProperty("complete").GetBoolean(),
@@ -103,10 +103,10 @@ internal static class ResultReader
         Secondary = crash.GetProperty("secondary_count").GetInt32(),
     };
 
-    private static JsonElement? Field(JsonElement parent, string name) =>
+    private static JsonElement? Property(JsonElement parent, string name) =>
         parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
 
-    private static string? Text(JsonElement parent, string name) => Field(parent, name)?.GetString();
+    private static string? Text(JsonElement parent, string name) => Property(parent, name)?.GetString();
 
     private static string Required(JsonElement parent, string name) =>
         Text(parent, name) ?? throw new KeyNotFoundException(name);

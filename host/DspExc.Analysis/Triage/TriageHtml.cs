@@ -14,17 +14,17 @@ internal sealed class TriageHtml
     private const int Bars = 24;
     private const int BarHeight = 20;
 
-    private readonly TriageResult result;
-    private readonly Func<Occurrence, Report?> explain;
-    private readonly Markup html;
-    private readonly DateTimeOffset first;
-    private readonly DateTimeOffset last;
+    private readonly TriageResult _result;
+    private readonly Func<Occurrence, Report?> _explain;
+    private readonly Markup _html;
+    private readonly DateTimeOffset _first;
+    private readonly DateTimeOffset _last;
 
     private TriageHtml(TriageResult result, Func<Occurrence, Report?> explain, Markup html)
     {
-        (this.result, this.explain, this.html) = (result, explain, html);
-        first = result.Groups.Select(group => group.FirstSeen).DefaultIfEmpty().Min();
-        last = result.Groups.Select(group => group.LastSeen).DefaultIfEmpty().Max();
+        (_result, _explain, _html) = (result, explain, html);
+        _first = result.Groups.Select(group => group.FirstSeen).DefaultIfEmpty().Min();
+        _last = result.Groups.Select(group => group.LastSeen).DefaultIfEmpty().Max();
     }
 
     public static void Write(TriageResult result, Func<Occurrence, Report?> explain, TextWriter output) =>
@@ -32,38 +32,38 @@ internal sealed class TriageHtml
 
     private void Write()
     {
-        bool failed = result.Gone is null ? result.Groups.Count > 0 : result.NewGroups > 0;
-        html.Line($"<header class='{(failed ? "failed" : "")}'><h1>{TriageText.Headline(result)}</h1>");
-        if (result.Groups.Count > 0)
+        bool failed = _result.Gone is null ? _result.Groups.Count > 0 : _result.NewGroups > 0;
+        _html.Line($"<header class='{(failed ? "failed" : "")}'><h1>{TriageText.Headline(_result)}</h1>");
+        if (_result.Groups.Count > 0)
         {
-            html.Line($"<ul class='facts'><li>first <b>{first.Stamp()}</b><li>last <b>{last.Stamp()}</b></ul>");
+            _html.Line($"<ul class='facts'><li>first <b>{_first.Stamp()}</b><li>last <b>{_last.Stamp()}</b></ul>");
         }
 
-        html.Line($"</header>");
-        if (result.Groups.Count > 0 || result.Gone?.Count > 0)
+        _html.Line($"</header>");
+        if (_result.Groups.Count > 0 || _result.Gone?.Count > 0)
         {
             WriteGroups();
         }
 
-        WriteTable("Unreadable", [.. result.Unreadable.Select(file =>
+        WriteTable("Unreadable", [.. _result.Unreadable.Select(file =>
             (TriageText.Where(file.File, null, file.MergedFrom), file.Reason))]);
-        html.Line($"<footer>{TriageText.Footer(result)}</footer>");
+        _html.Line($"<footer>{TriageText.Footer(_result)}</footer>");
     }
 
     private void WriteGroups()
     {
-        html.Line($"""
+        _html.Line($"""
             <section><h2>Groups</h2><div class='controls'><output id='group-count'></output>
             <input type='search' id='group-filter' placeholder='Filter (press /)' aria-label='Filter the groups'></div>
             <div id='groups' class='box'><table><thead><tr>
             <th class='number' data-type='number' aria-sort='descending'><button>Count</button>
             """);
-        if (result.Gone is not null)
+        if (_result.Gone is not null)
         {
-            html.Line($"<th data-type='text'><button>Status</button>");
+            _html.Line($"<th data-type='text'><button>Status</button>");
         }
 
-        html.Line($"""
+        _html.Line($"""
             <th data-type='text'><button>Diagnosis</button><th data-type='text'><button>Components</button>
             <th class='number' data-type='number'><button>Builds</button><th class='dim'>Over time
             <th data-type='number'><button>First seen</button><th data-type='number'><button>Last seen</button>
@@ -71,16 +71,16 @@ internal sealed class TriageHtml
             """);
         HashSet<string> explained =
         [
-            .. result.Groups.OrderBy(group => group.Status != GroupStatus.New).Take(MaxExamples)
+            .. _result.Groups.OrderBy(group => group.Status != GroupStatus.New).Take(MaxExamples)
                 .Select(group => group.Signature),
         ];
-        foreach ((int index, CrashGroup group) in result.Groups.Concat(result.Gone ?? []).Index())
+        foreach ((int index, CrashGroup group) in _result.Groups.Concat(_result.Gone ?? []).Index())
         {
             WriteRow(group, hidden: index >= MaxExamples);
             WriteExample(group, explained.Contains(group.Signature));
         }
 
-        html.Line($"""
+        _html.Line($"""
             </table></div><button id='more' type='button' hidden>Show more</button></section>
             <dialog aria-label='Example'><button class='close' type='button'>Close (Esc)</button>
             <div id='example'></div></dialog>
@@ -90,13 +90,13 @@ internal sealed class TriageHtml
     private void WriteRow(CrashGroup group, bool hidden)
     {
         bool isGone = group.Status == GroupStatus.Gone;
-        html.Line($"<tr {(hidden ? "hidden" : "")}><td class='number'><b>{(isGone ? 0 : group.Crashes.Count)}</b>");
+        _html.Line($"<tr {(hidden ? "hidden" : "")}><td class='number'><b>{(isGone ? 0 : group.Crashes.Count)}</b>");
         if (group.Status is GroupStatus status)
         {
-            html.Line($"<td data-key='{(int)status}'><span class='tag {group.StatusWord}'>{group.StatusWord}</span>");
+            _html.Line($"<td data-key='{(int)status}'><span class='tag {group.StatusWord}'>{group.StatusWord}</span>");
         }
 
-        html.Line($"""
+        _html.Line($"""
             <td class='wide'><button>{group.Example.Summary}</button> <code>{group.Signature}</code>
             <td class='components'>{TriageText.Some(Modules(group))}<td class='number'>{group.Builds.Count}<td>
             """);
@@ -107,7 +107,7 @@ internal sealed class TriageHtml
 
         foreach (DateTimeOffset time in new[] { group.FirstSeen, group.LastSeen })
         {
-            html.Line($"<td class='dim' data-key='{time.ToUnixTimeMilliseconds()}'>{time.UtcDateTime:MMM d HH:mm}");
+            _html.Line($"<td class='dim' data-key='{time.ToUnixTimeMilliseconds()}'>{time.UtcDateTime:MMM d HH:mm}");
         }
     }
 
@@ -118,22 +118,22 @@ internal sealed class TriageHtml
     /// <summary>All rows share the time axis; each is scaled to its own highest bar.</summary>
     private void WriteBars(CrashGroup group)
     {
-        double span = (last - first).Ticks + 1.0;
+        double span = (_last - _first).Ticks + 1.0;
         var counts = group.Crashes
-            .CountBy(crash => Math.Min(Bars - 1, (int)((crash.Time - first).Ticks / span * Bars))).ToList();
+            .CountBy(crash => Math.Min(Bars - 1, (int)((crash.Time - _first).Ticks / span * Bars))).ToList();
         int most = counts.Max(bar => bar.Value);
         string path = string.Concat(counts.OrderBy(bar => bar.Key).Select(bar =>
             $"M{(5 * bar.Key) + 2} {BarHeight + 1}v-{Math.Max(2, BarHeight * (long)bar.Value / most)}"));
-        html.Line($"<svg class='spark' role='img'><title>up to {most} in a bar</title><path d='{path}'/></svg>");
+        _html.Line($"<svg class='spark' role='img'><title>up to {most} in a bar</title><path d='{path}'/></svg>");
     }
 
     private void WriteExample(CrashGroup group, bool hasRoom)
     {
-        html.Line($"<template>");
+        _html.Line($"<template>");
         Occurrence? local = group.LocalExample;
-        if (hasRoom && local is not null && explain(local) is Report report)
+        if (hasRoom && local is not null && _explain(local) is Report report)
         {
-            new HtmlReport(report, html).Write();
+            new HtmlReport(report, _html).Write();
         }
         else
         {
@@ -141,8 +141,8 @@ internal sealed class TriageHtml
                 : local is null ? "Its files were read in another run."
                 : hasRoom ? "Its file could not be read again."
                 : $"The page holds the reports of {MaxExamples} groups.";
-            html.Line($"<header><h1>{group.Example.Summary}</h1></header>");
-            html.Line($"<p>{why} Run <code>dspexc show</code> on the example.</p>");
+            _html.Line($"<header><h1>{group.Example.Summary}</h1></header>");
+            _html.Line($"<p>{why} Run <code>dspexc show</code> on the example.</p>");
         }
 
         WriteTable("Group", [
@@ -155,7 +155,7 @@ internal sealed class TriageHtml
             WriteTable("Crashes", [.. group.Crashes.Select(crash => (crash.Time.Stamp(), TriageText.Where(crash)))]);
         }
 
-        html.Line($"</template>");
+        _html.Line($"</template>");
     }
 
     private void WriteTable(string heading, List<(string, string)> rows)
@@ -165,17 +165,17 @@ internal sealed class TriageHtml
             return;
         }
 
-        html.Line($"<section><h2>{heading}</h2><div class='box scroll' tabindex='0'><table>");
+        _html.Line($"<section><h2>{heading}</h2><div class='box scroll' tabindex='0'><table>");
         foreach ((string left, string right) in rows.Take(MaxRows))
         {
-            html.Line($"<tr><td>{left}<td class='wide'>{right}");
+            _html.Line($"<tr><td>{left}<td class='wide'>{right}");
         }
 
         if (rows.Count > MaxRows)
         {
-            html.Line($"<tr><td class='dim' colspan='2'>and {rows.Count - MaxRows} more, which --json lists");
+            _html.Line($"<tr><td class='dim' colspan='2'>and {rows.Count - MaxRows} more, which --json lists");
         }
 
-        html.Line($"</table></div></section>");
+        _html.Line($"</table></div></section>");
     }
 }

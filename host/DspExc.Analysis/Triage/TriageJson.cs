@@ -13,7 +13,7 @@ internal sealed class TriageJson(Utf8JsonWriter json)
     private static readonly JsonWriterOptions Compact = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
     public static void Write(TriageResult result, Stream output) =>
-        StorageJson.Write(output, json => new TriageJson(json).WriteResult(result));
+        JsonOutput.Write(output, json => new TriageJson(json).WriteResult(result));
 
     /// <summary>One crash a line, each with its group.</summary>
     public static void WriteLines(TriageResult result, Stream output)

@@ -39,7 +39,7 @@ internal sealed class TriageResult
 {
     /// <param name="parts">What was read here, and the results of other runs.</param>
     /// <param name="baseline">The crashes of an earlier result.</param>
-    public TriageResult(IReadOnlyList<Findings> parts, IReadOnlyList<Occurrence>? baseline = null)
+    public TriageResult(IReadOnlyList<ScanResult> parts, IReadOnlyList<Occurrence>? baseline = null)
     {
         // Results that overlap, or one that is merged twice, count each crash once.
         List<Occurrence> crashes =
@@ -61,7 +61,7 @@ internal sealed class TriageResult
         }
 
         // A group is known when it would join one of the baseline's, were the two results merged.
-        var both = new Signatures(crashes.Concat(baseline).Select(crash => crash.Signature));
+        var both = new SignatureSet(crashes.Concat(baseline).Select(crash => crash.Signature));
         HashSet<string> before = [.. Bugs(baseline)];
         HashSet<string> now = [.. Bugs(crashes)];
         Groups =
@@ -95,7 +95,7 @@ internal sealed class TriageResult
 
     private static List<CrashGroup> Group(IReadOnlyList<Occurrence> crashes)
     {
-        var signatures = new Signatures(crashes.Select(crash => crash.Signature));
+        var signatures = new SignatureSet(crashes.Select(crash => crash.Signature));
         return
         [
             .. crashes.OrderBy(crash => crash.File, StringComparer.Ordinal)

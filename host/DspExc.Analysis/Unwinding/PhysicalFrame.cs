@@ -46,4 +46,4 @@ internal enum Arrival
 /// <param name="Frames">Innermost first.</param>
 /// <param name="End">Why there are no more.</param>
 /// <param name="Arrival">How control reached the first. After a call, the second is the frame that made it.</param>
-internal sealed record Unwound(IReadOnlyList<PhysicalFrame> Frames, string End, Arrival Arrival = Arrival.Normal);
+internal sealed record UnwoundStack(IReadOnlyList<PhysicalFrame> Frames, string End, Arrival Arrival = Arrival.Normal);

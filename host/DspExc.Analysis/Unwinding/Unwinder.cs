@@ -14,9 +14,9 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private const int MaxFrames = 20_000;
 
     /// <summary>Of all backtraces together, since any number of threads can claim one deep stack.</summary>
-    private int framesLeft = 100_000;
+    private int _framesLeft = 100_000;
 
-    private int FrameLimit => Math.Clamp(framesLeft, MinFrames, MaxFrames);
+    private int FrameLimit => Math.Clamp(_framesLeft, MinFrames, MaxFrames);
 
     public Target TargetOf(ThreadContext context) => new(context, regions, symbols);
 
@@ -34,28 +34,28 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             ? rotated with { WindowBase = (uint)new ProcessorState(ps).OldWindowBase }
             : crash.Context.Registers;
 
-    public Unwound Unwind(ThreadContext context)
+    public UnwoundStack Unwind(ThreadContext context)
     {
         List<PhysicalFrame> frames = [];
         string end = Walk(TargetOf(context), FrameTrust.Context, frames);
         end = ContinueInInterrupted(context, frames, end);
-        framesLeft -= frames.Count;
-        return new Unwound(frames, end);
+        _framesLeft -= frames.Count;
+        return new UnwoundStack(frames, end);
     }
 
-    public Unwound Unwind(Crash crash)
+    public UnwoundStack Unwind(Crash crash)
     {
-        Unwound all = WithRecordedFrames(crash);
+        UnwoundStack all = WithRecordedFrames(crash);
         int own = RtosPanic.Of(crash.Panic)?.OwnFrames ?? 0;
         bool leadsToCaller = own > 0 && all.Frames.Count > own
             && all.Frames.Skip(1).Take(own).All(frame => frame is { IsCaller: true, Trust: not FrameTrust.Scan });
         return leadsToCaller ? all with { Frames = [.. all.Frames.Skip(own)] } : all;
     }
 
-    private Unwound WithRecordedFrames(Crash crash)
+    private UnwoundStack WithRecordedFrames(Crash crash)
     {
-        Unwound own = FromRegisters(crash);
-        framesLeft -= own.Frames.Count;
+        UnwoundStack own = FromRegisters(crash);
+        _framesLeft -= own.Frames.Count;
 
         // Zephyr starts from a0, so before ENTRY it passes over the frame that made the call. Our recorder does not.
         PhysicalFrame? passedOver = own.Frames is [{ BeforeEntry: true }, var caller, ..]
@@ -83,12 +83,12 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
                 PhysicalFrame.Bare(frame.Pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = frames.Count > 0 });
         }
 
-        return new Unwound(frames, "the firmware recorded no more frames", own.Arrival);
+        return new UnwoundStack(frames, "the firmware recorded no more frames", own.Arrival);
 
         bool IsFirstRecorded(PhysicalFrame frame) => frame.Pc == crash.RecordedFrames[0].Pc;
     }
 
-    private Unwound FromRegisters(Crash crash)
+    private UnwoundStack FromRegisters(Crash crash)
     {
         Target target = TargetOf(crash.Context);
         Registers registers = crash.Context.Registers ?? new Registers();
@@ -104,7 +104,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         uint? pc = crash.PcIsStale ? null : crash.FaultPc ?? registers.Pc;
         if (pc is null && registers.A(0) is null)
         {
-            return new Unwound(
+            return new UnwoundStack(
                 frames, crash.PcIsStale ? "the PC is stale and a0 was not captured" : Backtrace.None.End);
         }
 
@@ -129,11 +129,11 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             end = new WindowWalk(target, registers, frames, FrameLimit).Run(pc, FrameTrust.Context, arrival);
         }
 
-        return new Unwound(frames, ContinueInInterrupted(crash.Context, frames, end), arrival);
+        return new UnwoundStack(frames, ContinueInInterrupted(crash.Context, frames, end), arrival);
     }
 
     /// <summary>The handler's frame holds the faulting PC, or that plus 3, as its return address.</summary>
-    private Unwound ThroughDumpRoutine(Target target, Registers registers, uint faultPc)
+    private UnwoundStack ThroughDumpRoutine(Target target, Registers registers, uint faultPc)
     {
         List<PhysicalFrame> frames = [];
         string end = new WindowWalk(target, registers with { Special = [new("epc1", faultPc)] }, frames, FrameLimit)
@@ -145,10 +145,10 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         }
 
         return index < 0
-            ? new Unwound(
+            ? new UnwoundStack(
                 [PhysicalFrame.Bare(faultPc, FrameTrust.Context)],
                 registers.A(0) is null ? "a0 was not captured" : "the dump routine's frames do not lead to the fault")
-            : new Unwound(
+            : new UnwoundStack(
                 [new PhysicalFrame(faultPc, FrameTrust.Context, frames[index].A), .. frames[(index + 1)..]], end);
     }
 

@@ -15,11 +15,11 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
 
     private const uint MaxFrameSize = 1 << 20;
 
-    private readonly HashSet<uint> visited = [];
-    private uint codeRegion;
+    private readonly HashSet<uint> _visited = [];
+    private uint _codeRegion;
 
     /// <summary>The highest SP that was found on the stack; a scan starts there.</summary>
-    private uint? lastGoodSp;
+    private uint? _lastGoodSp;
 
     /// <summary>
     /// The window whose a0 an overflow handler had stored, and then used as scratch, when it faulted.
@@ -38,7 +38,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             a[index] = registers.A(index);
         }
 
-        codeRegion = CodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
+        _codeRegion = CodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
         if (SavedA0 is uint saved && MayBeLink(saved) && !(a[0] is uint own && MayBeLink(own)))
         {
             a[0] = saved;
@@ -115,7 +115,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     {
         if (window.A[1] is uint sp && window.Linked && (target.ReadWord(sp) ?? target.ReadWord(sp - 16)) is not null)
         {
-            lastGoodSp = sp;
+            _lastGoodSp = sp;
         }
 
         if (window.A[0] is not uint link)
@@ -160,7 +160,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     {
         if (window.A[1] is uint sp)
         {
-            visited.Add(sp);
+            _visited.Add(sp);
         }
     }
 
@@ -219,7 +219,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             return new Window(a, source, null, false, "SP was not captured");
         }
 
-        if (visited.Contains(sp))
+        if (_visited.Contains(sp))
         {
             return new Window(a, source, null, false, $"the chain of frames loops at 0x{sp:x8}");
         }
@@ -245,12 +245,12 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
 
     private Window? Scan()
     {
-        if (StackScanner.Next(target, lastGoodSp, IsReturnAddress) is not uint slot)
+        if (StackScanner.Next(target, _lastGoodSp, IsReturnAddress) is not uint slot)
         {
             return null;
         }
 
-        lastGoodSp = slot + 16;
+        _lastGoodSp = slot + 16;
         var a = new uint?[16];
         a[0] = target.ReadWord(slot);
         a[1] = target.ReadWord(slot + 4) is uint sp && IsAbove(sp, slot + 16) ? sp : null;
@@ -265,7 +265,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     private static bool IsAbove(uint? outer, uint inner) =>
         outer is uint sp && sp % 4 == 0 && CacheAlias.Near(inner, sp) - inner is > 0 and <= MaxFrameSize;
 
-    private uint ReturnAddress(uint link) => codeRegion | (link & AddressBits);
+    private uint ReturnAddress(uint link) => _codeRegion | (link & AddressBits);
 
     /// <summary>A return address lacks its top two bits, and a wild PC cannot supply them.</summary>
     private uint CodeRegion(uint? pc)

@@ -12,7 +12,7 @@ namespace DspExc.Analysis.Views;
 internal sealed class JsonReport(Utf8JsonWriter json)
 {
     public static void Write(Report report, Stream output) =>
-        StorageJson.Write(output, json => new JsonReport(json).WriteReport(report));
+        JsonOutput.Write(output, json => new JsonReport(json).WriteReport(report));
 
     private void WriteReport(Report report)
     {

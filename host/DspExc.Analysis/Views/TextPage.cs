@@ -21,10 +21,10 @@ internal sealed class TextPage(TextWriter output, bool colour)
     /// <summary>A longer cell sticks out, and does not widen its column.</summary>
     private const int MaxColumnWidth = 48;
 
-    private bool gapIsDue;
+    private bool _gapIsDue;
 
     /// <summary>Leaves one empty line before whatever comes next.</summary>
-    public void Gap() => gapIsDue = true;
+    public void Gap() => _gapIsDue = true;
 
     public void Heading(string text)
     {
@@ -88,10 +88,10 @@ internal sealed class TextPage(TextWriter output, bool colour)
 
     private void StartLine()
     {
-        if (gapIsDue)
+        if (_gapIsDue)
         {
             output.WriteLine();
-            gapIsDue = false;
+            _gapIsDue = false;
         }
     }
 

@@ -8,10 +8,10 @@ namespace DspExc.Analysis.Views;
 /// <summary>The report for a terminal: the answer, then its evidence, then the rest of the system.</summary>
 internal sealed class TextReport(Report report, TextPage page, bool everything)
 {
-    private readonly int distinctCrashes = report.Crashes.Count(crash => crash.Crash.RepeatOf is null);
+    private readonly int _distinctCrashes = report.Crashes.Count(crash => crash.Crash.RepeatOf is null);
 
     /// <summary>Separate crashes of a log each have their registers; those of one incident come last.</summary>
-    private bool RegistersComeLast => report.OneIncident || distinctCrashes == 1;
+    private bool RegistersComeLast => report.OneIncident || _distinctCrashes == 1;
 
     /// <param name="report">What to write.</param>
     /// <param name="output">Where.</param>
@@ -40,9 +40,9 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         new TextSystem(report, page, everything).Write();
         if (RegistersComeLast)
         {
-            foreach (CrashReport crash in report.Crashes.Take(everything ? distinctCrashes : 1))
+            foreach (CrashReport crash in report.Crashes.Take(everything ? _distinctCrashes : 1))
             {
-                string whose = distinctCrashes > 1 ? $" of core {crash.Crash.Core}" : "";
+                string whose = _distinctCrashes > 1 ? $" of core {crash.Crash.Core}" : "";
                 TextMachineState.Write(crash, whose, page, everything);
             }
         }
@@ -54,14 +54,14 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
     /// <summary>What must not be missed by someone who reads only the top.</summary>
     private void WriteCaveats()
     {
-        if (distinctCrashes > 1)
+        if (_distinctCrashes > 1)
         {
             int[] cores = [.. report.Crashes.Skip(1).Select(crash => crash.Crash.Core).OfType<int>().Order()];
             int hangs = report.Crashes.Count(crash => crash.Crash.Kind == CrashKind.Hang);
             string verb = hangs == 0 ? "crashed" : hangs == report.Crashes.Count ? "hung" : "stopped";
             page.Line(report.OneIncident && cores.Length > 0
                 ? $"{Headlines.Cores(cores)} {verb} too; see below"
-                : $"this is the first of {distinctCrashes} crashes in the input");
+                : $"this is the first of {_distinctCrashes} crashes in the input");
         }
 
         int[] silent = [.. report.Cores.Where(core => core.Status == CoreStatus.NoAnswer).Select(core => core.Core)];

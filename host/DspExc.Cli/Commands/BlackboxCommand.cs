@@ -75,7 +75,7 @@ internal static class BlackboxCommand
                 var view = new BlackboxView(new BlackboxReport(box, findSymbols), parsed.GetValue(blocks));
                 if (parsed.GetValue(json))
                 {
-                    terminal.Print(() => StorageJson.Write(terminal.Output, view.WriteJson));
+                    terminal.Print(() => JsonOutput.Write(terminal.Output, view.WriteJson));
                 }
                 else
                 {

@@ -78,7 +78,7 @@ internal static class DemoCommand
     {
         if (asJson)
         {
-            StorageJson.Write(terminal.Output, json => json.WriteObjects("scenarios", DemoScenario.All, row =>
+            JsonOutput.Write(terminal.Output, json => json.WriteObjects("scenarios", DemoScenario.All, row =>
             {
                 json.WriteString("name", row.Name);
                 json.WriteString("description", row.Description);

@@ -110,7 +110,7 @@ internal static class HistoryCommand
     {
         if (asJson)
         {
-            StorageJson.Write(terminal.Output, writer => BootViews.WriteJson(history, writer));
+            JsonOutput.Write(terminal.Output, writer => BootViews.WriteJson(history, writer));
             return;
         }
 

@@ -13,46 +13,46 @@ internal sealed class TriageCommand
     /// <summary>Not 1, so that a CI job can tell a new bug from a run that failed.</summary>
     private const int NewGroupExitCode = 4;
 
-    private readonly Argument<string[]> paths = new("DIR")
+    private readonly Argument<string[]> _paths = new("DIR")
     {
         Description = "Directories, searched recursively, or files",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<string[]> symbols = new("--symbols")
+    private readonly Option<string[]> _symbols = new("--symbols")
     {
         Description = "A directory in which to find ELFs by build id, besides DIR; may be repeated",
         HelpName = "DIR",
     };
 
-    private readonly Option<string> elf = new("--elf")
+    private readonly Option<string> _elf = new("--elf")
     {
         Description = "The ELF for inputs of its build, and for those that name no build",
         HelpName = "ELF",
     };
 
-    private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON" };
+    private readonly Option<bool> _json = new("--json") { Description = "Print the result as JSON" };
 
-    private readonly Option<bool> jsonLines = new("--jsonl") { Description = "Print one crash a line, as JSON Lines" };
+    private readonly Option<bool> _jsonLines = new("--jsonl") { Description = "Print one crash a line, as JSON Lines" };
 
-    private readonly Option<string> html = new("--html")
+    private readonly Option<string> _html = new("--html")
     {
         Description = "Also write a self-contained page, with each group's example",
         HelpName = "OUT",
     };
 
-    private readonly Option<string> baseline = new("--baseline")
+    private readonly Option<string> _baseline = new("--baseline")
     {
         Description = "An earlier result, against which groups are new, known or gone",
         HelpName = "FILE",
     };
 
-    private readonly Option<bool> failOnNew = new("--fail-on-new")
+    private readonly Option<bool> _failOnNew = new("--fail-on-new")
     {
         Description = $"Exit with {NewGroupExitCode} when a group is not in the baseline",
     };
 
-    private readonly Option<string[]> merge = new("--merge")
+    private readonly Option<string[]> _merge = new("--merge")
     {
         Description = "Add the crashes in the results of other runs",
         HelpName = "FILE...",
@@ -60,7 +60,7 @@ internal sealed class TriageCommand
         Arity = ArgumentArity.OneOrMore,
     };
 
-    private readonly Option<bool> redact = new("--redact")
+    private readonly Option<bool> _redact = new("--redact")
     {
         Description = "Leave out memory contents, register and argument values, log messages and source",
     };
@@ -72,8 +72,8 @@ internal sealed class TriageCommand
             "triage",
             "Group many dumps and logs by their bug.\nExample: dspexc triage dumps --symbols builds --html night.html")
         {
-            triage.paths, triage.symbols, triage.elf, triage.json, triage.jsonLines, triage.html, triage.baseline,
-            triage.failOnNew, triage.merge, triage.redact,
+            triage._paths, triage._symbols, triage._elf, triage._json, triage._jsonLines, triage._html, triage._baseline,
+            triage._failOnNew, triage._merge, triage._redact,
         };
         command.SetAction((parsed, token) => Task.FromResult(triage.Run(parsed, terminal, token)));
         return command;
@@ -81,24 +81,24 @@ internal sealed class TriageCommand
 
     private int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellationToken)
     {
-        string[] roots = parsed.GetValue(paths) ?? [];
-        string[] merged = parsed.GetValue(merge) ?? [];
-        if (Misuse(parsed, roots, merged) is string misuse)
+        string[] roots = parsed.GetValue(_paths) ?? [];
+        string[] merged = parsed.GetValue(_merge) ?? [];
+        if (FindMistake(parsed, roots, merged) is string mistake)
         {
-            throw new UsageException($"{misuse}. See 'dspexc triage --help'.");
+            throw new UsageException($"{mistake}. See 'dspexc triage --help'.");
         }
 
         // Whatever can be refused is refused before the long part.
-        Findings? before = parsed.GetValue(baseline) is string earlier ? ReadResult(earlier, terminal) : null;
-        List<Findings> parts = [.. merged.Select(path => ReadResult(path, terminal))];
-        if (parsed.GetValue(redact))
+        ScanResult? before = parsed.GetValue(_baseline) is string earlier ? ReadResult(earlier, terminal) : null;
+        List<ScanResult> parts = [.. merged.Select(path => ReadResult(path, terminal))];
+        if (parsed.GetValue(_redact))
         {
             before = before?.WithoutSummaries();
             parts = parts.ConvertAll(part => part.WithoutSummaries());
         }
 
         var inputs = new InputFiles(roots);
-        var scanner = new CrashScanner(SymbolFinder(parsed, roots), parsed.GetValue(redact));
+        var scanner = new CrashScanner(SymbolFinder(parsed, roots), parsed.GetValue(_redact));
         using (var progress = new ProgressBar(terminal, inputs.Files.Count))
         {
             parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));
@@ -106,13 +106,13 @@ internal sealed class TriageCommand
 
         var result = new TriageResult(parts, before?.Crashes);
         terminal.Print(() => Print(result, parsed, terminal));
-        if (parsed.GetValue(html) is string page)
+        if (parsed.GetValue(_html) is string page)
         {
             using var output = new StreamWriter(page);
             TriageHtml.Write(result, scanner.Explain, output);
         }
 
-        if (parsed.GetValue(failOnNew) && result.NewGroups > 0)
+        if (parsed.GetValue(_failOnNew) && result.NewGroups > 0)
         {
             terminal.Tell($"groups that are not in the baseline: {result.NewGroups}");
             return NewGroupExitCode;
@@ -121,31 +121,31 @@ internal sealed class TriageCommand
         return ExitCode.Success;
     }
 
-    private static Findings ReadResult(string path, Terminal terminal)
+    private static ScanResult ReadResult(string path, Terminal terminal)
     {
         // A run that failed leaves an empty file, and so does --jsonl after a night with no crash.
-        Findings findings = ResultReader.Read(path);
-        if (findings.Crashes.Count == 0)
+        ScanResult scanned = ResultReader.Read(path);
+        if (scanned.Crashes.Count == 0)
         {
             terminal.Tell($"{path} holds no crash");
         }
 
-        return findings;
+        return scanned;
     }
 
-    private string? Misuse(ParseResult parsed, string[] roots, string[] merged) =>
+    private string? FindMistake(ParseResult parsed, string[] roots, string[] merged) =>
         roots.Length + merged.Length == 0 ? "Give a directory of dumps, or results to --merge"
-        : parsed.GetValue(json) && parsed.GetValue(jsonLines) ? "Give --json or --jsonl, not both"
-        : parsed.GetValue(failOnNew) && parsed.GetValue(baseline) is null ? "--fail-on-new needs a --baseline"
-        : parsed.GetValue(html) is "" ? "--html needs the name of a file"
-        : parsed.GetValue(html) is string page && ReportOptions.HoldsSomethingElse(page)
+        : parsed.GetValue(_json) && parsed.GetValue(_jsonLines) ? "Give --json or --jsonl, not both"
+        : parsed.GetValue(_failOnNew) && parsed.GetValue(_baseline) is null ? "--fail-on-new needs a --baseline"
+        : parsed.GetValue(_html) is "" ? "--html needs the name of a file"
+        : parsed.GetValue(_html) is string page && ReportOptions.HoldsSomethingElse(page)
             ? $"--html would overwrite {page}, which is no page; give another name"
         : null;
 
     private Func<string?, ISymbols?> SymbolFinder(ParseResult parsed, string[] roots)
     {
-        ISymbols? named = parsed.GetValue(elf) is string path ? ElfSymbols.Open(path) : null;
-        var given = new SymbolStore(parsed.GetValue(symbols) ?? []);
+        ISymbols? named = parsed.GetValue(_elf) is string path ? ElfSymbols.Open(path) : null;
+        var given = new SymbolStore(parsed.GetValue(_symbols) ?? []);
 
         // A store reads its directories at its first search, so this one costs nothing while the others answer.
         var amongInputs = new SymbolStore(roots.Where(Directory.Exists)) { Files = roots.Where(File.Exists) };
@@ -156,11 +156,11 @@ internal sealed class TriageCommand
 
     private void Print(TriageResult result, ParseResult parsed, Terminal terminal)
     {
-        if (parsed.GetValue(json))
+        if (parsed.GetValue(_json))
         {
             TriageJson.Write(result, terminal.Output);
         }
-        else if (parsed.GetValue(jsonLines))
+        else if (parsed.GetValue(_jsonLines))
         {
             TriageJson.WriteLines(result, terminal.Output);
             foreach (UnreadableFile file in result.Unreadable)

@@ -23,10 +23,10 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
 
     private static readonly TimeSpan LivePeriod = TimeSpan.FromMilliseconds(100);
 
-    private readonly LineBuffer lines = new(terminal.Output);
-    private readonly LogTally tally = new();
-    private readonly Lock gate = new();
-    private LogMerger? merger;
+    private readonly LineBuffer _lines = new(terminal.Output);
+    private readonly LogTally _tally = new();
+    private readonly Lock _gate = new();
+    private LogMerger? _merger;
 
     public async Task ReadAsync(string path, string[] dictionaries, CancellationToken cancellationToken)
     {
@@ -51,19 +51,19 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
 
         ILogDecoder decoder = dictionary switch
         {
-            LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), tally),
-            CsvDictionary csv => new CavsLogDecoder(csv, Start(csv, null), tally),
-            _ when isOurs => new FifoLogDecoder(table, Start(table, null), tally),
+            LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), _tally),
+            CsvDictionary csv => new CavsLogDecoder(csv, Start(csv, null), _tally),
+            _ when isOurs => new FifoLogDecoder(table, Start(table, null), _tally),
             _ when filter.Cores.Length > 0 => throw new UsageException("mtrace does not name cores; leave out --core"),
-            _ => new MtraceDecoder(lines, filter, tally),
+            _ => new MtraceDecoder(_lines, filter, _tally),
         };
-        await RunAsync(input.DecodeAsync(decoder, gate, cancellationToken), input.IsLive);
-        if (tally is { Entries: 0, Dumps: 0, DamagedBytes: > 0 })
+        await RunAsync(input.DecodeAsync(decoder, _gate, cancellationToken), input.IsLive);
+        if (_tally is { Entries: 0, Dumps: 0, DamagedBytes: > 0 })
         {
             throw LogFiles.NoEntries(input);
         }
 
-        if (decoder is FifoLogDecoder fifo && tally.Entries > 0)
+        if (decoder is FifoLogDecoder fifo && _tally.Entries > 0)
         {
             CheckElf(elf, fifo.Layout?.BuildId);
         }
@@ -103,17 +103,17 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
             string? booted = device.Split(':', 2) is ["qemu", string rest] ? EmulatorOptions.Parse(rest).Elf : null;
             ISymbols? elf = Pin(findElf(layout.BuildId, booted));
             CheckElf(elf, layout.BuildId);
-            lock (gate)
+            lock (_gate)
             {
-                merger?.Flush();
+                _merger?.Flush();
                 LogMerger sink = Start(StringTable.From(elf), layout.ClockHz);
-                decoders = [.. Enumerable.Range(0, layout.Cores).Select(n => new FifoLogDecoder(null, sink, tally, n))];
+                decoders = [.. Enumerable.Range(0, layout.Cores).Select(n => new FifoLogDecoder(null, sink, _tally, n))];
             }
         }
 
         void Drain(int core, ReadOnlySpan<byte> bytes)
         {
-            lock (gate)
+            lock (_gate)
             {
                 decoders[core].Decode(bytes, last: false);
             }
@@ -133,18 +133,18 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         ISymbols? elf = findElf(data.BuildId, null);
         LogMerger sink = Start(StringTable.From(elf), data.ClockHz);
         List<string> losses =
-            isWindow ? FifoLogDecoder.DecodeWindow(file, sink, tally) : FifoLogDecoder.DecodeDump(file, sink, tally);
+            isWindow ? FifoLogDecoder.DecodeWindow(file, sink, _tally) : FifoLogDecoder.DecodeDump(file, sink, _tally);
         sink.Flush();
         losses.ForEach(terminal.Tell);
         CheckElf(elf, data.BuildId);
 
         // The control blocks also count drops from before the tail, and those whose marker never found room.
-        tally.Dropped = Math.Max(tally.Dropped, data.Cores.Sum(core => (long)core.DroppedLogEntries));
+        _tally.Dropped = Math.Max(_tally.Dropped, data.Cores.Sum(core => (long)core.DroppedLogEntries));
         TellTally();
     }
 
     private LogMerger Start(ILogDictionary dictionary, ulong? inputClockHz) =>
-        merger = new(new LogPrinter(lines, filter, dictionary, clockHz ?? (inputClockHz > 0 ? inputClockHz : null)));
+        _merger = new(new LogPrinter(_lines, filter, dictionary, clockHz ?? (inputClockHz > 0 ? inputClockHz : null)));
 
     /// <summary>Waits for the work, showing a live log's lines as they come and the rest at the end.</summary>
     private async Task RunAsync(Task work, bool live)
@@ -153,10 +153,10 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         {
             while (live && await Task.WhenAny(work, Task.Delay(LivePeriod)) != work)
             {
-                lock (gate)
+                lock (_gate)
                 {
-                    merger?.Tick();
-                    lines.Flush();
+                    _merger?.Tick();
+                    _lines.Flush();
                 }
             }
 
@@ -164,10 +164,10 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         }
         finally
         {
-            lock (gate)
+            lock (_gate)
             {
-                merger?.Flush();
-                lines.Flush();
+                _merger?.Flush();
+                _lines.Flush();
             }
         }
     }
@@ -190,7 +190,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
 
     private void TellTally()
     {
-        foreach (string line in tally.Describe())
+        foreach (string line in _tally.Describe())
         {
             terminal.Tell(line);
         }

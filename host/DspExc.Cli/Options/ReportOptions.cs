@@ -15,36 +15,36 @@ internal sealed class ReportOptions
 {
     private const int PageLogLines = 5000;
 
-    private readonly Option<bool> json = new("--json") { Description = "Print the report as JSON" };
+    private readonly Option<bool> _json = new("--json") { Description = "Print the report as JSON" };
 
-    private readonly Option<bool> markdown = new("--markdown") { Description = "Print the report for a bug tracker" };
+    private readonly Option<bool> _markdown = new("--markdown") { Description = "Print the report for a bug tracker" };
 
-    private readonly Option<string> html = new("--html")
+    private readonly Option<string> _html = new("--html")
     {
         Description = "Also write the report as a self-contained page",
         HelpName = "OUT",
     };
 
-    private readonly Option<bool> redact = new("--redact")
+    private readonly Option<bool> _redact = new("--redact")
     {
         Description = "Leave out memory contents, register and argument values, log messages and source",
     };
 
-    private readonly Option<bool> all = new("--all")
+    private readonly Option<bool> _all = new("--all")
     {
         Description = "Also print every frame, every thread's backtrace, the whole log and raw memory",
     };
 
-    private readonly Option<bool> locals = new("--locals") { Description = "Show each frame's local variables" };
+    private readonly Option<bool> _locals = new("--locals") { Description = "Show each frame's local variables" };
 
-    private readonly Option<KeyValuePair<string, string>[]> sourceMap = new("--source-map")
+    private readonly Option<KeyValuePair<string, string>[]> _sourceMap = new("--source-map")
     {
         Description = "Look for sources that were built in OLD under NEW; may be repeated",
         HelpName = "OLD=NEW",
         CustomParser = ParseSourceMap,
     };
 
-    private readonly Option<bool> strict = new("--strict")
+    private readonly Option<bool> _strict = new("--strict")
     {
         Description = "Exit with 3 when the input is incomplete or damaged",
     };
@@ -52,22 +52,22 @@ internal sealed class ReportOptions
     public ReportOptions(Command command)
     {
         Symbols = new SymbolOptions(command);
-        foreach (Option option in new Option[] { json, markdown, html, redact, all, locals, sourceMap, strict })
+        foreach (Option option in new Option[] { _json, _markdown, _html, _redact, _all, _locals, _sourceMap, _strict })
         {
             command.Add(option);
         }
 
         command.Validators.Add(result =>
         {
-            if (result.GetValue(json) && result.GetValue(markdown))
+            if (result.GetValue(_json) && result.GetValue(_markdown))
             {
                 result.AddError("Give --json or --markdown, not both.");
             }
-            else if (result.GetResult(html) is { Tokens: [{ Value: "" }] })
+            else if (result.GetResult(_html) is { Tokens: [{ Value: "" }] })
             {
                 result.AddError("--html needs the name of a file.");
             }
-            else if (result.GetResult(html) is { Tokens: [{ Value: string path }] } && HoldsSomethingElse(path))
+            else if (result.GetResult(_html) is { Tokens: [{ Value: string path }] } && HoldsSomethingElse(path))
             {
                 result.AddError($"--html would overwrite {path}, which is no page; give another name.");
             }
@@ -87,33 +87,33 @@ internal sealed class ReportOptions
                 : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
         }
 
-        bool everything = parsed.GetValue(all);
+        bool everything = parsed.GetValue(_all);
         var settings = new ReportSettings
         {
-            Locals = parsed.GetValue(locals),
-            SourceMap = parsed.GetValue(sourceMap) ?? [],
+            Locals = parsed.GetValue(_locals),
+            SourceMap = parsed.GetValue(_sourceMap) ?? [],
             Stack = everything,
             LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
         };
         Report report = Build(settings);
         terminal.Print(Write);
-        if (parsed.GetValue(html) is string path)
+        if (parsed.GetValue(_html) is string path)
         {
             using var page = new StreamWriter(path);
             HtmlReport.Write(
                 Build(settings with { Stack = true, LogLines = Math.Max(settings.LogLines, PageLogLines) }), page);
         }
 
-        return parsed.GetValue(strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
+        return parsed.GetValue(_strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
 
         void Write()
         {
-            if (parsed.GetValue(json))
+            if (parsed.GetValue(_json))
             {
                 terminal.Out.Flush();
                 JsonReport.Write(report, terminal.Output);
             }
-            else if (parsed.GetValue(markdown))
+            else if (parsed.GetValue(_markdown))
             {
                 MarkdownReport.Write(report, terminal.Out);
             }
@@ -126,7 +126,7 @@ internal sealed class ReportOptions
         Report Build(ReportSettings wanted)
         {
             Report whole = ReportBuilder.Build(data, symbols, wanted);
-            return parsed.GetValue(redact) ? Redaction.Apply(whole) : whole;
+            return parsed.GetValue(_redact) ? Redaction.Apply(whole) : whole;
         }
     }
 

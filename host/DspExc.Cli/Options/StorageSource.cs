@@ -11,29 +11,29 @@ namespace DspExc.Cli.Options;
 /// <summary>What <c>history</c> and <c>blackbox</c> read: a device, or images of its memory.</summary>
 internal sealed class StorageSource
 {
-    private readonly Argument<string[]> images = new("IMAGE")
+    private readonly Argument<string[]> _images = new("IMAGE")
     {
         Description = "An image of the memory, as a debugger or programmer reads it; several are joined",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<string> device = DeviceOptions.Device();
+    private readonly Option<string> _device = DeviceOptions.Device();
 
-    private readonly Option<string> spec = new("--spec")
+    private readonly Option<string> _spec = new("--spec")
     {
         Description = "The pieces of the images to read. With several, a name is an image's, without its extension",
         HelpName = "NAME:SIZE@OFFSET,...",
     };
 
-    private readonly SymbolOptions symbols;
+    private readonly SymbolOptions _symbols;
 
     public StorageSource(Command command)
     {
-        device.Required = false;
-        command.Add(images);
-        command.Add(device);
-        command.Add(spec);
-        symbols = new SymbolOptions(command);
+        _device.Required = false;
+        command.Add(_images);
+        command.Add(_device);
+        command.Add(_spec);
+        _symbols = new SymbolOptions(command);
     }
 
     /// <summary>Runs one of the two actions. <paramref name="deviceOnly"/> are flags that change the device.</summary>
@@ -41,8 +41,8 @@ internal sealed class StorageSource
         ParseResult parsed, Option[] deviceOnly, Func<DeviceStorage, Task> onDevice, Action<byte[], string> onImage,
         CancellationToken cancellationToken)
     {
-        string[] paths = parsed.GetValue(images) ?? [];
-        string? uri = parsed.GetValue(device), pieces = parsed.GetValue(spec);
+        string[] paths = parsed.GetValue(_images) ?? [];
+        string? uri = parsed.GetValue(_device), pieces = parsed.GetValue(_spec);
         string? misuse = (paths, uri) switch
         {
             ([], null) or ([_, ..], not null) => "Give either an IMAGE or --device.",
@@ -70,10 +70,10 @@ internal sealed class StorageSource
     /// <summary>What is stored can be of several builds, so an ELF that does not fit one is no failure.</summary>
     public Func<string?, ISymbols?> Symbols(ParseResult parsed, Terminal terminal)
     {
-        string? emulated = parsed.GetValue(device)?.Split(':', 2) is ["qemu", string board]
+        string? emulated = parsed.GetValue(_device)?.Split(':', 2) is ["qemu", string board]
             ? EmulatorOptions.Parse(board).Elf
             : null;
-        _ = symbols.Find(parsed, null);
+        _ = _symbols.Find(parsed, null);
         Dictionary<string, ISymbols?> known = [];
         return buildId =>
         {
@@ -81,7 +81,7 @@ internal sealed class StorageSource
             {
                 try
                 {
-                    found = symbols.Find(parsed, buildId, emulated);
+                    found = _symbols.Find(parsed, buildId, emulated);
                 }
                 catch (DspExcException failure)
                 {
@@ -98,7 +98,7 @@ internal sealed class StorageSource
     /// <summary>Writes a file, and ends only when it is on the disk.</summary>
     public void Save(ParseResult parsed, string path, FileMode mode, ReadOnlySpan<byte> content)
     {
-        if (path == "" || Array.Exists(parsed.GetValue(images) ?? [], image => Resolve(image) == Resolve(path)))
+        if (path == "" || Array.Exists(parsed.GetValue(_images) ?? [], image => Resolve(image) == Resolve(path)))
         {
             throw new UsageException($"'{path}' cannot take the output; name a file that is not the image");
         }

@@ -10,9 +10,9 @@ internal sealed class SymbolOptions
     /// <summary>Where Zephyr's and SOF's builds leave the ELF. Their dumps have no build id to find it by.</summary>
     private static readonly string[] BuildOutputs = ["zephyr/zephyr.elf", "zephyr.elf", "sof"];
 
-    private readonly Option<string> elf = new("--elf") { Description = "The firmware's ELF", HelpName = "ELF" };
+    private readonly Option<string> _elf = new("--elf") { Description = "The firmware's ELF", HelpName = "ELF" };
 
-    private readonly Option<string[]> directories = new("--symbols", "--build-dir")
+    private readonly Option<string[]> _directories = new("--symbols", "--build-dir")
     {
         Description = "A directory in which to find the ELF by its build id; may be repeated",
         HelpName = "DIR",
@@ -20,8 +20,8 @@ internal sealed class SymbolOptions
 
     public SymbolOptions(Command command)
     {
-        command.Add(elf);
-        command.Add(directories);
+        command.Add(_elf);
+        command.Add(_directories);
         command.Add(Force);
     }
 
@@ -30,14 +30,14 @@ internal sealed class SymbolOptions
         new("--force-elf") { Description = "Use the ELF even if it is of another build" };
 
     /// <summary>Whether the user named a directory to look in.</summary>
-    public bool Searches(ParseResult parsed) => parsed.GetValue(directories) is { Length: > 0 };
+    public bool Searches(ParseResult parsed) => parsed.GetValue(_directories) is { Length: > 0 };
 
     /// <summary>
     /// The ELF for this build, or null. One that the user named and that is of another build is refused.
     /// </summary>
     public ISymbols? Find(ParseResult parsed, string? buildId, string? defaultElf = null)
     {
-        if (parsed.GetValue(elf) is string path)
+        if (parsed.GetValue(_elf) is string path)
         {
             ISymbols named = ElfSymbols.Open(path);
             return named.Matches(buildId) != false || parsed.GetValue(Force)
@@ -47,7 +47,7 @@ internal sealed class SymbolOptions
                     $"give that build's ELF, or use this one anyway with {Force.Aliases.FirstOrDefault(Force.Name)}");
         }
 
-        string[] searched = parsed.GetValue(directories) ?? [];
+        string[] searched = parsed.GetValue(_directories) ?? [];
         if (new SymbolStore(searched).Find(buildId) is ISymbols found)
         {
             return found;

@@ -7,11 +7,11 @@ internal sealed class ProgressBar(Terminal terminal, int total) : IDisposable
 {
     private const int Width = 30;
 
-    private readonly Lock drawing = new();
+    private readonly Lock _drawing = new();
 
     // Both guarded by drawing.
-    private int done;
-    private int percent = -1;
+    private int _done;
+    private int _percent = -1;
 
     public void Advance()
     {
@@ -20,20 +20,20 @@ internal sealed class ProgressBar(Terminal terminal, int total) : IDisposable
             return;
         }
 
-        lock (drawing)
+        lock (_drawing)
         {
-            int now = (int)(100L * ++done / total);
-            if (now != percent)
+            int now = (int)(100L * ++_done / total);
+            if (now != _percent)
             {
-                percent = now;
-                terminal.Error.Write($"\r[{new string('#', Width * percent / 100),-Width}] {done}/{total} files");
+                _percent = now;
+                terminal.Error.Write($"\r[{new string('#', Width * _percent / 100),-Width}] {_done}/{total} files");
             }
         }
     }
 
     public void Dispose()
     {
-        if (percent >= 0)
+        if (_percent >= 0)
         {
             terminal.Error.Write("\r\e[K");
         }

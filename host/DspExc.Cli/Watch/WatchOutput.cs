@@ -14,9 +14,9 @@ internal sealed class WatchOutput
         Results = new(line => terminal.Output.Write(Encoding.UTF8.GetBytes(line + "\n")), TellLoss);
     }
 
-    public Outlet Results { get; }
+    public QueuedWriter Results { get; }
 
-    public Outlet Errors { get; }
+    public QueuedWriter Errors { get; }
 
     /// <summary>For <see cref="Terminal.Tell"/>, which goes to <see cref="Errors"/>.</summary>
     public Terminal Messages { get; }

@@ -21,13 +21,13 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     private const int RunNearLastEntry = 3;
     private const int RunElsewhere = 6;
 
-    private readonly byte[] buffer = new byte[6 * MaxSize];
-    private readonly Crc32 crc = new();
-    private int start;
-    private int end;
-    private long position;
-    private bool lost;
-    private ulong lastTimestamp;
+    private readonly byte[] _buffer = new byte[6 * MaxSize];
+    private readonly Crc32 _crc = new();
+    private int _start;
+    private int _end;
+    private long _position;
+    private bool _lost;
+    private ulong _lastTimestamp;
 
     /// <summary>Takes the next bytes. Enumerate the result to its end before calling again.</summary>
     /// <param name="bytes">They may be empty.</param>
@@ -37,7 +37,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     public Enumerator Scan(ReadOnlySpan<byte> bytes, bool atBoundary) => new(this, bytes, atBoundary);
 
     /// <summary>After a scan that ended at a boundary: bytes are missing, so the next may start anywhere.</summary>
-    public void Skip(long count) => (position, lost) = (position + count, true);
+    public void Skip(long count) => (_position, _lost) = (_position + count, true);
 
     private static uint Word(ReadOnlySpan<byte> data, int offset) =>
         BinaryPrimitives.ReadUInt32LittleEndian(data[offset..]);
@@ -48,29 +48,29 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
 
     private bool TryNext(scoped ref ReadOnlySpan<byte> input, bool atBoundary, out StreamItem item)
     {
-        if (end - start < 2 * MaxSize && !input.IsEmpty)
+        if (_end - _start < 2 * MaxSize && !input.IsEmpty)
         {
-            buffer.AsSpan(start..end).CopyTo(buffer);
-            (start, end) = (0, end - start);
-            int count = Math.Min(input.Length, buffer.Length - end);
-            input[..count].CopyTo(buffer.AsSpan(end));
+            _buffer.AsSpan(_start.._end).CopyTo(_buffer);
+            (_start, _end) = (0, _end - _start);
+            int count = Math.Min(input.Length, _buffer.Length - _end);
+            input[..count].CopyTo(_buffer.AsSpan(_end));
             input = input[count..];
-            end += count;
+            _end += count;
         }
 
-        ReadOnlySpan<byte> data = buffer.AsSpan(start..end);
+        ReadOnlySpan<byte> data = _buffer.AsSpan(_start.._end);
         bool last = atBoundary && input.IsEmpty;
-        Match match = data.IsEmpty ? default : lost ? Resynchronise(data, last) : Classify(data, last);
+        Match match = data.IsEmpty ? default : _lost ? Resynchronise(data, last) : Classify(data, last);
         if (match.Length == 0)
         {
-            lost &= !last;
+            _lost &= !last;
             item = default;
             return false;
         }
 
-        item = new StreamItem(match.Kind, position, data[..match.Length], match.Intact);
-        start += match.Length;
-        position += match.Length;
+        item = new StreamItem(match.Kind, _position, data[..match.Length], match.Intact);
+        _start += match.Length;
+        _position += match.Length;
         return true;
     }
 
@@ -80,9 +80,9 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
         int size = EntrySize(data);
         if (size > 0)
         {
-            if (AreClose(TimestampOf(data), lastTimestamp) || ConfirmsJump(TimestampOf(data), data[size..], last))
+            if (AreClose(TimestampOf(data), _lastTimestamp) || ConfirmsJump(TimestampOf(data), data[size..], last))
             {
-                lastTimestamp = TimestampOf(data);
+                _lastTimestamp = TimestampOf(data);
                 bool marker = ((Word(data, 0) >> 16) & 0x1FFF) == DroppedFileId;
                 return new(marker ? StreamItemKind.Dropped : StreamItemKind.Log, size, true);
             }
@@ -103,7 +103,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool last) => rest.IsEmpty
         ? last
         : (EntrySize(rest) > 0 || IsTag(rest)) && (AreClose(TimestampOf(rest), timestamp)
-            || (timestamp - lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
+            || (timestamp - _lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
 
     private Match ClassifyDamage(ReadOnlySpan<byte> data, bool last)
     {
@@ -130,7 +130,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             }
         }
 
-        lost = true;
+        _lost = true;
         return Resynchronise(data, last, from: 1);
     }
 
@@ -144,7 +144,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             bool endsUnit = rest.Length >= CheckSize && IsTag(rest, UnitTag.Check, 3);
             if (endsUnit || IntactUnitSize(rest) > 0 || StartsRun(rest, last))
             {
-                lost = false;
+                _lost = false;
                 int length = endsUnit ? at + CheckSize : at;
                 return length > 0 ? new(StreamItemKind.Damage, length, false) : Classify(data, last);
             }
@@ -163,10 +163,10 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
         ulong previous = TimestampOf(data);
         if (isKnown is not null)
         {
-            return AreClose(previous, lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], last);
+            return AreClose(previous, _lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], last);
         }
 
-        bool near = lastTimestamp == 0 || (AreClose(previous, lastTimestamp) && previous >= lastTimestamp / 2);
+        bool near = _lastTimestamp == 0 || (AreClose(previous, _lastTimestamp) && previous >= _lastTimestamp / 2);
         for (int count = 0; count < (near ? RunNearLastEntry : RunElsewhere); count++)
         {
             int size = EntrySize(data);
@@ -236,25 +236,25 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
         Span<byte> count = stackalloc byte[4];
         BinaryPrimitives.WriteInt32LittleEndian(count, words);
         int checkWords = UnitSize(words) - 12;
-        crc.Reset();
-        crc.Append(unit.Slice(HeaderSize, 4));
-        crc.Append(count);
-        crc.Append(unit.Slice(TagSize, 4 * words));
-        crc.Append(unit.Slice(checkWords, 8));
-        return crc.GetCurrentHashAsUInt32() == Word(unit, checkWords + 8);
+        _crc.Reset();
+        _crc.Append(unit.Slice(HeaderSize, 4));
+        _crc.Append(count);
+        _crc.Append(unit.Slice(TagSize, 4 * words));
+        _crc.Append(unit.Slice(checkWords, 8));
+        return _crc.GetCurrentHashAsUInt32() == Word(unit, checkWords + 8);
     }
 
     private readonly record struct Match(StreamItemKind Kind, int Length, bool Intact);
 
     internal ref struct Enumerator(StreamScanner scanner, ReadOnlySpan<byte> bytes, bool atBoundary)
     {
-        private ReadOnlySpan<byte> input = bytes;
-        private StreamItem current;
+        private ReadOnlySpan<byte> _input = bytes;
+        private StreamItem _current;
 
-        public readonly StreamItem Current => current;
+        public readonly StreamItem Current => _current;
 
         public readonly Enumerator GetEnumerator() => this;
 
-        public bool MoveNext() => scanner.TryNext(ref input, atBoundary, out current);
+        public bool MoveNext() => scanner.TryNext(ref _input, atBoundary, out _current);
     }
 }

@@ -6,14 +6,14 @@ namespace DspExc.Readers.Cavs;
 /// <summary>Reads another firmware's cAVS 1.5 entries. Only the dictionary tells an entry from other words.</summary>
 internal sealed class CavsLogDecoder(CsvDictionary dictionary, ILogSink sink, LogTally tally) : ILogDecoder
 {
-    private long position;
+    private long _position;
 
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
     {
         int at = 0;
         while (bytes.Length - at > StreamItem.HeaderSize)
         {
-            var entry = new StreamItem(StreamItemKind.Log, position + at, bytes[at..]);
+            var entry = new StreamItem(StreamItemKind.Log, _position + at, bytes[at..]);
             int size = StreamItem.HeaderSize + (4 * entry.ArgumentCount);
             if (size > bytes.Length - at)
             {
@@ -23,7 +23,7 @@ internal sealed class CavsLogDecoder(CsvDictionary dictionary, ILogSink sink, Lo
             uint key = CsvDictionary.Key((int)(entry.Component >> 28), entry.FileId, entry.Line);
             if (entry.FileId == 0 || entry.Line == 0 || dictionary.TryFind(key) is not LogSite site)
             {
-                tally.Skip(position + at, bytes.Slice(at, 4));
+                tally.Skip(_position + at, bytes.Slice(at, 4));
                 at += 4;
                 continue;
             }
@@ -36,10 +36,10 @@ internal sealed class CavsLogDecoder(CsvDictionary dictionary, ILogSink sink, Lo
 
         if (last)
         {
-            tally.Skip(position + at, bytes[at..]);
+            tally.Skip(_position + at, bytes[at..]);
         }
 
-        position += at;
+        _position += at;
         return at;
     }
 }

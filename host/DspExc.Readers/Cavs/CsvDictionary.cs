@@ -17,7 +17,7 @@ internal sealed partial class CsvDictionary : ILogDictionary
 
     private const int ParameterColumns = 4;
 
-    private readonly Dictionary<uint, LogSite> sites = [];
+    private readonly Dictionary<uint, LogSite> _sites = [];
 
     public static uint Key(int library, int fileId, int line) => (uint)((library << 27) | (fileId << 14) | line);
 
@@ -64,9 +64,9 @@ internal sealed partial class CsvDictionary : ILogDictionary
         }
     }
 
-    public LogSite? TryFind(uint siteKey) => sites.GetValueOrDefault(siteKey);
+    public LogSite? TryFind(uint siteKey) => _sites.GetValueOrDefault(siteKey);
 
-    public LogSite FindSite(uint siteKey) => sites[siteKey];
+    public LogSite FindSite(uint siteKey) => _sites[siteKey];
 
     public string? FindSource(ulong sourceKey) => StringTable.From(null).FindSource(sourceKey);
 
@@ -128,7 +128,7 @@ internal sealed partial class CsvDictionary : ILogDictionary
         {
             string message = ReadMessage(cells[3..], separator);
             bool isOurMarker = fileId == StreamItem.DroppedFileId && message == LogSite.Dropped.Text;
-            sites.TryAdd(
+            _sites.TryAdd(
                 Key(library, fileId, line),
                 isOurMarker ? LogSite.Dropped : new(ParseLevel(Unquote(cells[2])), Unquote(cells[0]), line, message));
         }

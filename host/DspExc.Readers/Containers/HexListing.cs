@@ -12,11 +12,11 @@ internal sealed partial class HexListing
     /// <summary>A prompt or a sentence may come before the first row.</summary>
     private const int MaxLinesBefore = 10;
 
-    private readonly List<byte> bytes = [];
-    private int groupDigits;
-    private int rowBytes;
-    private int textColumn;
-    private bool hasColon;
+    private readonly List<byte> _bytes = [];
+    private int _groupDigits;
+    private int _rowBytes;
+    private int _textColumn;
+    private bool _hasColon;
 
     public string? Problem { get; private set; }
 
@@ -47,9 +47,9 @@ internal sealed partial class HexListing
     /// <summary>Groups may be bytes in order or little-endian numbers. The likelier reading is first.</summary>
     public IEnumerable<byte[]> Readings()
     {
-        int size = Math.Max(1, groupDigits / 2);
-        byte[] swapped = [.. bytes.Chunk(size).SelectMany(Enumerable.Reverse)];
-        return size == 1 ? [swapped] : hasColon && size == 2 ? [[.. bytes], swapped] : [swapped, [.. bytes]];
+        int size = Math.Max(1, _groupDigits / 2);
+        byte[] swapped = [.. _bytes.Chunk(size).SelectMany(Enumerable.Reverse)];
+        return size == 1 ? [swapped] : _hasColon && size == 2 ? [[.. _bytes], swapped] : [swapped, [.. _bytes]];
     }
 
     private static string Unquote(TextLine line) => line.Unquoted.ToString();
@@ -78,9 +78,9 @@ internal sealed partial class HexListing
     {
         foreach (string line in lines.TakeWhile(line => Plain().IsMatch(line)))
         {
-            rowBytes = bytes.Count == 0 ? line.Length / 2 : rowBytes;
-            bytes.AddRange(Convert.FromHexString(line.AsSpan(0, line.Length & ~1)));
-            if (line.Length != 2 * rowBytes)
+            _rowBytes = _bytes.Count == 0 ? line.Length / 2 : _rowBytes;
+            _bytes.AddRange(Convert.FromHexString(line.AsSpan(0, line.Length & ~1)));
+            if (line.Length != 2 * _rowBytes)
             {
                 break;
             }
@@ -104,9 +104,9 @@ internal sealed partial class HexListing
 
         // Only od counts in octal, which shows in the step between two adjacent rows.
         int adjacent = rows.FindIndex(1, row => !row.AfterRepeat && row.Bytes.Length > 0);
-        bool isOctal = adjacent > 0 && !hasColon
+        bool isOctal = adjacent > 0 && !_hasColon
             && rows.All(row => !row.Offset.AsSpan().ContainsAnyExceptInRange('0', '7'))
-            && Convert.ToInt64(rows[adjacent].Offset, 8) - Convert.ToInt64(rows[adjacent - 1].Offset, 8) == rowBytes;
+            && Convert.ToInt64(rows[adjacent].Offset, 8) - Convert.ToInt64(rows[adjacent - 1].Offset, 8) == _rowBytes;
         ulong OffsetOf(string digits) =>
             isOctal ? Convert.ToUInt64(digits, 8) : ulong.Parse(digits, NumberStyles.AllowHexSpecifier, null);
 
@@ -114,19 +114,19 @@ internal sealed partial class HexListing
         foreach ((string digits, byte[] row, bool afterRepeat) in rows)
         {
             ulong offset = OffsetOf(digits) - OffsetOf(rows[0].Offset);
-            while (afterRepeat && previous.Length > 0 && offset <= MaxTextLength && (ulong)bytes.Count < offset)
+            while (afterRepeat && previous.Length > 0 && offset <= MaxTextLength && (ulong)_bytes.Count < offset)
             {
-                bytes.AddRange(previous);
+                _bytes.AddRange(previous);
             }
 
             // The closing offset may fall inside the last group, whose padding then stays.
-            if (offset != (ulong)bytes.Count && !(row.Length == 0 && (ulong)bytes.Count - offset < 8))
+            if (offset != (ulong)_bytes.Count && !(row.Length == 0 && (ulong)_bytes.Count - offset < 8))
             {
-                Problem = $"the listing lacks a row at offset 0x{bytes.Count:x}, and was read up to there";
+                Problem = $"the listing lacks a row at offset 0x{_bytes.Count:x}, and was read up to there";
                 return;
             }
 
-            bytes.AddRange(previous = row);
+            _bytes.AddRange(previous = row);
         }
     }
 
@@ -135,16 +135,16 @@ internal sealed partial class HexListing
         string[] groups = [.. row.Groups["group"].Captures.Select(capture => capture.Value)];
         if (isFirst)
         {
-            (groupDigits, hasColon, textColumn) = (groups[0].Length, row.Groups["colon"].Success, row.Length);
+            (_groupDigits, _hasColon, _textColumn) = (groups[0].Length, row.Groups["colon"].Success, row.Length);
         }
 
         // Only xxd ends in part of a group, and its text then shows that the row is not cut.
         int start = row.Groups["offset"].Length + 1;
-        string digits = hasColon && start < textColumn && textColumn < line.Length
-            ? line[start..textColumn].Replace(" ", "")
-            : string.Concat(groups.TakeWhile(group => group.Length == groupDigits));
+        string digits = _hasColon && start < _textColumn && _textColumn < line.Length
+            ? line[start.._textColumn].Replace(" ", "")
+            : string.Concat(groups.TakeWhile(group => group.Length == _groupDigits));
         byte[] read = digits.Length % 2 == 0 && Plain().IsMatch(digits) ? Convert.FromHexString(digits) : [];
-        rowBytes = isFirst ? read.Length : rowBytes;
-        return read[..Math.Min(read.Length, rowBytes)];
+        _rowBytes = isFirst ? read.Length : _rowBytes;
+        return read[..Math.Min(read.Length, _rowBytes)];
     }
 }

@@ -4,44 +4,44 @@ namespace DspExc.Readers.Containers;
 internal sealed class PeekStream(Stream source) : ForwardStream
 {
     /// <summary>Files in debugfs and sysfs state a length of 0, so it only sets the first buffer's size.</summary>
-    private readonly long statedLength = source.CanSeek ? source.Length - source.Position : 0;
+    private readonly long _statedLength = source.CanSeek ? source.Length - source.Position : 0;
 
-    private byte[] head = [];
-    private int length;
-    private int position;
-    private bool ended;
+    private byte[] _head = [];
+    private int _length;
+    private int _position;
+    private bool _ended;
 
     /// <summary>The first <paramref name="count"/> bytes, or all when there are fewer.</summary>
     public ReadOnlyMemory<byte> Peek(int count)
     {
-        while (length < count && !ended)
+        while (_length < count && !_ended)
         {
-            if (length == head.Length)
+            if (_length == _head.Length)
             {
-                long size = statedLength >= Math.Max(1, length) ? statedLength + 1 : Math.Max(1 << 16, 2L * length);
-                Array.Resize(ref head, (int)Math.Min(count, size));
+                long size = _statedLength >= Math.Max(1, _length) ? _statedLength + 1 : Math.Max(1 << 16, 2L * _length);
+                Array.Resize(ref _head, (int)Math.Min(count, size));
             }
 
-            int read = source.Read(head.AsSpan(length));
-            ended = read == 0;
-            length += read;
+            int read = source.Read(_head.AsSpan(_length));
+            _ended = read == 0;
+            _length += read;
         }
 
-        return head.AsMemory(0, Math.Min(length, count));
+        return _head.AsMemory(0, Math.Min(_length, count));
     }
 
-    public bool IsLongerThan(int count) => statedLength > count || Peek(count + 1).Length > count;
+    public bool IsLongerThan(int count) => _statedLength > count || Peek(count + 1).Length > count;
 
     public override int Read(Span<byte> buffer)
     {
-        if (position == length)
+        if (_position == _length)
         {
-            return ended ? 0 : source.Read(buffer);
+            return _ended ? 0 : source.Read(buffer);
         }
 
-        int count = Math.Min(buffer.Length, length - position);
-        head.AsSpan(position, count).CopyTo(buffer);
-        position += count;
+        int count = Math.Min(buffer.Length, _length - _position);
+        _head.AsSpan(_position, count).CopyTo(buffer);
+        _position += count;
         return count;
     }
 }

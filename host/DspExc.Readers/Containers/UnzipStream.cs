@@ -10,14 +10,14 @@ internal sealed class UnzipStream : ForwardStream
 
     private const int TrailerSize = 8;
 
-    private readonly Tail packed;
-    private readonly GZipStream gzip;
-    private long length;
+    private readonly Tail _packed;
+    private readonly GZipStream _gzip;
+    private long _length;
 
     public UnzipStream(Stream source)
     {
-        packed = new Tail(source);
-        gzip = new GZipStream(packed, CompressionMode.Decompress);
+        _packed = new Tail(source);
+        _gzip = new GZipStream(_packed, CompressionMode.Decompress);
     }
 
     /// <summary>Why the data ended early.</summary>
@@ -29,13 +29,13 @@ internal sealed class UnzipStream : ForwardStream
     {
         try
         {
-            int count = Problem is null ? gzip.Read(buffer) : 0;
-            length += count;
-            if (length > MaxLength)
+            int count = Problem is null ? _gzip.Read(buffer) : 0;
+            _length += count;
+            if (_length > MaxLength)
             {
                 Problem ??= $"only the first {MaxLength >> 30} GiB were unpacked; pipe the rest in with zcat";
             }
-            else if (count == 0 && !buffer.IsEmpty && packed.StatedLength > length)
+            else if (count == 0 && !buffer.IsEmpty && _packed.StatedLength > _length)
             {
                 // GZipStream takes a cut for the end. The last word of a whole file is the length of its last member.
                 Problem ??= "the gzip file is cut short";
@@ -45,29 +45,29 @@ internal sealed class UnzipStream : ForwardStream
         }
         catch (InvalidDataException)
         {
-            Problem = $"the gzip file is damaged: what it gave ({length} bytes) may be wrong, and the rest is lost";
+            Problem = $"the gzip file is damaged: what it gave ({_length} bytes) may be wrong, and the rest is lost";
             return 0;
         }
     }
 
     protected override void Dispose(bool disposing)
     {
-        gzip.Dispose();
+        _gzip.Dispose();
         base.Dispose(disposing);
     }
 
     private sealed class Tail(Stream source) : ForwardStream
     {
-        private readonly byte[] last = new byte[TrailerSize];
+        private readonly byte[] _last = new byte[TrailerSize];
 
-        public uint StatedLength => BinaryPrimitives.ReadUInt32LittleEndian(last.AsSpan(4));
+        public uint StatedLength => BinaryPrimitives.ReadUInt32LittleEndian(_last.AsSpan(4));
 
         public override int Read(Span<byte> buffer)
         {
             int count = source.Read(buffer);
             int kept = Math.Min(count, TrailerSize);
-            last.AsSpan(kept).CopyTo(last);
-            buffer[(count - kept)..count].CopyTo(last.AsSpan(TrailerSize - kept));
+            _last.AsSpan(kept).CopyTo(_last);
+            buffer[(count - kept)..count].CopyTo(_last.AsSpan(TrailerSize - kept));
             return count;
         }
     }

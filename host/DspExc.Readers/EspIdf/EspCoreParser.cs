@@ -11,8 +11,8 @@ internal sealed class EspCoreParser(LogFindings findings) : ILogParser
 
     private const int MaxLength = 16 << 20;
 
-    private readonly StringBuilder text = new();
-    private int count;
+    private readonly StringBuilder _text = new();
+    private int _count;
 
     public bool TryRead(ref Cursor cursor)
     {
@@ -21,31 +21,31 @@ internal sealed class EspCoreParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        if (++count > 1)
+        if (++_count > 1)
         {
             return true;
         }
 
-        text.Append($"= {Marker} =\n");
-        while (text.Length < MaxLength && cursor.Excerpt[cursor.Row + 1] is TextLine line
+        _text.Append($"= {Marker} =\n");
+        while (_text.Length < MaxLength && cursor.Excerpt[cursor.Row + 1] is TextLine line
             && !line.Text.Contains("CORE DUMP", StringComparison.Ordinal))
         {
             cursor = new Cursor(cursor.Excerpt, cursor.Row + 1, line.Text.Length);
             cursor.Excerpt.ForgetBefore(cursor.Row);
-            text.Append(line.Text.AsSpan(line.Text.LastIndexOfAny([']', '>']) + 1)).Append('\n');
+            _text.Append(line.Text.AsSpan(line.Text.LastIndexOfAny([']', '>']) + 1)).Append('\n');
         }
 
         return true;
     }
 
-    public void Close() => findings.EmbeddedDump = count == 0 ? null : ReadDump;
+    public void Close() => findings.EmbeddedDump = _count == 0 ? null : ReadDump;
 
     private CrashData ReadDump()
     {
-        CrashData data = EspCore.Read(Encoding.UTF8.GetBytes(text.ToString()))!;
-        if (count > 1)
+        CrashData data = EspCore.Read(Encoding.UTF8.GetBytes(_text.ToString()))!;
+        if (_count > 1)
         {
-            data.MarkIncomplete($"only the first of {count} core dumps was read; cut the log to read another");
+            data.MarkIncomplete($"only the first of {_count} core dumps was read; cut the log to read another");
         }
 
         return data;

@@ -24,11 +24,11 @@ internal sealed class KernelOops(long inputLine)
     private const int PrintedArWords = 16;
     private const uint MaxStackLabel = 4096;
 
-    private readonly List<(uint Label, List<uint> Words)> stackRows = [];
-    private uint? stackPointer;
-    private bool hasStack;
-    private bool wordsHavePrefix;
-    private uint?[]? ar;
+    private readonly List<(uint Label, List<uint> Words)> _stackRows = [];
+    private uint? _stackPointer;
+    private bool _hasStack;
+    private bool _wordsHavePrefix;
+    private uint?[]? _ar;
 
     public bool IsIpc4 { get; set; }
 
@@ -40,40 +40,40 @@ internal sealed class KernelOops(long inputLine)
 
     public Dictionary<string, uint> Registers { get; } = [];
 
-    public int? ArWords => ar?.Count(word => word is not null);
+    public int? ArWords => _ar?.Count(word => word is not null);
 
-    private int StackWords => stackRows.Sum(row => row.Words.Count);
+    private int StackWords => _stackRows.Sum(row => row.Words.Count);
 
     public void StartStack(uint? address)
     {
-        hasStack = true;
-        stackPointer = address;
+        _hasStack = true;
+        _stackPointer = address;
         IsIpc4 |= address == 0 && Reason is null && Location is null;
     }
 
-    public bool IsNextStackRow(uint label) => stackRows.Count == 0
-        ? stackPointer is null || label - stackPointer < (stackPointer == 0 ? 1 : MaxStackLabel)
-        : label > stackRows[^1].Label && label - stackRows[0].Label < MaxStackLabel;
+    public bool IsNextStackRow(uint label) => _stackRows.Count == 0
+        ? _stackPointer is null || label - _stackPointer < (_stackPointer == 0 ? 1 : MaxStackLabel)
+        : label > _stackRows[^1].Label && label - _stackRows[0].Label < MaxStackLabel;
 
     public void AddStackRow(uint label, List<uint> words, bool prefixed)
     {
-        stackRows.Add((label, words));
-        wordsHavePrefix |= prefixed && words.Count > 0;
+        _stackRows.Add((label, words));
+        _wordsHavePrefix |= prefixed && words.Count > 0;
     }
 
     public void StartAr()
     {
-        ar = new uint?[64];
+        _ar = new uint?[64];
 
         // Only IPC3 prints a reason and stack rows.
-        IsIpc4 |= Reason is null && stackRows.Count == 0;
+        IsIpc4 |= Reason is null && _stackRows.Count == 0;
     }
 
     public void AddArRow(int first, List<uint> words)
     {
         for (int index = 0; index < words.Count; index++)
         {
-            ar![first + index] ??= words[index];
+            _ar![first + index] ??= words[index];
         }
     }
 
@@ -81,11 +81,11 @@ internal sealed class KernelOops(long inputLine)
     {
         // With its first and last lines cut off, an IPC4 oops still shows in its zeros.
         uint[] placeholders = [.. RegisterNames[FirstPlaceholder..].Select(Find).OfType<uint>()];
-        bool mayBeIpc4 = Reason is null && Location is null && stackRows.Count == 0
+        bool mayBeIpc4 = Reason is null && Location is null && _stackRows.Count == 0
             && placeholders.All(value => value == 0);
         IsIpc4 |= mayBeIpc4 && placeholders.Length > 6;
         uint? cause = Find("EXCCAUSE") ?? NamedCause;
-        bool hasRecord = cause is not null || Registers.Count > 0 || hasStack || ar is not null;
+        bool hasRecord = cause is not null || Registers.Count > 0 || _hasStack || _ar is not null;
         CrashKind kind = SofPanic.Kind(Reason, cause, hasRecord && Location is null);
         bool pcIsStale = !IsIpc4 && kind != CrashKind.Exception && Find("EPC1") is not null;
         List<string> warnings = [];
@@ -101,7 +101,7 @@ internal sealed class KernelOops(long inputLine)
                 Registers = ReadRegisters(IsIpc4 || mayBeIpc4 ? FirstPlaceholder : RegisterNames.Length, warnings),
                 Memory = ReadStack(warnings),
             },
-            StackWords = hasStack ? StackWords : null,
+            StackWords = _hasStack ? StackWords : null,
             ArWords = ArWords,
             InputLine = inputLine,
         };
@@ -160,7 +160,7 @@ internal sealed class KernelOops(long inputLine)
         {
             Pc = Find("EPC1"),
             Ps = Find("PS"),
-            Ar = IsIpc4 && ar is not null ? ZephyrDump.WithoutCopiedQuad(ar[..PrintedArWords], warnings) : [],
+            Ar = IsIpc4 && _ar is not null ? ZephyrDump.WithoutCopiedQuad(_ar[..PrintedArWords], warnings) : [],
             Special =
             [
                 .. RegisterNames[3..realCount].Where(Registers.ContainsKey).Select(name => KeyValuePair.Create(
@@ -175,19 +175,19 @@ internal sealed class KernelOops(long inputLine)
         // Until 2021 the labels counted words. The rows with bare words also read four times too far, so
         // that only the first two lie in the kernel's 128-byte copy of the stack.
         var memory = new SparseMemory();
-        bool labelsCountWords = stackRows.Any(row => (row.Label - (stackPointer ?? stackRows[0].Label)) % 16 != 0);
-        uint scale = !labelsCountWords ? 1u : wordsHavePrefix ? 4u : 16u;
+        bool labelsCountWords = _stackRows.Any(row => (row.Label - (_stackPointer ?? _stackRows[0].Label)) % 16 != 0);
+        uint scale = !labelsCountWords ? 1u : _wordsHavePrefix ? 4u : 16u;
         if (labelsCountWords)
         {
-            warnings.Add(wordsHavePrefix
+            warnings.Add(_wordsHavePrefix
                 ? "this old kernel labels each 16-byte stack row 4 bytes on; the addresses were corrected"
                 : "this old kernel prints host memory as stack: only rows 1 and 2 are the DSP's (from offsets 0 "
                     + "and 64), and the others are left out");
         }
 
-        foreach ((uint label, List<uint> words) in stackRows)
+        foreach ((uint label, List<uint> words) in _stackRows)
         {
-            if (stackPointer is uint start && (label - start) * scale is uint offset
+            if (_stackPointer is uint start && (label - start) * scale is uint offset
                 && (scale == 1 || offset < 4 * PrintedStackWords))
             {
                 memory.Add(start + offset, MemoryMarshal.AsBytes<uint>([.. words]).ToArray());

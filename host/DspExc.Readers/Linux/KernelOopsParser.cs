@@ -20,15 +20,15 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         .. Enumerable.Range(0, 8).Select(number => (32 + (uint)number, $"Coprocessor{number}")),
     ];
 
-    private KernelOops? oops;
-    private Part last;
-    private long lastOffset;
+    private KernelOops? _oops;
+    private Part _last;
+    private long _lastOffset;
 
     /// <summary>How many register rows in a row came directly after the one that is printed below them.</summary>
-    private int rowsBackwards;
+    private int _rowsBackwards;
 
     /// <summary>A reason in words that any program may print; it counts once a trace point follows.</summary>
-    private (uint Code, long Offset)? possibleReason;
+    private (uint Code, long Offset)? _possibleReason;
 
     /// <summary>In the order of printing: a part that does not come later than the last starts another crash.</summary>
     private enum Part
@@ -48,7 +48,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
 
     public bool TryRead(ref Cursor cursor)
     {
-        if (oops is not null && cursor.Offset - lastOffset > LogFindings.MaxDistance)
+        if (_oops is not null && cursor.Offset - _lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }
@@ -63,7 +63,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         if (read)
         {
             cursor = at;
-            lastOffset = at.Offset;
+            _lastOffset = at.Offset;
         }
 
         return read;
@@ -71,8 +71,8 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
 
     public void Close()
     {
-        oops?.AddTo(findings);
-        oops = null;
+        _oops?.AddTo(findings);
+        _oops = null;
     }
 
     private static bool IsFromDriver(in Cursor at) => at.Before.Contains("sof", StringComparison.Ordinal);
@@ -83,12 +83,12 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
 
     private KernelOops Enter(Part part, in Cursor at)
     {
-        if (part <= last)
+        if (part <= _last)
         {
-            bool stepsBack = part >= Part.FirstRegister && last - part == (2 * RowLength) - 1
-                && oops?.Registers.Count == RowLength;
-            rowsBackwards = stepsBack ? rowsBackwards + 1 : 0;
-            if (rowsBackwards == 3)
+            bool stepsBack = part >= Part.FirstRegister && _last - part == (2 * RowLength) - 1
+                && _oops?.Registers.Count == RowLength;
+            _rowsBackwards = stepsBack ? _rowsBackwards + 1 : 0;
+            if (_rowsBackwards == 3)
             {
                 throw new DspExcException(
                     $"line {at.Line.Number}: this log runs backwards, as from journalctl -r; reverse it with tac");
@@ -97,16 +97,16 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
             Close();
         }
 
-        last = part;
-        oops ??= new KernelOops(at.Line.Number);
+        _last = part;
+        _oops ??= new KernelOops(at.Line.Number);
 
         // These platforms have no IPC3 firmware.
         foreach (string driver in (ReadOnlySpan<string>)["intel-mtl", "intel-lnl", "intel-ptl"])
         {
-            oops.IsIpc4 |= at.Before.Contains(driver, StringComparison.Ordinal);
+            _oops.IsIpc4 |= at.Before.Contains(driver, StringComparison.Ordinal);
         }
 
-        return oops;
+        return _oops;
     }
 
     private bool ReadMessage(ref Cursor at)
@@ -146,9 +146,9 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         {
             Enter(Part.Toolchain, start).IsIpc4 = true;
         }
-        else if (oops is not null && at.Take("Core dump is not available"))
+        else if (_oops is not null && at.Take("Core dump is not available"))
         {
-            oops.IsIpc4 = true;
+            _oops.IsIpc4 = true;
         }
         else if (at.Take("Firmware Oops"))
         {
@@ -162,7 +162,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         {
             Enter(Part.Stack, start).StartStack(at.TakeWord());
         }
-        else if (at.Take("AR registers:") && (oops is not null || IsFromDriver(start)))
+        else if (at.Take("AR registers:") && (_oops is not null || IsFromDriver(start)))
         {
             Enter(Part.ArRegisters, start).StartAr();
         }
@@ -174,7 +174,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         return true;
     }
 
-    private bool IsOpenBefore(Part part) => oops is not null && last < part;
+    private bool IsOpenBefore(Part part) => _oops is not null && _last < part;
 
     private bool ReadReason(ref Cursor at, in Cursor start)
     {
@@ -190,7 +190,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         }
         else
         {
-            possibleReason = ((uint)code, at.Offset);
+            _possibleReason = ((uint)code, at.Offset);
         }
 
         return true;
@@ -206,12 +206,12 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         }
 
         KernelOops open = Enter(Part.TracePoint, start);
-        if (possibleReason is (uint code, long offset) && start.Offset - offset < 512)
+        if (_possibleReason is (uint code, long offset) && start.Offset - offset < 512)
         {
             open.Reason ??= code;
         }
 
-        possibleReason = null;
+        _possibleReason = null;
         return true;
     }
 
@@ -289,17 +289,17 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
 
             bool prefixed = at.Precedes("0x");
             List<uint> words = at.TakeRow();
-            if (oops is not null && last == Part.Stack && oops.IsNextStackRow(address))
+            if (_oops is not null && _last == Part.Stack && _oops.IsNextStackRow(address))
             {
-                oops.AddStackRow(address, words, prefixed);
+                _oops.AddStackRow(address, words, prefixed);
                 return true;
             }
 
             // With its heading cut off, only the driver's name tells a row from any other hex dump.
-            if (words.Count == RowLength && IsFromDriver(start) && (oops is not null || start.Offset < 512))
+            if (words.Count == RowLength && IsFromDriver(start) && (_oops is not null || start.Offset < 512))
             {
                 Enter(Part.Stack, start).StartStack(null);
-                oops!.AddStackRow(address, words, prefixed);
+                _oops!.AddStackRow(address, words, prefixed);
                 return true;
             }
 
@@ -307,16 +307,16 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
         }
 
         // The labels run 0x0, 0x10, ... 0xf0.
-        for (int row = 0; oops is not null && last == Part.ArRegisters && row < 16; row++)
+        for (int row = 0; _oops is not null && _last == Part.ArRegisters && row < 16; row++)
         {
             if (at.Take($"{row * 16:x}:"))
             {
-                if (at.Row != start.Row && row * RowLength != oops.ArWords)
+                if (at.Row != start.Row && row * RowLength != _oops.ArWords)
                 {
                     return false;
                 }
 
-                oops.AddArRow(row * RowLength, at.TakeRow());
+                _oops.AddArRow(row * RowLength, at.TakeRow());
                 return true;
             }
         }

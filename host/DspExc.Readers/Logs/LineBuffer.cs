@@ -10,11 +10,11 @@ internal sealed class LineBuffer(Stream output)
 
     private const int WriteSize = 64 * 1024;
 
-    private readonly byte[] buffer = new byte[WriteSize + MaxLine + 1];
-    private int length;
+    private readonly byte[] _buffer = new byte[WriteSize + MaxLine + 1];
+    private int _length;
 
     /// <summary>Room for the next line.</summary>
-    public Span<byte> Next => buffer.AsSpan(length, MaxLine);
+    public Span<byte> Next => _buffer.AsSpan(_length, MaxLine);
 
     /// <summary>Ends the line that the first <paramref name="count"/> bytes of <see cref="Next"/> hold.</summary>
     public void EndLine(int count)
@@ -25,9 +25,9 @@ internal sealed class LineBuffer(Stream output)
             _ = System.Text.Unicode.Utf8.FromUtf16(safe, Next, out _, out count);
         }
 
-        length += count;
-        buffer[length++] = (byte)'\n';
-        if (length >= WriteSize)
+        _length += count;
+        _buffer[_length++] = (byte)'\n';
+        if (_length >= WriteSize)
         {
             Flush();
         }
@@ -35,9 +35,9 @@ internal sealed class LineBuffer(Stream output)
 
     public void Flush()
     {
-        int count = length;
-        length = 0;
-        output.Write(buffer, 0, count);
+        int count = _length;
+        _length = 0;
+        output.Write(_buffer, 0, count);
         output.Flush();
     }
 }

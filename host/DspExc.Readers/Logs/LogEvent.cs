@@ -35,7 +35,7 @@ internal struct LogEvent
     [InlineArray(4)]
     internal struct FourWords
     {
-        private uint first;
+        private uint _first;
     }
 }
 

@@ -13,11 +13,11 @@ internal sealed class LogInput : IAsyncDisposable
     private const int HeadSize = 64 << 10;
     private const int SmallestRead = 4096;
 
-    private readonly PipeReader reader;
+    private readonly PipeReader _reader;
 
     public LogInput(Stream stream, string name)
     {
-        reader = PipeReader.Create(stream, new(bufferSize: ReadSize, minimumReadSize: SmallestRead));
+        _reader = PipeReader.Create(stream, new(bufferSize: ReadSize, minimumReadSize: SmallestRead));
         (Name, IsLive) = (name, !stream.CanSeek);
     }
 
@@ -29,9 +29,9 @@ internal sealed class LogInput : IAsyncDisposable
     /// <summary>The first bytes, which are not used up.</summary>
     public async Task<byte[]> PeekAsync(CancellationToken cancellationToken)
     {
-        ReadOnlySequence<byte> buffer = (await reader.ReadAtLeastAsync(EnoughToTell, cancellationToken)).Buffer;
+        ReadOnlySequence<byte> buffer = (await _reader.ReadAtLeastAsync(EnoughToTell, cancellationToken)).Buffer;
         byte[] head = buffer.Slice(0, Math.Min(buffer.Length, HeadSize)).ToArray();
-        reader.AdvanceTo(buffer.Start);
+        _reader.AdvanceTo(buffer.Start);
         return head;
     }
 
@@ -39,7 +39,7 @@ internal sealed class LogInput : IAsyncDisposable
     {
         while (true)
         {
-            ReadResult read = await reader.ReadAsync(cancellationToken);
+            ReadResult read = await _reader.ReadAsync(cancellationToken);
             if (read.Buffer.Length > MaxDumpSize)
             {
                 throw new DspExcException($"{Name} is over {MaxDumpSize >> 20} MiB, too big for a dump; check it");
@@ -50,7 +50,7 @@ internal sealed class LogInput : IAsyncDisposable
                 return read.Buffer.ToArray();
             }
 
-            reader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
+            _reader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
         }
     }
 
@@ -60,7 +60,7 @@ internal sealed class LogInput : IAsyncDisposable
         var joined = new ArrayBufferWriter<byte>();
         for (bool last = false; !last;)
         {
-            ReadResult read = await reader.ReadAsync(cancellationToken);
+            ReadResult read = await _reader.ReadAsync(cancellationToken);
             last = read.IsCompleted;
             joined.ResetWrittenCount();
             foreach (ReadOnlyMemory<byte> segment in read.Buffer)
@@ -70,10 +70,10 @@ internal sealed class LogInput : IAsyncDisposable
 
             lock (gate)
             {
-                reader.AdvanceTo(read.Buffer.GetPosition(decoder.Decode(joined.WrittenSpan, last)), read.Buffer.End);
+                _reader.AdvanceTo(read.Buffer.GetPosition(decoder.Decode(joined.WrittenSpan, last)), read.Buffer.End);
             }
         }
     }
 
-    public ValueTask DisposeAsync() => reader.CompleteAsync();
+    public ValueTask DisposeAsync() => _reader.CompleteAsync();
 }

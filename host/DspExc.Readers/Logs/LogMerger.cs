@@ -10,34 +10,34 @@ internal sealed class LogMerger(ILogSink sink, int capacity = LogMerger.DefaultC
 {
     public const int DefaultCapacity = 1 << 16;
 
-    private readonly Queue<LogEvent>[] queues =
+    private readonly Queue<LogEvent>[] _queues =
         [.. Enumerable.Range(0, WindowLayout.MaxCores).Select(_ => new Queue<LogEvent>())];
 
-    private readonly ulong[] earliest = new ulong[WindowLayout.MaxCores];
-    private readonly ulong[] latest = new ulong[WindowLayout.MaxCores];
-    private uint waitingCores;
-    private int held;
-    private ulong latestAtTick;
+    private readonly ulong[] _earliest = new ulong[WindowLayout.MaxCores];
+    private readonly ulong[] _latest = new ulong[WindowLayout.MaxCores];
+    private uint _waitingCores;
+    private int _held;
+    private ulong _latestAtTick;
 
     public void Write(in LogEvent entry)
     {
         int core = entry.Core % WindowLayout.MaxCores;
-        if (entry.Timestamp < latest[core])
+        if (entry.Timestamp < _latest[core])
         {
             // The clock started again, so nothing from now on is to be compared with what is held.
             Release(ulong.MaxValue);
-            Array.Clear(latest);
+            Array.Clear(_latest);
         }
 
-        latest[core] = entry.Timestamp;
-        if (queues[core].Count == 0)
+        _latest[core] = entry.Timestamp;
+        if (_queues[core].Count == 0)
         {
-            earliest[core] = entry.Timestamp;
-            waitingCores |= 1u << core;
+            _earliest[core] = entry.Timestamp;
+            _waitingCores |= 1u << core;
         }
 
-        queues[core].Enqueue(entry);
-        if (++held > capacity)
+        _queues[core].Enqueue(entry);
+        if (++_held > capacity)
         {
             ReleaseOne(ulong.MaxValue);
         }
@@ -46,8 +46,8 @@ internal sealed class LogMerger(ILogSink sink, int capacity = LogMerger.DefaultC
     /// <summary>For a live log: lets out what had come by the last tick, as every core has been read since.</summary>
     public void Tick()
     {
-        Release(latestAtTick);
-        latestAtTick = latest.Max();
+        Release(_latestAtTick);
+        _latestAtTick = _latest.Max();
         sink.Flush();
     }
 
@@ -59,34 +59,34 @@ internal sealed class LogMerger(ILogSink sink, int capacity = LogMerger.DefaultC
 
     private void Release(ulong until)
     {
-        while (held > 0 && ReleaseOne(until))
+        while (_held > 0 && ReleaseOne(until))
         {
         }
     }
 
     private bool ReleaseOne(ulong until)
     {
-        int first = (int)uint.TrailingZeroCount(waitingCores);
-        for (uint rest = waitingCores & (waitingCores - 1); rest != 0; rest &= rest - 1)
+        int first = (int)uint.TrailingZeroCount(_waitingCores);
+        for (uint rest = _waitingCores & (_waitingCores - 1); rest != 0; rest &= rest - 1)
         {
             int core = (int)uint.TrailingZeroCount(rest);
-            first = earliest[core] < earliest[first] ? core : first;
+            first = _earliest[core] < _earliest[first] ? core : first;
         }
 
-        if (earliest[first] > until)
+        if (_earliest[first] > until)
         {
             return false;
         }
 
-        held--;
-        sink.Write(queues[first].Dequeue());
-        if (queues[first].TryPeek(out LogEvent next))
+        _held--;
+        sink.Write(_queues[first].Dequeue());
+        if (_queues[first].TryPeek(out LogEvent next))
         {
-            earliest[first] = next.Timestamp;
+            _earliest[first] = next.Timestamp;
         }
         else
         {
-            waitingCores &= ~(1u << first);
+            _waitingCores &= ~(1u << first);
         }
 
         return true;

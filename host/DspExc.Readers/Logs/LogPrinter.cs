@@ -16,12 +16,12 @@ internal sealed class LogPrinter(LineBuffer lines, LogFilter filter, ILogDiction
 
     private static readonly byte[] NoSource = Column(null, SourceWidth);
 
-    private readonly Dictionary<uint, Site> sites = [];
-    private readonly Dictionary<ulong, byte[]?> sources = [];
+    private readonly Dictionary<uint, Site> _sites = [];
+    private readonly Dictionary<ulong, byte[]?> _sources = [];
 
     public void Write(in LogEvent entry)
     {
-        Site site = sites.TryGetValue(entry.SiteKey, out Site? known) ? known : AddSite(entry.SiteKey);
+        Site site = _sites.TryGetValue(entry.SiteKey, out Site? known) ? known : AddSite(entry.SiteKey);
         if ((site.Call.Level > filter.Level && !site.IsDropMarker) || !filter.AllowsCore(entry.Core))
         {
             return;
@@ -29,7 +29,7 @@ internal sealed class LogPrinter(LineBuffer lines, LogFilter filter, ILogDiction
 
         // The dropped entries may have been of any component.
         byte[]? source = site.IsDropMarker ? NoSource
-            : sources.TryGetValue(entry.SourceKey, out byte[]? label) ? label
+            : _sources.TryGetValue(entry.SourceKey, out byte[]? label) ? label
             : AddSource(entry.SourceKey);
         if (source is null)
         {
@@ -69,12 +69,12 @@ internal sealed class LogPrinter(LineBuffer lines, LogFilter filter, ILogDiction
         return cache[key] = value;
     }
 
-    private Site AddSite(uint key) => Remember(sites, key, new Site(dictionary.FindSite(key)));
+    private Site AddSite(uint key) => Remember(_sites, key, new Site(dictionary.FindSite(key)));
 
     private byte[]? AddSource(ulong key)
     {
         string? name = dictionary.FindSource(key);
-        return Remember(sources, key, filter.AllowsComponent(name) ? Column(name, SourceWidth) : null);
+        return Remember(_sources, key, filter.AllowsComponent(name) ? Column(name, SourceWidth) : null);
     }
 
     /// <summary>Seconds to the microsecond, or ticks when the clock is not known; aligned right.</summary>

@@ -13,7 +13,7 @@ internal enum LogLevel
 /// <summary>What a dictionary says of one log call.</summary>
 internal sealed class LogSite(LogLevel level, string? file, int? line, string text, TextLookup? lookup = null)
 {
-    private PrintfFormat? format;
+    private PrintfFormat? _format;
 
     /// <summary>The line that stands for entries lost to a full FIFO; its argument is their number.</summary>
     public static LogSite Dropped { get; } = new(LogLevel.Warning, null, null, "log entries dropped: %u");
@@ -36,5 +36,5 @@ internal sealed class LogSite(LogLevel level, string? file, int? line, string te
     public string Text { get; } = text;
 
     /// <summary>Parsed on first use: a report needs few of a dictionary's formats.</summary>
-    public PrintfFormat Format => format ??= new PrintfFormat(Text, lookup);
+    public PrintfFormat Format => _format ??= new PrintfFormat(Text, lookup);
 }

@@ -3,7 +3,7 @@ namespace DspExc.Readers.Logs;
 /// <summary>What a log held besides the lines that are shown.</summary>
 internal sealed class LogTally
 {
-    private long firstDamage;
+    private long _firstDamage;
 
     public long Entries { get; set; }
 
@@ -16,7 +16,7 @@ internal sealed class LogTally
 
     public void AddDamage(long position, int size)
     {
-        firstDamage = DamagedBytes == 0 ? position : firstDamage;
+        _firstDamage = DamagedBytes == 0 ? position : _firstDamage;
         DamagedBytes += size;
     }
 
@@ -38,7 +38,7 @@ internal sealed class LogTally
 
         if (DamagedBytes > 0)
         {
-            yield return $"bytes skipped as unreadable: {DamagedBytes}, the first at byte {firstDamage}";
+            yield return $"bytes skipped as unreadable: {DamagedBytes}, the first at byte {_firstDamage}";
         }
 
         if (Dumps > 0)

@@ -36,13 +36,13 @@ internal sealed partial class PrintfFormat
     private const int FromArgument = -2;
     private const int None = -1;
 
-    private readonly Conversion[] conversions;
-    private readonly byte[] tail;
-    private readonly TextLookup? lookup;
+    private readonly Conversion[] _conversions;
+    private readonly byte[] _tail;
+    private readonly TextLookup? _lookup;
 
     public PrintfFormat(string text, TextLookup? lookup = null)
     {
-        this.lookup = lookup;
+        _lookup = lookup;
         text = text[..Math.Min(text.Length, MaxText)].TrimEnd('\n', '\r');
         var found = new List<Conversion>();
         var literal = new StringBuilder();
@@ -61,8 +61,8 @@ internal sealed partial class PrintfFormat
             literal.Clear();
         }
 
-        conversions = [.. found];
-        tail = Encoding.UTF8.GetBytes(literal.Append(text, at, text.Length - at).ToString());
+        _conversions = [.. found];
+        _tail = Encoding.UTF8.GetBytes(literal.Append(text, at, text.Length - at).ToString());
     }
 
     /// <summary>
@@ -87,15 +87,15 @@ internal sealed partial class PrintfFormat
     public int Write(ReadOnlySpan<uint> arguments, Span<byte> output)
     {
         int length = 0;
-        foreach (Conversion conversion in conversions)
+        foreach (Conversion conversion in _conversions)
         {
             conversion.Before.CopyTo(output[length..]);
             length += conversion.Before.Length;
             length += Convert(conversion, ref arguments, output[length..]);
         }
 
-        tail.CopyTo(output[length..]);
-        return length + tail.Length;
+        _tail.CopyTo(output[length..]);
+        return length + _tail.Length;
     }
 
     [GeneratedRegex(@"%%|%(?<flags>[-+ #0]*)(?<width>\*|[0-9]+)?(\.(?<precision>\*|[0-9]*))?(?<size>hh|h|ll|l|j|z|t|L)?"
@@ -179,7 +179,7 @@ internal sealed partial class PrintfFormat
             'd' or 'i' or 'u' or 'x' or 'X' or 'o' =>
                 WriteInteger(conversion, word, conversion.Zero && !left ? width : 0, precision, output),
             'c' => Copy([(byte)word], output),
-            's' => lookup?.Invoke(conversion.Pointer, word, output[..(precision == None ? MaxField : precision)])
+            's' => _lookup?.Invoke(conversion.Pointer, word, output[..(precision == None ? MaxField : precision)])
                 ?? WriteAddress(word, output),
             _ => WriteAddress(word, output),
         };

@@ -5,10 +5,10 @@ namespace DspExc.Readers.Model;
 /// <summary>Pieces of captured memory. Where they overlap, the one added first wins.</summary>
 internal sealed class SparseMemory : ITargetMemory
 {
-    private readonly List<Piece> pieces = [];
+    private readonly List<Piece> _pieces = [];
 
     /// <summary>Ascending, and never overlapping.</summary>
-    public IReadOnlyList<Piece> Pieces => pieces;
+    public IReadOnlyList<Piece> Pieces => _pieces;
 
     /// <summary>Keeps a reference to <paramref name="bytes"/>. What would pass the end of the address space is left out.</summary>
     public void Add(uint address, ReadOnlyMemory<byte> bytes)
@@ -17,28 +17,28 @@ internal sealed class SparseMemory : ITargetMemory
         long end = Math.Min(at + bytes.Length, 1L << 32);
         for (int index = FirstEndingAfter(at); at < end; index++)
         {
-            long gapEnd = index < pieces.Count ? Math.Min(end, pieces[index].Address) : end;
+            long gapEnd = index < _pieces.Count ? Math.Min(end, _pieces[index].Address) : end;
             if (at < gapEnd)
             {
-                pieces.Insert(index, new Piece((uint)at, bytes.Slice((int)(at - address), (int)(gapEnd - at))));
+                _pieces.Insert(index, new Piece((uint)at, bytes.Slice((int)(at - address), (int)(gapEnd - at))));
             }
 
-            at = pieces[index].End;
+            at = _pieces[index].End;
         }
     }
 
     public int Read(uint address, Span<byte> buffer)
     {
         int count = 0;
-        for (int index = FirstEndingAfter(address); index < pieces.Count && count < buffer.Length; index++)
+        for (int index = FirstEndingAfter(address); index < _pieces.Count && count < buffer.Length; index++)
         {
-            long skip = (long)address + count - pieces[index].Address;
+            long skip = (long)address + count - _pieces[index].Address;
             if (skip < 0)
             {
                 break;
             }
 
-            ReadOnlySpan<byte> source = pieces[index].Bytes.Span[(int)skip..];
+            ReadOnlySpan<byte> source = _pieces[index].Bytes.Span[(int)skip..];
             int length = Math.Min(source.Length, buffer.Length - count);
             source[..length].CopyTo(buffer[count..]);
             count += length;
@@ -50,10 +50,10 @@ internal sealed class SparseMemory : ITargetMemory
     private int FirstEndingAfter(long address)
     {
         int low = 0;
-        for (int high = pieces.Count; low < high;)
+        for (int high = _pieces.Count; low < high;)
         {
             int middle = (low + high) / 2;
-            (low, high) = pieces[middle].End > address ? (low, middle) : (middle + 1, high);
+            (low, high) = _pieces[middle].End > address ? (low, middle) : (middle + 1, high);
         }
 
         return low;

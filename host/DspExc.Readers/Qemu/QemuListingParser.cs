@@ -24,12 +24,12 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
         .. Shown, .. Window, .. Physical,
     ];
 
-    private readonly Dictionary<string, uint> values = [];
-    private int? core;
-    private long firstLine;
-    private bool pcStartsInput;
-    private bool isFromHandler;
-    private long lastOffset;
+    private readonly Dictionary<string, uint> _values = [];
+    private int? _core;
+    private long _firstLine;
+    private bool _pcStartsInput;
+    private bool _isFromHandler;
+    private long _lastOffset;
 
     public bool TryRead(ref Cursor cursor)
     {
@@ -38,7 +38,7 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        if (cursor.Offset - lastOffset > LogFindings.MaxDistance)
+        if (cursor.Offset - _lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }
@@ -47,7 +47,7 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
         if (at.Take("CPU#") && at.TakeDecimal(mayEndRow: true, "PC=") is uint number)
         {
             Close();
-            core = (int)number;
+            _core = (int)number;
         }
         else if (!ReadPair(ref at, cursor))
         {
@@ -55,27 +55,27 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
         }
 
         cursor = at;
-        lastOffset = at.Offset;
+        _lastOffset = at.Offset;
         return true;
     }
 
     public void Close()
     {
         // QEMU prints EPC1 and EXCCAUSE between PC and DEPC. Without them, this is what a cut left of DEPC.
-        if (pcStartsInput && (Find("EPC1") ?? Find("EXCCAUSE")) is null && Find("EXCVADDR") is not null)
+        if (_pcStartsInput && (Find("EPC1") ?? Find("EXCCAUSE")) is null && Find("EXCVADDR") is not null)
         {
-            values.Remove("PC");
+            _values.Remove("PC");
         }
 
         // Other processors have a PC too.
-        if (values.Count > 1 && (Find("EXCCAUSE") ?? Find("EPC1") ?? Find("WINDOWBASE") ?? Find("A00")) is not null)
+        if (_values.Count > 1 && (Find("EXCCAUSE") ?? Find("EPC1") ?? Find("WINDOWBASE") ?? Find("A00")) is not null)
         {
-            string[] missing = [.. ((string[])["PC", "PS", "EXCCAUSE", "EPC1", .. Window]).Except(values.Keys)];
+            string[] missing = [.. ((string[])["PC", "PS", "EXCCAUSE", "EPC1", .. Window]).Except(_values.Keys)];
             findings.Add("qemu-registers", ToCrash(), missing.Length == 0 ? [] : [CrashWarnings.Missing(missing)]);
         }
 
-        values.Clear();
-        (core, pcStartsInput, isFromHandler) = (null, false, false);
+        _values.Clear();
+        (_core, _pcStartsInput, _isFromHandler) = (null, false, false);
     }
 
     private static string[] Numbered(string format, int first, int count) =>
@@ -99,15 +99,15 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
                 return false;
             }
 
-            if (values.ContainsKey(name))
+            if (_values.ContainsKey(name))
             {
                 Close();
             }
 
-            firstLine = values.Count == 0 ? start.Line.Number : firstLine;
-            values[name] = value;
-            pcStartsInput |= name == "PC" && start.Offset == 0;
-            isFromHandler |= name == "EXCCAUSE" && prefixed;
+            _firstLine = _values.Count == 0 ? start.Line.Number : _firstLine;
+            _values[name] = value;
+            _pcStartsInput |= name == "PC" && start.Offset == 0;
+            _isFromHandler |= name == "EXCCAUSE" && prefixed;
             return true;
         }
 
@@ -117,7 +117,7 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
     private static bool IsBeforeName(in Cursor at) =>
         at.AtLineEndOrPadding || at.Rest.TrimStart(' ') is [(>= 'A' and <= 'Z') or '=' or '<', ..];
 
-    private uint? Find(string name) => values.TryGetValue(name, out uint value) ? value : null;
+    private uint? Find(string name) => _values.TryGetValue(name, out uint value) ? value : null;
 
     private Crash ToCrash()
     {
@@ -127,25 +127,25 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
         bool faulted = Find("EXCCAUSE") is 0 ? inVector && Find("EPC1") > 0 : Find("EXCCAUSE") is not (null or 4 or 5);
 
         // QEMU writes no 0x. Firmware that prints such a list without EPC1 does so in its exception handler.
-        faulted |= isFromHandler && Find("EPC1") is null;
+        faulted |= _isFromHandler && Find("EPC1") is null;
         bool isDouble = faulted && inVector && Find("DEPC") > 0;
         uint? faultPc = !faulted ? null : Find(isDouble ? "DEPC" : "EPC1");
         int count = Find("AR32") is null ? 32 : 64;
-        bool hasAll = Find("WINDOWBASE") < count / 4 && Physical.Take(count).All(values.ContainsKey)
+        bool hasAll = Find("WINDOWBASE") < count / 4 && Physical.Take(count).All(_values.ContainsKey)
             && Find("WINDOWSTART") >> (count / 4) == 0
             && Window.Select((name, index) => Find(name) is not uint value
-                || value == values[Physical[((4 * values["WINDOWBASE"]) + index) % count]]).All(agrees => agrees);
+                || value == _values[Physical[((4 * _values["WINDOWBASE"]) + index) % count]]).All(agrees => agrees);
         var crash = new Crash
         {
             Kind = !faulted ? CrashKind.Hang : isDouble ? CrashKind.DoubleException : CrashKind.Exception,
-            Core = core,
+            Core = _core,
             ExcCause = Find("EXCCAUSE"),
             ExcVaddr = Find("EXCVADDR"),
             FaultPc = inVector ? null : faultPc,
-            InputLine = firstLine,
+            InputLine = _firstLine,
             Context = new ThreadContext
             {
-                Core = core,
+                Core = _core,
                 Registers = new Registers
                 {
                     Pc = (inVector ? faultPc : null) ?? Find("PC"),
@@ -155,8 +155,8 @@ internal sealed class QemuListingParser(LogFindings findings) : ILogParser
                     WindowStart = hasAll ? Find("WINDOWSTART") : null,
                     Special =
                     [
-                        .. Shown.Where(values.ContainsKey)
-                            .Select(name => KeyValuePair.Create(name.ToLowerInvariant(), values[name])),
+                        .. Shown.Where(_values.ContainsKey)
+                            .Select(name => KeyValuePair.Create(name.ToLowerInvariant(), _values[name])),
                     ],
                 },
             },

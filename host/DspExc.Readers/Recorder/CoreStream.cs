@@ -10,8 +10,8 @@ internal sealed class CoreStream(int core)
     private const int MaxLogEntries = 1 << 14;
     private const int MaxPasses = 64;
 
-    private StreamItemKind previous = StreamItemKind.Log;
-    private (long Position, long Size)? damage;
+    private StreamItemKind _previous = StreamItemKind.Log;
+    private (long Position, long Size)? _damage;
 
     public Queue<LogRecord> Log { get; } = [];
 
@@ -27,18 +27,18 @@ internal sealed class CoreStream(int core)
     {
         if (item.Kind == StreamItemKind.Damage)
         {
-            damage = doubtful ? null : (damage?.Position ?? item.Position, (damage?.Size ?? 0) + item.Bytes.Length);
+            _damage = doubtful ? null : (_damage?.Position ?? item.Position, (_damage?.Size ?? 0) + item.Bytes.Length);
             return;
         }
 
         bool isEntry = item.Kind is StreamItemKind.Log or StreamItemKind.Dropped;
         bool startsPass = item is { Kind: StreamItemKind.Unit, Intact: true, Index: 0 };
-        if (damage is var (position, size) && previous != StreamItemKind.Unit && (isEntry || startsPass))
+        if (_damage is var (position, size) && _previous != StreamItemKind.Unit && (isEntry || startsPass))
         {
             LogDamage = (LogDamage?.FirstPosition ?? position, (LogDamage?.Size ?? 0) + size);
         }
 
-        (previous, damage) = (item.Kind, null);
+        (_previous, _damage) = (item.Kind, null);
         if (isEntry && !doubtful)
         {
             AddEntry(item);

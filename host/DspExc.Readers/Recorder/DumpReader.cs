@@ -13,12 +13,12 @@ internal sealed class DumpReader
 
     private const int MaxRegisterCopies = 64;
 
-    private readonly Capture capture = new(Format);
-    private readonly FifoAssembler?[] fifos = new FifoAssembler?[WindowLayout.MaxCores];
-    private byte[] storage = [];
-    private uint frames;
-    private bool damaged;
-    private bool ended;
+    private readonly CrashDataBuilder _builder = new(Format);
+    private readonly FifoAssembler?[] _fifos = new FifoAssembler?[WindowLayout.MaxCores];
+    private byte[] _storage = [];
+    private uint _frames;
+    private bool _damaged;
+    private bool _ended;
 
     public static bool Recognises(ReadOnlySpan<byte> head) => DumpFileReader.Recognises(head);
 
@@ -31,14 +31,14 @@ internal sealed class DumpReader
             reader.Add(frame);
         }
 
-        Array.ForEach(reader.fifos, fifo => fifo?.Finish());
-        if (!reader.ended)
+        Array.ForEach(reader._fifos, fifo => fifo?.Finish());
+        if (!reader._ended)
         {
-            reader.capture.Lose($"the file ends at byte {file.Length} without the host's closing note: "
+            reader._builder.Lose($"the file ends at byte {file.Length} without the host's closing note: "
                 + "the host was stopped, or the file is cut short or damaged there");
         }
 
-        return StoredCrashes.Apply(reader.capture.Finish(), reader.storage);
+        return StoredCrashes.Apply(reader._builder.Finish(), reader._storage);
     }
 
     /// <summary>Where a frame is damaged and what it held; null when it is not, or is only cut short.</summary>
@@ -73,17 +73,17 @@ internal sealed class DumpReader
     {
         if (DescribeDamage(frame) is string damage)
         {
-            damaged = true;
-            capture.Lose(damage);
+            _damaged = true;
+            _builder.Lose(damage);
         }
 
-        ended &= frame.Health != FrameHealth.Cut;
+        _ended &= frame.Health != FrameHealth.Cut;
         if (frame.Health != FrameHealth.Unreadable && frame.Core < WindowLayout.MaxCores)
         {
             AddContent(frame);
         }
 
-        frames++;
+        _frames++;
     }
 
     private void AddContent(FileFrame frame)
@@ -96,20 +96,20 @@ internal sealed class DumpReader
             case FrameType.ControlBlock when frame.IsTrusted && frame.Payload.Length >= WindowLayout.ControlBlockSize:
                 // All ones is a window without power.
                 uint dropped = new ControlBlock(new KaitaiStream(frame.Payload.ToArray())).Dropped;
-                ref uint most = ref capture.DroppedLogEntries[frame.Core];
+                ref uint most = ref _builder.DroppedLogEntries[frame.Core];
                 most = dropped == uint.MaxValue ? most : Math.Max(most, dropped);
                 break;
             case FrameType.Fifo:
-                long gap = (fifos[frame.Core] ??= new FifoAssembler(frame.Core, capture.AddItem)).Add(frame);
+                long gap = (_fifos[frame.Core] ??= new FifoAssembler(frame.Core, _builder.AddItem)).Add(frame);
                 if (gap > 0)
                 {
-                    capture.Lose($"core {frame.Core}: its stream lacks the {gap} bytes before byte {frame.Position}");
+                    _builder.Lose($"core {frame.Core}: its stream lacks the {gap} bytes before byte {frame.Position}");
                 }
 
                 break;
             case FrameType.Storage when frame.Position + frame.Payload.Length <= DumpFormat.MaxStorageSize:
-                Array.Resize(ref storage, Math.Max(storage.Length, (int)frame.Position + frame.Payload.Length));
-                frame.Payload.CopyTo(storage.AsMemory((int)frame.Position));
+                Array.Resize(ref _storage, Math.Max(_storage.Length, (int)frame.Position + frame.Payload.Length));
+                frame.Payload.CopyTo(_storage.AsMemory((int)frame.Position));
                 break;
             case >= FrameType.Trigger and <= FrameType.End when frame.IsTrusted && frame.ReadNote() is DumpNote note:
                 AddNote(frame, note);
@@ -119,7 +119,7 @@ internal sealed class DumpReader
 
     private void AddRegisters(FileFrame frame)
     {
-        List<RegisterCopy> copies = capture.Registers;
+        List<RegisterCopy> copies = _builder.Registers;
         if (copies.Count == 0 || frame.Position < copies[^1].End)
         {
             if (copies.Count == MaxRegisterCopies)
@@ -135,17 +135,17 @@ internal sealed class DumpReader
 
     private void AddNote(FileFrame frame, DumpNote note)
     {
-        capture.Data.CapturedAt ??= TimeOf(note);
+        _builder.Data.CapturedAt ??= TimeOf(note);
         switch (frame.Type)
         {
             case FrameType.Trigger:
-                capture.Data.Trigger ??= note.Text;
+                _builder.Data.Trigger ??= note.Text;
                 break;
             case FrameType.Notification:
-                capture.NotifiedCore ??= frame.Core;
+                _builder.NotifiedCore ??= frame.Core;
                 break;
             case FrameType.Verdict:
-                capture.Verdicts[frame.Core] = (CoreVerdict)note.Value switch
+                _builder.Verdicts[frame.Core] = (CoreVerdict)note.Value switch
                 {
                     CoreVerdict.Running => CoreStatus.Running,
                     CoreVerdict.Crashed => CoreStatus.Crashed,
@@ -155,10 +155,10 @@ internal sealed class DumpReader
                 };
                 break;
             case FrameType.Remark:
-                capture.Note(note.Text);
+                _builder.Note(note.Text);
                 break;
             case FrameType.Problem:
-                capture.Lose(note.Text);
+                _builder.Lose(note.Text);
                 break;
             case FrameType.End:
                 AddEnd(frame, note);
@@ -168,10 +168,10 @@ internal sealed class DumpReader
 
     private void AddEnd(FileFrame frame, DumpNote note)
     {
-        ended = true;
-        if (!damaged && frames < frame.Position)
+        _ended = true;
+        if (!_damaged && _frames < frame.Position)
         {
-            capture.Lose($"the host wrote {frame.Position} frames, and the file has {frames}");
+            _builder.Lose($"the host wrote {frame.Position} frames, and the file has {_frames}");
         }
 
         string? reason = (CaptureEnd)note.Value switch
@@ -185,7 +185,7 @@ internal sealed class DumpReader
         };
         if (reason is not null)
         {
-            capture.Lose($"capture ended early because {reason}{(note.Text.Length > 0 ? ": " : "")}{note.Text}");
+            _builder.Lose($"capture ended early because {reason}{(note.Text.Length > 0 ? ": " : "")}{note.Text}");
         }
     }
 }

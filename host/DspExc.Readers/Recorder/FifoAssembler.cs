@@ -11,29 +11,29 @@ internal delegate void ItemHandler(int core, in StreamItem item, bool doubtful);
 /// <summary>Joins one core's FIFO frames into its stream again, and scans it.</summary>
 internal sealed class FifoAssembler(int core, ItemHandler handler)
 {
-    private readonly StreamScanner scanner = new(core);
-    private readonly Queue<(long Start, long End)> doubtful = [];
-    private long length;
+    private readonly StreamScanner _scanner = new(core);
+    private readonly Queue<(long Start, long End)> _doubtful = [];
+    private long _length;
 
     /// <summary>Returns how many bytes of the stream are missing just before this frame.</summary>
     public long Add(FileFrame frame)
     {
-        long gap = Math.Max(0, frame.Position - length);
+        long gap = Math.Max(0, frame.Position - _length);
         if (gap > 0)
         {
             Finish();
-            scanner.Skip(gap);
-            length += gap;
+            _scanner.Skip(gap);
+            _length += gap;
         }
 
         // A write that failed part-way and was repeated leaves some bytes twice.
-        ReadOnlySpan<byte> bytes = frame.Payload.Span[(int)Math.Min(length - frame.Position, frame.Payload.Length)..];
+        ReadOnlySpan<byte> bytes = frame.Payload.Span[(int)Math.Min(_length - frame.Position, frame.Payload.Length)..];
         if (frame.Health == FrameHealth.BadPayload)
         {
-            doubtful.Enqueue((length, length + bytes.Length));
+            _doubtful.Enqueue((_length, _length + bytes.Length));
         }
 
-        length += bytes.Length;
+        _length += bytes.Length;
         Scan(bytes, atBoundary: false);
         return gap;
     }
@@ -42,14 +42,14 @@ internal sealed class FifoAssembler(int core, ItemHandler handler)
 
     private void Scan(ReadOnlySpan<byte> bytes, bool atBoundary)
     {
-        foreach (StreamItem item in scanner.Scan(bytes, atBoundary))
+        foreach (StreamItem item in _scanner.Scan(bytes, atBoundary))
         {
-            while (doubtful.TryPeek(out var passed) && passed.End <= item.Position)
+            while (_doubtful.TryPeek(out var passed) && passed.End <= item.Position)
             {
-                doubtful.Dequeue();
+                _doubtful.Dequeue();
             }
 
-            handler(core, item, doubtful.TryPeek(out var next) && next.Start < item.Position + item.Bytes.Length);
+            handler(core, item, _doubtful.TryPeek(out var next) && next.Start < item.Position + item.Bytes.Length);
         }
     }
 }

@@ -12,7 +12,7 @@ namespace DspExc.Readers.Recorder;
 /// <param name="core">The FIFO's core; null for a stream that may mix cores, whose entries give two bits of it.</param>
 internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally tally, int? core = null) : ILogDecoder
 {
-    private readonly StreamScanner scanner = CreateScanner(table, core);
+    private readonly StreamScanner _scanner = CreateScanner(table, core);
 
     /// <summary>The descriptor of the latest dump that went by.</summary>
     public WindowLayout? Layout { get; private set; }
@@ -72,7 +72,7 @@ internal sealed class FifoLogDecoder(StringTable? table, ILogSink sink, LogTally
 
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
     {
-        foreach (StreamItem item in scanner.Scan(bytes, atBoundary: last))
+        foreach (StreamItem item in _scanner.Scan(bytes, atBoundary: last))
         {
             switch (item.Kind)
             {

@@ -24,14 +24,14 @@ internal sealed class StringTable : ILogDictionary
     private static readonly StringTable Empty = new(null, null);
     private static readonly ConditionalWeakTable<ISymbols, StringTable> Tables = [];
 
-    private readonly Dictionary<uint, LogSite> calls = new() { [DroppedKey] = LogSite.Dropped };
-    private readonly Dictionary<uint, (LogSite Site, int Arguments, string? Condition)> panics = [];
-    private readonly Dictionary<uint, string> modules = [];
-    private readonly ITargetMemory? image;
+    private readonly Dictionary<uint, LogSite> _calls = new() { [DroppedKey] = LogSite.Dropped };
+    private readonly Dictionary<uint, (LogSite Site, int Arguments, string? Condition)> _panics = [];
+    private readonly Dictionary<uint, string> _modules = [];
+    private readonly ITargetMemory? _image;
 
     public StringTable(SectionData? section, ITargetMemory? image)
     {
-        this.image = image;
+        _image = image;
         ReadOnlySpan<byte> bytes = section is null ? [] : section.Value.Bytes.Span;
         for (int at = 0; at + ItemHeaderSize <= bytes.Length;)
         {
@@ -43,20 +43,20 @@ internal sealed class StringTable : ILogDictionary
         }
     }
 
-    public bool HasLogCalls => calls.Count > 1;
+    public bool HasLogCalls => _calls.Count > 1;
 
     /// <summary>Every log call and the drop marker, by file id and line.</summary>
     public IEnumerable<(uint FileId, uint Line, LogSite Site)> Calls =>
-        calls.OrderBy(call => call.Key).Select(call => (call.Key >> 16, (call.Key >> 2) & 0x3FFF, call.Value));
+        _calls.OrderBy(call => call.Key).Select(call => (call.Key >> 16, (call.Key >> 2) & 0x3FFF, call.Value));
 
     /// <summary>Each ELF's table is read once.</summary>
     public static StringTable From(ISymbols? symbols) => symbols is null
         ? Empty
         : Tables.GetValue(symbols, elf => new StringTable(elf.FindSection(SectionName), elf.Image));
 
-    public bool Has(uint siteKey) => calls.ContainsKey(siteKey);
+    public bool Has(uint siteKey) => _calls.ContainsKey(siteKey);
 
-    public LogSite FindSite(uint siteKey) => calls.GetValueOrDefault(siteKey) ?? new(
+    public LogSite FindSite(uint siteKey) => _calls.GetValueOrDefault(siteKey) ?? new(
         LogLevel.Unknown, null, null, $"file {siteKey >> 16} line {(siteKey >> 2) & 0x3FFF}:"
         + string.Concat(Enumerable.Repeat(" 0x%08x", (int)(siteKey & 3) + 1)));
 
@@ -64,7 +64,7 @@ internal sealed class StringTable : ILogDictionary
 
     /// <summary>Such as <c>eq_fir.3</c>, or <c>module5.3</c> when it has no name; null for 0, which is none.</summary>
     public string? ComponentName(uint id) =>
-        id == 0 ? null : $"{modules.GetValueOrDefault(id >> 16) ?? $"module{id >> 16}"}.{id & 0xFFFF}";
+        id == 0 ? null : $"{_modules.GetValueOrDefault(id >> 16) ?? $"module{id >> 16}"}.{id & 0xFFFF}";
 
     /// <summary>Without a clock rate, the line's time is in ticks.</summary>
     public LogLine Format(LogRecord record, uint? clockHz)
@@ -80,7 +80,7 @@ internal sealed class StringTable : ILogDictionary
     /// <summary>Adds what the table says of its site. A panic that it does not know comes back as it was.</summary>
     public PanicInfo Describe(PanicInfo panic)
     {
-        if (panic.Site is not uint address || !panics.TryGetValue(address, out var item))
+        if (panic.Site is not uint address || !_panics.TryGetValue(address, out var item))
         {
             return panic;
         }
@@ -109,16 +109,16 @@ internal sealed class StringTable : ILogDictionary
         {
             case >= (byte)LogLevel.Error and <= (byte)LogLevel.Debug when item.Key <= 0x1FFF:
                 var site = new LogSite((LogLevel)item.ItemType, strings[0], (int)item.Line, strings[1], ReadString);
-                calls.TryAdd(LogEvent.SiteKeyOf((int)item.Key, (int)item.Line & 0x3FFF, item.ArgumentCount), site);
+                _calls.TryAdd(LogEvent.SiteKeyOf((int)item.Key, (int)item.Line & 0x3FFF, item.ArgumentCount), site);
                 return true;
             case Assertion or Panic:
-                panics[address] = (
+                _panics[address] = (
                     new LogSite(LogLevel.Error, strings[0], (int)item.Line, strings[1], ReadString),
                     item.ArgumentCount,
                     item.ItemType == Assertion && strings[2].Length > 0 ? strings[2] : null);
                 return true;
             case Component:
-                modules.TryAdd(item.Key, strings[1]);
+                _modules.TryAdd(item.Key, strings[1]);
                 return true;
             default:
                 return false;
@@ -127,7 +127,7 @@ internal sealed class StringTable : ILogDictionary
 
     private int? ReadString(PointerKind kind, uint address, Span<byte> text)
     {
-        int count = kind == PointerKind.String ? image?.Read(address, text) ?? 0 : 0;
+        int count = kind == PointerKind.String ? _image?.Read(address, text) ?? 0 : 0;
         int end = text[..count].IndexOf((byte)0);
         return end >= 0 ? end : count > 0 || text.IsEmpty ? count : null;
     }

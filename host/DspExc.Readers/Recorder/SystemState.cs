@@ -5,28 +5,28 @@ namespace DspExc.Readers.Recorder;
 /// <summary>Joins what the cores saw, each at its own moment, into one list of threads, locks and regions.</summary>
 internal static class SystemState
 {
-    /// <param name="recordings">The crashes, earliest first, and then the snapshots.</param>
+    /// <param name="cores">The crashes, earliest first, and then the snapshots.</param>
     /// <param name="data">Where the lists go.</param>
-    public static void Join(List<Recording> recordings, CrashData data)
+    public static void Join(List<RecordedCore> cores, CrashData data)
     {
-        data.Locks.AddRange(recordings.SelectMany(recording => recording.Locks).DistinctBy(held => held.Id));
-        data.Regions.AddRange(recordings
-            .SelectMany(recording => recording.Regions)
+        data.Locks.AddRange(cores.SelectMany(recorded => recorded.Locks).DistinctBy(held => held.Id));
+        data.Regions.AddRange(cores
+            .SelectMany(recorded => recorded.Regions)
             .GroupBy(region => (region.Address, region.Name))
             .Select(copies => copies.MaxBy(copy => SizeOf(copy.Memory))!));
 
         List<ThreadContext> listed =
         [
-            .. recordings
-                .SelectMany(recording => recording.Listed.Select(thread => (thread, recording.Core)))
+            .. cores
+                .SelectMany(recorded => recorded.Listed.Select(thread => (thread, recorded.Core)))
                 .GroupBy(copy => copy.thread.Id)
                 .Select(copies => copies.MaxBy(copy => Rank(copy.thread, copy.Core)).thread),
         ];
 
-        foreach (Recording recording in recordings)
+        foreach (RecordedCore recorded in cores)
         {
-            recording.Running = Complete(recording.Running, listed);
-            for (ThreadContext? live = recording.Running; live is not null; live = live.Preempted)
+            recorded.Running = Complete(recorded.Running, listed);
+            for (ThreadContext? live = recorded.Running; live is not null; live = live.Preempted)
             {
                 data.Threads.Add(live);
             }
@@ -35,7 +35,7 @@ internal static class SystemState
         HashSet<uint?> shown = [.. data.Threads.Select(thread => thread.Id)];
         data.Threads.AddRange(listed
             .Where(thread => !shown.Contains(thread.Id))
-            .Select(thread => Explain(thread, recordings)));
+            .Select(thread => Explain(thread, cores)));
         ShareRegions(data);
     }
 
@@ -74,14 +74,14 @@ internal static class SystemState
         };
     }
 
-    private static ThreadContext Explain(ThreadContext thread, List<Recording> recordings)
+    private static ThreadContext Explain(ThreadContext thread, List<RecordedCore> cores)
     {
         if (thread.State != RunState.Running)
         {
             return thread;
         }
 
-        string why = recordings.Find(recording => recording.Core == thread.Core)?.Running switch
+        string why = cores.Find(recorded => recorded.Core == thread.Core)?.Running switch
         {
             null => "which did not record itself",
             { Id: null } => "whose record does not name its thread",
@@ -94,7 +94,7 @@ internal static class SystemState
     private static void ShareRegions(CrashData data)
     {
         SparseMemory.Piece[] pieces =
-            [.. data.Regions.SelectMany(region => region.Memory.Pieces).Take(Recording.MaxItems)];
+            [.. data.Regions.SelectMany(region => region.Memory.Pieces).Take(RecordedCore.MaxItems)];
         foreach (ThreadContext thread in data.Threads.Where(thread => thread.Registers is not null))
         {
             foreach (SparseMemory.Piece piece in pieces)

@@ -36,10 +36,10 @@ internal static class WindowImageReader
         WindowLayout layout = ReadLayout(image.Span);
         var registers = new RegisterCopy();
         registers.Add(0, image.Span, isTrusted: true);
-        var capture = new Capture(Format) { Registers = { registers } };
+        var builder = new CrashDataBuilder(Format) { Registers = { registers } };
         if (image.Length < layout.UsedFwRegistersSize)
         {
-            capture.Lose($"the image ends at byte {image.Length}, inside the records");
+            builder.Lose($"the image ends at byte {image.Length}, inside the records");
         }
 
         for (int core = 0; core < layout.Cores; core++)
@@ -47,12 +47,12 @@ internal static class WindowImageReader
             if (layout.ControlOffset(core) + WindowLayout.ControlBlockSize <= image.Length)
             {
                 byte[] block = image.Slice(layout.ControlOffset(core), WindowLayout.ControlBlockSize).ToArray();
-                capture.DroppedLogEntries[core] = new ControlBlock(new KaitaiStream(block)).Dropped;
+                builder.DroppedLogEntries[core] = new ControlBlock(new KaitaiStream(block)).Dropped;
             }
         }
 
-        ScanFifos(image.Span, capture.AddItem).ForEach(capture.Lose);
-        CrashData data = capture.Finish();
+        ScanFifos(image.Span, builder.AddItem).ForEach(builder.Lose);
+        CrashData data = builder.Finish();
         if (!data.Complete && data.Crashes.Count > 0)
         {
             data.Notes.Add("a window holds only part of a dump; 'dspexc capture' gets all of it from the parked core");

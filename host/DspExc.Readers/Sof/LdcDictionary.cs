@@ -15,25 +15,25 @@ internal sealed class LdcDictionary : ILogDictionary
     private const int MaxFileName = 128;
     private const uint NoId = 0xFFF;
 
-    private readonly Section logs;
-    private readonly Section? uids;
-    private readonly Dictionary<uint, (LogSite Site, int Words)?> entries = [];
+    private readonly Section _logs;
+    private readonly Section? _uids;
+    private readonly Dictionary<uint, (LogSite Site, int Words)?> _entries = [];
 
     /// <exception cref="DspExcException">It is cut short.</exception>
     public LdcDictionary(byte[] file, string name)
     {
-        logs = ReadSection(file, 0, "Logs"u8)
+        _logs = ReadSection(file, 0, "Logs"u8)
             ?? throw new DspExcException($"{name} is cut short or damaged; copy the firmware's .ldc file again");
-        int end = logs.Bytes.Offset + logs.Bytes.Count;
-        uids = ReadSection(file, end, "Uids"u8);
-        if (uids is null && end < file.Length)
+        int end = _logs.Bytes.Offset + _logs.Bytes.Count;
+        _uids = ReadSection(file, end, "Uids"u8);
+        if (_uids is null && end < file.Length)
         {
             throw new DspExcException($"{name} has a damaged table of components; copy the .ldc file again");
         }
     }
 
     /// <summary>Since SOF 1.5 each trace entry starts with the address of its component's UUID.</summary>
-    public bool HasUids => uids is not null;
+    public bool HasUids => _uids is not null;
 
     public static bool Recognises(ReadOnlySpan<byte> head) => head.StartsWith("Logs"u8);
 
@@ -42,16 +42,16 @@ internal sealed class LdcDictionary : ILogDictionary
     /// <summary>The entry at this address and its number of arguments; null when none starts there.</summary>
     public (LogSite Site, int Words)? FindEntry(uint address)
     {
-        uint offset = address - logs.Address;
-        if (offset >= logs.Bytes.Count || offset % 4 != 0)
+        uint offset = address - _logs.Address;
+        if (offset >= _logs.Bytes.Count || offset % 4 != 0)
         {
             return null;
         }
 
-        if (!entries.TryGetValue(address, out var entry))
+        if (!_entries.TryGetValue(address, out var entry))
         {
-            ArraySegment<byte> bytes = logs.Bytes[(int)offset..];
-            entries[address] = entry = ReadEntry(bytes, hasIdsWord: false) ?? ReadEntry(bytes, hasIdsWord: true);
+            ArraySegment<byte> bytes = _logs.Bytes[(int)offset..];
+            _entries[address] = entry = ReadEntry(bytes, hasIdsWord: false) ?? ReadEntry(bytes, hasIdsWord: true);
         }
 
         return entry;
@@ -106,14 +106,14 @@ internal sealed class LdcDictionary : ILogDictionary
 
     private LdcUuid? FindUuid(uint address)
     {
-        if (uids is null || (long)(address - uids.Address) + GuidSize + 4 > uids.Bytes.Count)
+        if (_uids is null || (long)(address - _uids.Address) + GuidSize + 4 > _uids.Bytes.Count)
         {
             return null;
         }
 
         // The last name of SOF 1.5 may be shorter than the field that is read.
         byte[] entry = new byte[GuidSize + 4 + MaxNameSize];
-        ReadOnlySpan<byte> rest = uids.Bytes[(int)(address - uids.Address)..];
+        ReadOnlySpan<byte> rest = _uids.Bytes[(int)(address - _uids.Address)..];
         rest[..Math.Min(rest.Length, entry.Length)].CopyTo(entry);
         return new LdcUuid(BitConverter.ToUInt32(entry, GuidSize) <= MaxNameSize, new KaitaiStream(entry));
     }

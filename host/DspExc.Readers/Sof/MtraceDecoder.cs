@@ -12,12 +12,12 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
     private const int LengthSize = 4;
     private const byte Escape = 0x1B;
 
-    private readonly byte[] line = new byte[MaxPiece];
-    private int lineLength;
-    private bool inColourCode;
-    private bool shown = filter.AllowsComponent(null);
-    private long position;
-    private bool isPadded;
+    private readonly byte[] _line = new byte[MaxPiece];
+    private int _lineLength;
+    private bool _inColourCode;
+    private bool _shown = filter.AllowsComponent(null);
+    private long _position;
+    private bool _isPadded;
 
     /// <summary>No log entry of ours starts like this: its file id would be 0.</summary>
     public static bool Recognises(ReadOnlySpan<byte> head)
@@ -41,15 +41,15 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
 
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
     {
-        isPadded |= position == 0 && IsPadded(bytes);
-        int used = isPadded ? DecodePages(bytes, last) : DecodePacked(bytes, last);
+        _isPadded |= _position == 0 && IsPadded(bytes);
+        int used = _isPadded ? DecodePages(bytes, last) : DecodePacked(bytes, last);
         if (last)
         {
-            tally.Skip(position + used, bytes[used..]);
+            tally.Skip(_position + used, bytes[used..]);
             EndLine();
         }
 
-        position += used;
+        _position += used;
         return used;
     }
 
@@ -65,7 +65,7 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
             }
             else
             {
-                tally.Skip(position + at, page);
+                tally.Skip(_position + at, page);
             }
 
             at += page.Length;
@@ -82,7 +82,7 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
             ReadOnlySpan<byte> text = bytes[(at + LengthSize)..];
             if (PieceLength(bytes[at..]) is not int length || (length > 0 && text is [0, ..]))
             {
-                tally.AddDamage(position + at++, 1);
+                tally.AddDamage(_position + at++, 1);
                 continue;
             }
 
@@ -91,7 +91,7 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
             if (zeros >= 0 && zeros < length)
             {
                 length = Math.Max(0, text[zeros..].StartsWith("\0\0\0"u8) ? zeros - 1 : zeros - 2);
-                tally.AddDamage(position + at, LengthSize);
+                tally.AddDamage(_position + at, LengthSize);
             }
             else if (length > text.Length && !last)
             {
@@ -113,26 +113,26 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
     {
         foreach (byte next in text)
         {
-            if (next == '\n' || lineLength == line.Length)
+            if (next == '\n' || _lineLength == _line.Length)
             {
                 EndLine();
             }
 
-            if (inColourCode || next == Escape)
+            if (_inColourCode || next == Escape)
             {
-                inColourCode = next is Escape or (byte)'[' or (byte)';' or (>= (byte)'0' and <= (byte)'9');
+                _inColourCode = next is Escape or (byte)'[' or (byte)';' or (>= (byte)'0' and <= (byte)'9');
             }
             else if (next is not ((byte)'\n' or (byte)'\r'))
             {
-                line[lineLength++] = next;
+                _line[_lineLength++] = next;
             }
         }
     }
 
     private void EndLine()
     {
-        ReadOnlySpan<byte> text = line.AsSpan(0, lineLength);
-        (lineLength, inColourCode) = (0, false);
+        ReadOnlySpan<byte> text = _line.AsSpan(0, _lineLength);
+        (_lineLength, _inColourCode) = (0, false);
         if (text.IsEmpty)
         {
             return;
@@ -150,12 +150,12 @@ internal sealed class MtraceDecoder(LineBuffer lines, LogFilter filter, LogTally
         {
             ReadOnlySpan<byte> module = tagged["<inf> ".Length..];
             module = module[..Math.Max(0, module.IndexOf((byte)':'))];
-            shown = level <= filter.Level
+            _shown = level <= filter.Level
                 && (filter.Components.Length == 0 || filter.AllowsComponent(Encoding.UTF8.GetString(module)));
         }
 
         tally.Entries++;
-        if (shown)
+        if (_shown)
         {
             text.CopyTo(lines.Next);
             lines.EndLine(text.Length);

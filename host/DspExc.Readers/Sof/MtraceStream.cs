@@ -10,10 +10,10 @@ internal sealed class MtraceStream(Stream source, bool isPadded) : ForwardStream
 {
     private const int MaxChunk = MtraceDecoder.MaxPiece;
 
-    private readonly BufferedStream input = new(source, 1 << 16);
-    private readonly byte[] unused = new byte[MaxChunk];
-    private long remaining;
-    private int padding;
+    private readonly BufferedStream _input = new(source, 1 << 16);
+    private readonly byte[] _unused = new byte[MaxChunk];
+    private long _remaining;
+    private int _padding;
 
     public static bool Recognises(ReadOnlySpan<byte> head)
     {
@@ -30,34 +30,34 @@ internal sealed class MtraceStream(Stream source, bool isPadded) : ForwardStream
     public override int Read(Span<byte> buffer)
     {
         Span<byte> header = stackalloc byte[4];
-        while (remaining == 0)
+        while (_remaining == 0)
         {
-            input.ReadAtLeast(unused.AsSpan(0, padding), padding, throwOnEndOfStream: false);
-            if (input.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length)
+            _input.ReadAtLeast(_unused.AsSpan(0, _padding), _padding, throwOnEndOfStream: false);
+            if (_input.ReadAtLeast(header, header.Length, throwOnEndOfStream: false) < header.Length)
             {
                 return 0;
             }
 
-            remaining = BinaryPrimitives.ReadUInt32LittleEndian(header);
-            if (remaining > MaxChunk)
+            _remaining = BinaryPrimitives.ReadUInt32LittleEndian(header);
+            if (_remaining > MaxChunk)
             {
                 // The framing is lost. The rest is read as it is, after a mark that no value can run across.
-                remaining = long.MaxValue;
+                _remaining = long.MaxValue;
                 buffer[0] = (byte)'?';
                 return 1;
             }
 
-            padding = isPadded ? Math.Max(0, MaxChunk - header.Length - (int)remaining) : 0;
+            _padding = isPadded ? Math.Max(0, MaxChunk - header.Length - (int)_remaining) : 0;
         }
 
-        int count = input.Read(buffer[..(int)Math.Min(buffer.Length, remaining)]);
-        remaining -= count;
+        int count = _input.Read(buffer[..(int)Math.Min(buffer.Length, _remaining)]);
+        _remaining -= count;
         return count;
     }
 
     protected override void Dispose(bool disposing)
     {
-        input.Dispose();
+        _input.Dispose();
         base.Dispose(disposing);
     }
 }

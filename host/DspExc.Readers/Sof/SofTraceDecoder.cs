@@ -8,24 +8,24 @@ internal sealed class SofTraceDecoder(LdcDictionary dictionary, ILogSink sink, L
 {
     private const int AfterUid = 16;
 
-    private readonly int headerSize = AfterUid + (dictionary.HasUids ? 4 : 0);
-    private long position;
-    private bool lost;
+    private readonly int _headerSize = AfterUid + (dictionary.HasUids ? 4 : 0);
+    private long _position;
+    private bool _lost;
 
     public int Decode(ReadOnlySpan<byte> bytes, bool last)
     {
         int at = 0;
-        while (bytes.Length - at >= headerSize)
+        while (bytes.Length - at >= _headerSize)
         {
-            ReadOnlySpan<byte> rest = bytes[(at + headerSize - AfterUid)..];
+            ReadOnlySpan<byte> rest = bytes[(at + _headerSize - AfterUid)..];
             uint uid = dictionary.HasUids ? Word(bytes, at) : 0;
             uint address = Word(rest, 12);
 
             // An argument can be an entry's address too, so after damage the uid must be right as well.
-            if (dictionary.FindEntry(address) is not (_, int words) || (lost && !dictionary.IsUid(uid)))
+            if (dictionary.FindEntry(address) is not (_, int words) || (_lost && !dictionary.IsUid(uid)))
             {
-                tally.Skip(position + at, bytes.Slice(at++, 1));
-                lost = true;
+                tally.Skip(_position + at, bytes.Slice(at++, 1));
+                _lost = true;
                 continue;
             }
 
@@ -49,16 +49,16 @@ internal sealed class SofTraceDecoder(LdcDictionary dictionary, ILogSink sink, L
 
             sink.Write(entry);
             tally.Entries++;
-            at += headerSize + (4 * words);
-            lost = false;
+            at += _headerSize + (4 * words);
+            _lost = false;
         }
 
         if (last)
         {
-            tally.Skip(position + at, bytes[at..]);
+            tally.Skip(_position + at, bytes[at..]);
         }
 
-        position += at;
+        _position += at;
         return at;
     }
 

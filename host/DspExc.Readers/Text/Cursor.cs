@@ -9,8 +9,8 @@ internal struct Cursor
     /// <summary>From this many on, spaces are a terminal's padding and not part of a message.</summary>
     public const int Padding = 3;
 
-    private readonly ReadOnlyMemory<char> prefix;
-    private int linesToPass;
+    private readonly ReadOnlyMemory<char> _prefix;
+    private int _linesToPass;
 
     public Cursor(Excerpt excerpt, long row, int column)
     {
@@ -18,7 +18,7 @@ internal struct Cursor
         Row = row;
         Column = column;
         Line = excerpt[row]!;
-        prefix = Line.Text.AsMemory(0, column);
+        _prefix = Line.Text.AsMemory(0, column);
     }
 
     public Excerpt Excerpt { get; }
@@ -62,7 +62,7 @@ internal struct Cursor
     public void Advance(int count = 1) => Column += count;
 
     /// <summary>A copy that passes over so many foreign lines at the next line break.</summary>
-    public readonly Cursor Passing(int lines) => this with { linesToPass = lines };
+    public readonly Cursor Passing(int lines) => this with { _linesToPass = lines };
 
     /// <summary>Moves to the next character that counts; false at the end of the log.</summary>
     public bool SkipGap()
@@ -73,10 +73,10 @@ internal struct Cursor
             {
                 Column++;
             }
-            else if (Excerpt[Row + 1 + linesToPass] is TextLine next)
+            else if (Excerpt[Row + 1 + _linesToPass] is TextLine next)
             {
-                Row += 1 + linesToPass;
-                linesToPass = 0;
+                Row += 1 + _linesToPass;
+                _linesToPass = 0;
                 Line = next;
                 Column = ContinuationStart(next.Text);
             }
@@ -140,7 +140,7 @@ internal struct Cursor
     /// <summary>Where a later line would go on: after quote marks, and a prefix added after wrapping.</summary>
     public readonly int ContinuationStart(string next)
     {
-        int start = AlikeLength(prefix.Span, next);
+        int start = AlikeLength(_prefix.Span, next);
         while (start > 0 && !EndsPrefix(next, start))
         {
             start--;
@@ -152,7 +152,7 @@ internal struct Cursor
 
     /// <summary>At a closing mark, or after the line number that cat -n and editors put before a tab.</summary>
     private readonly bool EndsPrefix(string line, int length) => char.IsAsciiDigit(line[length - 1])
-        ? HasLineNumber(line, length) && HasLineNumber(prefix.Span, length)
+        ? HasLineNumber(line, length) && HasLineNumber(_prefix.Span, length)
         : line[length - 1] is ']' or ':' or '|' or '#' or 'Z' && line.AsSpan(length) is [] or [' ', ..];
 
     private static bool HasLineNumber(ReadOnlySpan<char> line, int length) =>

@@ -6,8 +6,8 @@ internal sealed class Excerpt(LogScanner scanner)
     /// <summary>Lines on either side that show where the right margin is.</summary>
     private const int Reach = 8;
 
-    private readonly List<TextLine> lines = [];
-    private long firstRow;
+    private readonly List<TextLine> _lines = [];
+    private long _firstRow;
 
     /// <summary>Null before the lines that are kept, and after the end of the log.</summary>
     public TextLine? this[long row]
@@ -16,21 +16,21 @@ internal sealed class Excerpt(LogScanner scanner)
         {
             while (!HasRead(row) && scanner.ReadLine() is TextLine line)
             {
-                lines.Add(line);
+                _lines.Add(line);
             }
 
-            return row >= firstRow && HasRead(row) ? lines[(int)(row - firstRow)] : null;
+            return row >= _firstRow && HasRead(row) ? _lines[(int)(row - _firstRow)] : null;
         }
     }
 
-    public bool HasRead(long row) => row < firstRow + lines.Count;
+    public bool HasRead(long row) => row < _firstRow + _lines.Count;
 
     public void ForgetBefore(long row)
     {
-        if (row - firstRow > 8 * Reach)
+        if (row - _firstRow > 8 * Reach)
         {
-            lines.RemoveRange(0, (int)(row - Reach - firstRow));
-            firstRow = row - Reach;
+            _lines.RemoveRange(0, (int)(row - Reach - _firstRow));
+            _firstRow = row - Reach;
         }
     }
 

@@ -10,9 +10,9 @@ internal sealed class LogFindings
     /// <summary>Parts that lie more characters apart are not of one crash.</summary>
     public const int MaxDistance = 16 * 1024;
 
-    private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage, bool MayRepeat)> found = [];
+    private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage, bool MayRepeat)> _found = [];
 
-    public bool IsFull => found.Count > MaxCrashes;
+    public bool IsFull => _found.Count > MaxCrashes;
 
     /// <summary>Reads a whole dump that the log holds. It is the result when no crash was printed.</summary>
     public Func<CrashData>? EmbeddedDump { get; set; }
@@ -23,11 +23,11 @@ internal sealed class LogFindings
     public List<string> Notes { get; } = [];
 
     public void Add(string format, Crash crash, params IReadOnlyList<string> damage) =>
-        found.Add((format, crash, damage, MayRepeat: false));
+        _found.Add((format, crash, damage, MayRepeat: false));
 
     /// <summary>For a printer that may print an old record again. Other crashes that look alike happened twice.</summary>
     public void AddRepeatable(string format, Crash crash, IReadOnlyList<string> damage) =>
-        found.Add((format, crash, damage, MayRepeat: true));
+        _found.Add((format, crash, damage, MayRepeat: true));
 
     public void Note(string note)
     {
@@ -40,12 +40,12 @@ internal sealed class LogFindings
     /// <summary>Null when nothing was found.</summary>
     public CrashData? ToCrashData()
     {
-        if (found.Count == 0)
+        if (_found.Count == 0)
         {
             return EmbeddedDump?.Invoke() ?? Timeout;
         }
 
-        var ordered = found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
+        var ordered = _found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
         var data = new CrashData { Format = ordered[0].Format, OneIncident = false };
         data.Notes.AddRange(Notes);
         foreach ((_, Crash crash, IReadOnlyList<string> damage, bool mayRepeat) in ordered)

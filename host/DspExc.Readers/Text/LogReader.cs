@@ -12,8 +12,8 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
     /// <summary>Parsing goes on for this many characters after the last thing found.</summary>
     private const int TrailLength = 8 * 1024;
 
-    private readonly SearchValues<string> crashMarkers = MarkersOf(formats.Where(format => !format.IsTimeout));
-    private readonly SearchValues<string> allMarkers = MarkersOf(formats);
+    private readonly SearchValues<string> _crashMarkers = MarkersOf(formats.Where(format => !format.IsTimeout));
+    private readonly SearchValues<string> _allMarkers = MarkersOf(formats);
 
     /// <summary>Null when the text holds neither a crash nor a time-out. Any thread may call it.</summary>
     public CrashData? Read(TextReader reader)
@@ -22,7 +22,7 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         var scanner = new LogScanner(reader);
         ILogParser[] parsers = [.. formats.Select(format => format.CreateParser(findings))];
         Parse(new Excerpt(scanner), parsers, findings, HeadLength);
-        while (!findings.IsFull && scanner.SkipTo(findings.Timeout is null ? allMarkers : crashMarkers))
+        while (!findings.IsFull && scanner.SkipTo(findings.Timeout is null ? _allMarkers : _crashMarkers))
         {
             Parse(new Excerpt(scanner), parsers, findings, 0);
         }
@@ -45,7 +45,7 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         for (int column = 0; !findings.IsFull && excerpt[row] is TextLine line; row++, column = 0)
         {
             excerpt.ForgetBefore(row);
-            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(crashMarkers);
+            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(_crashMarkers);
             for (; isWanted && column < line.Text.Length; column++)
             {
                 if (!MayStartPhrase(line.Text, column))

@@ -11,19 +11,19 @@ internal sealed class LogScanner(TextReader reader)
     /// <summary>How far before a marker reading starts: the first lines of a crash may hold no intact one.</summary>
     private const int LeadIn = 2048;
 
-    private readonly char[] buffer = new char[4 * MaxLineLength];
-    private int start;
-    private int end;
-    private long bufferOffset;
-    private long lineNumber = 1;
-    private bool hasLineFeeds;
+    private readonly char[] _buffer = new char[4 * MaxLineLength];
+    private int _start;
+    private int _end;
+    private long _bufferOffset;
+    private long _lineNumber = 1;
+    private bool _hasLineFeeds;
 
-    private ReadOnlySpan<char> Unread => buffer.AsSpan(start, end - start);
+    private ReadOnlySpan<char> Unread => _buffer.AsSpan(_start, _end - _start);
 
     /// <summary>The next line that holds anything; null at the end.</summary>
     public TextLine? ReadLine()
     {
-        while (start < end || Fill())
+        while (_start < _end || Fill())
         {
             int blank = Unread.IndexOfAnyExcept('\n', '\r');
             if (blank != 0)
@@ -41,7 +41,7 @@ internal sealed class LogScanner(TextReader reader)
 
             bool ended = length >= 0;
             length = ended ? length : window.Length;
-            var line = TextLine.From(Unread[..length], ended, lineNumber, bufferOffset + start);
+            var line = TextLine.From(Unread[..length], ended, _lineNumber, _bufferOffset + _start);
             Advance(ended ? length + 1 : length);
             if (line is not null)
             {
@@ -77,19 +77,19 @@ internal sealed class LogScanner(TextReader reader)
 
     private void Advance(int count)
     {
-        lineNumber += Unread[..count].Count(hasLineFeeds ? '\n' : '\r');
-        start += count;
+        _lineNumber += Unread[..count].Count(_hasLineFeeds ? '\n' : '\r');
+        _start += count;
     }
 
     private bool Fill()
     {
-        Unread.CopyTo(buffer);
-        bufferOffset += start;
-        end -= start;
-        start = 0;
-        int count = reader.Read(buffer.AsSpan(end));
-        end += count;
-        hasLineFeeds = hasLineFeeds || Unread.Contains('\n');
+        Unread.CopyTo(_buffer);
+        _bufferOffset += _start;
+        _end -= _start;
+        _start = 0;
+        int count = reader.Read(_buffer.AsSpan(_end));
+        _end += count;
+        _hasLineFeeds = _hasLineFeeds || Unread.Contains('\n');
         return count > 0;
     }
 }

@@ -15,9 +15,9 @@ internal sealed class CoredumpLines
     private const int LineBytes = 32;
     private const int MaxWarnings = 20;
 
-    private readonly List<byte[]> lines = [];
-    private bool hasFailed;
-    private bool isTooBig;
+    private readonly List<byte[]> _lines = [];
+    private bool _hasFailed;
+    private bool _isTooBig;
 
     public bool HasEnded { get; private set; }
 
@@ -30,29 +30,29 @@ internal sealed class CoredumpLines
         }
         else if (at.Take("ERROR"))
         {
-            hasFailed = true;
+            _hasFailed = true;
         }
-        else if (!(isTooBig = total >= MaxBytes))
+        else if (!(_isTooBig = total >= MaxBytes))
         {
-            lines.Add(TakeHex(ref at));
-            total += Math.Max(LineBytes, lines[^1].Length);
+            _lines.Add(TakeHex(ref at));
+            total += Math.Max(LineBytes, _lines[^1].Length);
         }
     }
 
     /// <summary>Null when nothing of it can be used.</summary>
     public ZephyrDump? Decode(List<string> damage)
     {
-        if (lines.Count == 0 && HasEnded && !hasFailed)
+        if (_lines.Count == 0 && HasEnded && !_hasFailed)
         {
             // The memory-window back end logs only the two marks.
             return null;
         }
 
         var dump = new ZephyrDump();
-        if (lines is [{ Length: > ZephyrDump.HeaderSize } first, ..] && ZephyrDump.Recognises(first))
+        if (_lines is [{ Length: > ZephyrDump.HeaderSize } first, ..] && ZephyrDump.Recognises(first))
         {
             // Not Zephyr's own line breaks, so there is nothing to check them against.
-            dump.Read(lines.SelectMany(line => line).ToArray(), mayEndInJunk: false);
+            dump.Read(_lines.SelectMany(line => line).ToArray(), mayEndInJunk: false);
         }
         else
         {
@@ -60,10 +60,10 @@ internal sealed class CoredumpLines
         }
 
         damage.AddRange(dump.Damage.Take(MaxWarnings));
-        if (hasFailed || isTooBig || !HasEnded)
+        if (_hasFailed || _isTooBig || !HasEnded)
         {
-            damage.Add(hasFailed ? "the firmware could not finish its coredump"
-                : isTooBig ? $"coredump data past {MaxBytes >> 20} MiB in one log is left out; split the log"
+            damage.Add(_hasFailed ? "the firmware could not finish its coredump"
+                : _isTooBig ? $"coredump data past {MaxBytes >> 20} MiB in one log is left out; split the log"
                 : "the coredump is cut off before its end");
         }
 
@@ -103,21 +103,21 @@ internal sealed class CoredumpLines
     private void ReadBlocks(ZephyrDump dump)
     {
         int index = 0;
-        if (lines is [{ Length: ZephyrDump.HeaderSize } header, ..] && ZephyrDump.Recognises(header))
+        if (_lines is [{ Length: ZephyrDump.HeaderSize } header, ..] && ZephyrDump.Recognises(header))
         {
             dump.ReadHeader(header);
             index++;
         }
 
-        while (index < lines.Count)
+        while (index < _lines.Count)
         {
-            int next = lines.FindIndex(index + 1, line => BlockOf(dump, line) is not null);
-            next = next < 0 ? lines.Count : next;
-            if (BlockOf(dump, lines[index]) is ZephyrDump.Block block)
+            int next = _lines.FindIndex(index + 1, line => BlockOf(dump, line) is not null);
+            next = next < 0 ? _lines.Count : next;
+            if (BlockOf(dump, _lines[index]) is ZephyrDump.Block block)
             {
-                ReadBlock(dump, block, lines[(index + 1)..next], isCut: next == lines.Count && (!HasEnded || isTooBig));
+                ReadBlock(dump, block, _lines[(index + 1)..next], isCut: next == _lines.Count && (!HasEnded || _isTooBig));
             }
-            else if (next < lines.Count || HasEnded || index == 0)
+            else if (next < _lines.Count || HasEnded || index == 0)
             {
                 dump.Damage.Add("coredump lines whose block header is lost have no address, and are left out");
             }

@@ -16,15 +16,15 @@ internal sealed class ZephyrDump
     private const int ShortBlockHeader = 5;
     private const int MemoryBlockHeader = 11;
 
-    private readonly SparseMemory memory = new();
-    private readonly List<(Block Block, int Bytes)> received = [];
-    private ZephyrCoredump.XtensaBlock? registers;
-    private uint? reason;
-    private bool isForeign;
+    private readonly SparseMemory _memory = new();
+    private readonly List<(Block Block, int Bytes)> _received = [];
+    private ZephyrCoredump.XtensaBlock? _registers;
+    private uint? _reason;
+    private bool _isForeign;
 
     public List<string> Damage { get; } = [];
 
-    public uint? Pc => registers?.Pc;
+    public uint? Pc => _registers?.Pc;
 
     public static bool Recognises(ReadOnlySpan<byte> head) =>
         head is [(byte)'Z', (byte)'E', > 0 and < 16, 0, _, 0, 5 or 6, _, _, _, _, _, ..];
@@ -33,7 +33,7 @@ internal sealed class ZephyrDump
     {
         var dump = new ZephyrDump();
         dump.Read(file, mayEndInJunk: isSlot);
-        if (dump.isForeign)
+        if (dump._isForeign)
         {
             throw new DspExcException($"{dump.Damage[0]}; use Zephyr's coredump_gdbserver.py for it");
         }
@@ -55,7 +55,7 @@ internal sealed class ZephyrDump
     {
         ReadHeader(file.Span);
         ReadOnlyMemory<byte> rest = file[HeaderSize..];
-        while (ParseBlock(rest.Span) is Block block && received.Count < MaxBlocks)
+        while (ParseBlock(rest.Span) is Block block && _received.Count < MaxBlocks)
         {
             rest = rest[block.HeaderSize..];
             int length = (int)Math.Min(block.Size, rest.Length);
@@ -67,12 +67,12 @@ internal sealed class ZephyrDump
             }
         }
 
-        bool restCounts = !isForeign && (!mayEndInJunk || received.Count == MaxBlocks);
+        bool restCounts = !_isForeign && (!mayEndInJunk || _received.Count == MaxBlocks);
         if (restCounts && rest.Span.ContainsAnyExcept((byte)0, (byte)0xFF))
         {
             Damage.Add($"the last {rest.Length} bytes are not a block, or come after {MaxBlocks}, and are left out");
         }
-        else if (!isForeign && registers is null && Damage.Count == 0)
+        else if (!_isForeign && _registers is null && Damage.Count == 0)
         {
             Damage.Add("the coredump holds no registers");
         }
@@ -81,9 +81,9 @@ internal sealed class ZephyrDump
     public void ReadHeader(ReadOnlySpan<byte> bytes)
     {
         var header = new ZephyrCoredump(new KaitaiStream(bytes[..HeaderSize].ToArray()));
-        reason = header.Reason;
-        isForeign = header.Target != XtensaTarget;
-        if (isForeign)
+        _reason = header.Reason;
+        _isForeign = header.Target != XtensaTarget;
+        if (_isForeign)
         {
             Damage.Add($"this Zephyr coredump is of another processor than Xtensa (target {header.Target})");
         }
@@ -98,7 +98,7 @@ internal sealed class ZephyrDump
             [(byte)'M', 1, 0, ..] => MemoryBlockHeader,
             _ => int.MaxValue,
         };
-        if (isForeign || bytes.Length < size)
+        if (_isForeign || bytes.Length < size)
         {
             return null;
         }
@@ -114,12 +114,12 @@ internal sealed class ZephyrDump
     {
         if (block.Kind == 'A' && offset == 0 && bytes.Length >= 4)
         {
-            registers ??= new ZephyrCoredump.XtensaBlock(block.Size, new KaitaiStream(bytes.ToArray()));
+            _registers ??= new ZephyrCoredump.XtensaBlock(block.Size, new KaitaiStream(bytes.ToArray()));
         }
-        else if (block.Kind == 'M' && !bytes.IsEmpty && received.Count < MaxBlocks)
+        else if (block.Kind == 'M' && !bytes.IsEmpty && _received.Count < MaxBlocks)
         {
-            memory.Add(block.Address + offset, bytes);
-            received.Add((block, bytes.Length));
+            _memory.Add(block.Address + offset, bytes);
+            _received.Add((block, bytes.Length));
         }
     }
 
@@ -142,19 +142,19 @@ internal sealed class ZephyrDump
         Registers? read = ReadRegisters(warnings);
         int[] stack =
         [
-            .. from part in received
+            .. from part in _received
                where read?.A(1) is uint sp
                    && CacheAlias.Near(part.Block.Address, sp) - part.Block.Address < part.Block.Size
                select part.Bytes / 4,
         ];
-        string? message = ZephyrReason.Describe(reason);
+        string? message = ZephyrReason.Describe(_reason);
         var crash = new Crash
         {
-            Kind = ZephyrReason.Kind(reason, registers?.Exccause),
-            ExcCause = registers?.Exccause,
-            ExcVaddr = registers?.Excvaddr,
+            Kind = ZephyrReason.Kind(_reason, _registers?.Exccause),
+            ExcCause = _registers?.Exccause,
+            ExcVaddr = _registers?.Excvaddr,
             Panic = message is null ? null : new PanicInfo { Message = message },
-            Context = new ThreadContext { Registers = read, Memory = memory },
+            Context = new ThreadContext { Registers = read, Memory = _memory },
             StackWords = stack.Length > 0 ? stack.Sum() : null,
         };
         return crash with { Warnings = [.. CrashWarnings.OfCause(crash), .. warnings] };
@@ -162,30 +162,30 @@ internal sealed class ZephyrDump
 
     private Registers? ReadRegisters(List<string> warnings)
     {
-        if (registers?.Pc is null)
+        if (_registers?.Pc is null)
         {
             return null;
         }
 
         // 21 words, and SCOMPARE1 and the three loop registers where the processor has them.
-        bool isKnown = registers.NumWords is 21 or 22 or 24 or 25 && registers.Version is 1 or 2;
-        if (!isKnown || registers.Soc is 0 or > 6)
+        bool isKnown = _registers.NumWords is 21 or 22 or 24 or 25 && _registers.Version is 1 or 2;
+        if (!isKnown || _registers.Soc is 0 or > 6)
         {
             warnings.Add(isKnown
                 ? "the coredump does not name a known chip, so its layout is not confirmed and goes by its length"
                 : "the register block's layout is not confirmed for its length and version: a0 to a15 are left out");
         }
 
-        uint? Rest(int index) => isKnown && index < registers.Rest.Values.Count ? registers.Rest.Values[index] : null;
+        uint? Rest(int index) => isKnown && index < _registers.Rest.Values.Count ? _registers.Rest.Values[index] : null;
         (string Name, uint? Value)[] special =
         [
-            ("sar", registers.Sar), ("lbeg", Rest(16)), ("lend", Rest(17)), ("lcount", Rest(18)),
-            ("scompare1", isKnown ? registers.Scompare1 : null),
+            ("sar", _registers.Sar), ("lbeg", Rest(16)), ("lend", Rest(17)), ("lcount", Rest(18)),
+            ("scompare1", isKnown ? _registers.Scompare1 : null),
         ];
         return new Registers
         {
-            Pc = registers.Pc,
-            Ps = registers.Ps,
+            Pc = _registers.Pc,
+            Ps = _registers.Ps,
             Ar = WithoutCopiedQuad([.. Enumerable.Range(0, 16).Select(Rest)], warnings),
             Special = [.. from r in special where r.Value is not null select KeyValuePair.Create(r.Name, r.Value ?? 0)],
         };

@@ -22,17 +22,17 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         ("THREADPTR", true, []),
     ];
 
-    private ZephyrPrint? print;
-    private ZephyrPrint? loneBacktrace;
-    private long lastOffset;
-    private long coredumpBytes;
+    private ZephyrPrint? _print;
+    private ZephyrPrint? _loneBacktrace;
+    private long _lastOffset;
+    private long _coredumpBytes;
 
     /// <summary>Where k_panic or k_oops was called, on a port that prints it.</summary>
-    private (string File, int? Line, long Offset)? caller;
+    private (string File, int? Line, long Offset)? _caller;
 
     public bool TryRead(ref Cursor cursor)
     {
-        if (print is not null && cursor.Offset - lastOffset > LogFindings.MaxDistance)
+        if (_print is not null && cursor.Offset - _lastOffset > LogFindings.MaxDistance)
         {
             Close();
         }
@@ -48,7 +48,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         if (read)
         {
             cursor = at;
-            lastOffset = at.Offset;
+            _lastOffset = at.Offset;
         }
 
         return read;
@@ -57,29 +57,29 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     public void Close()
     {
         // With deferred logging the backtrace, which bypasses the log, comes out before its exception.
-        if (loneBacktrace is not null && print?.Adopt(loneBacktrace) != true)
+        if (_loneBacktrace is not null && _print?.Adopt(_loneBacktrace) != true)
         {
-            loneBacktrace.AddTo(findings);
+            _loneBacktrace.AddTo(findings);
         }
 
-        print?.AddTo(findings);
-        (print, loneBacktrace) = (null, null);
+        _print?.AddTo(findings);
+        (_print, _loneBacktrace) = (null, null);
     }
 
     private static bool FollowsStars(in Cursor at) => at.Before.TrimEnd(' ') is [.., '*'];
 
     private ZephyrPrint Open(in Cursor at, bool anew)
     {
-        if (anew && print is { IsOnlyBacktrace: true } && loneBacktrace is null)
+        if (anew && _print is { IsOnlyBacktrace: true } && _loneBacktrace is null)
         {
-            (loneBacktrace, print) = (print, null);
+            (_loneBacktrace, _print) = (_print, null);
         }
         else if (anew)
         {
             Close();
         }
 
-        return print ??= new ZephyrPrint(at.Line.Number);
+        return _print ??= new ZephyrPrint(at.Line.Number);
     }
 
     private bool ReadMessage(ref Cursor at, in Cursor start) =>
@@ -91,8 +91,8 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         : at.Take("CPU") ? ReadCore(ref at, start)
         : at.Take("EXCCAUSE") ? !at.Precedes("0x") && ReadCause(ref at, start)
         : at.Take("Backtrace:")
-            ? (print is not null || at.Current is '0' or '\n') && ReadBacktrace(ref at, start, goesOn: false)
-        : at.Take("BT") ? print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true)
+            ? (_print is not null || at.Current is '0' or '\n') && ReadBacktrace(ref at, start, goesOn: false)
+        : at.Take("BT") ? _print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true)
         : at.Take(EspCoreParser.Marker) && ForgetLoneBacktrace();
 
     private bool ReadHeading(ref Cursor at, in Cursor start)
@@ -103,8 +103,8 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        ZephyrPrint? unfinished = print is { IsUnfinished: true } ? print : null;
-        ZephyrPrint open = Open(start, anew: print is not { AwaitsException: true });
+        ZephyrPrint? unfinished = _print is { IsUnfinished: true } ? _print : null;
+        ZephyrPrint open = Open(start, anew: _print is not { AwaitsException: true });
         open.Start(FollowsStars(start), isDouble: at.Take("(DOUBLE)"), unfinished);
         return true;
     }
@@ -141,7 +141,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     /// <summary>ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.</summary>
     private bool ForgetLoneBacktrace()
     {
-        print = print is { IsOnlyBacktrace: true } ? null : print;
+        _print = _print is { IsOnlyBacktrace: true } ? null : _print;
         return false;
     }
 
@@ -157,7 +157,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     }
 
     private void Set(string name, int rank, uint value, in Cursor at) =>
-        Open(at, anew: print?.Accepts(name, rank) == false).Set(name, rank, value);
+        Open(at, anew: _print?.Accepts(name, rank) == false).Set(name, rank, value);
 
     private bool ReadRegisters(ref Cursor result, in Cursor start)
     {
@@ -215,9 +215,9 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     }
 
     /// <summary>Only the debug stream leaves the stars out, but a wrap can leave them on the line before.</summary>
-    private bool StartsRow(in Cursor at, string name, in Cursor end) => print is not null
+    private bool StartsRow(in Cursor at, string name, in Cursor end) => _print is not null
         && (!at.Before.ContainsAnyExcept(' ', '>')
-            || (!print.HasStars && (name is "PS" or "DEPC" or "SAR" or "THREADPTR" || end.AtInputEnd)));
+            || (!_print.HasStars && (name is "PS" or "DEPC" or "SAR" or "THREADPTR" || end.AtInputEnd)));
 
     private static void ReadCondition(ref Cursor at, ZephyrPrint open)
     {
@@ -269,7 +269,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        caller = file.EndsWith("lib/os/assert.c", StringComparison.Ordinal) ? null : (file, line, at.Offset);
+        _caller = file.EndsWith("lib/os/assert.c", StringComparison.Ordinal) ? null : (file, line, at.Offset);
         return true;
     }
 
@@ -278,28 +278,28 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         uint? reason = at.TakeDecimal(mayEndRow: false, ":");
         bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
         uint? core = isNamed && at.Take("on CPU") ? at.TakeDecimal(mayEndRow: true) : null;
-        ZephyrPrint open = Open(start, anew: print?.AcceptsEnd(core) == false);
+        ZephyrPrint open = Open(start, anew: _print?.AcceptsEnd(core) == false);
         open.End(reason, core);
-        if (caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
+        if (_caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
         {
             open.Location = (file, line);
         }
 
-        caller = null;
+        _caller = null;
         return true;
     }
 
     private bool ReadThread(ref Cursor at)
     {
-        if (print is null || !((print.HasEnded && at.Take(":")) || at.Take("ID =")))
+        if (_print is null || !((_print.HasEnded && at.Take(":")) || at.Take("ID =")))
         {
             return false;
         }
 
-        print.ThreadId ??= at.TakePointer(mayEndRow: false, "(");
-        if (print.ThreadId is not null && at.Take("(") && at.Rest.IndexOf(')') is > 0 and int length)
+        _print.ThreadId ??= at.TakePointer(mayEndRow: false, "(");
+        if (_print.ThreadId is not null && at.Take("(") && at.Rest.IndexOf(')') is > 0 and int length)
         {
-            print.ThreadName ??= at.Rest[..length] is "unknown" ? null : at.Rest[..length].ToString();
+            _print.ThreadName ??= at.Rest[..length] is "unknown" ? null : at.Rest[..length].ToString();
         }
 
         return true;
@@ -324,7 +324,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        ZephyrPrint open = Open(start, anew: !goesOn && print is { Frames.Count: > 0, IsInterleaved: false });
+        ZephyrPrint open = Open(start, anew: !goesOn && _print is { Frames.Count: > 0, IsInterleaved: false });
         open.AddFrames(frames.Take(MaxFrames - open.Frames.Count), goesOn);
         _ = at.Take("|<-");
         open.BacktraceEnd =
@@ -339,11 +339,11 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     private bool ReadCoredumpLine(ref Cursor at)
     {
         bool begins = at.Take("BEGIN#");
-        ZephyrPrint open = Open(at, anew: print?.Coredump is CoredumpLines lines && (begins || lines.HasEnded));
+        ZephyrPrint open = Open(at, anew: _print?.Coredump is CoredumpLines lines && (begins || lines.HasEnded));
         open.Coredump ??= new CoredumpLines();
         if (!begins)
         {
-            open.Coredump.Read(ref at, ref coredumpBytes);
+            open.Coredump.Read(ref at, ref _coredumpBytes);
         }
 
         return true;

@@ -17,16 +17,16 @@ internal sealed class ZephyrPrint(long inputLine)
     private static readonly string[] ArNames = [.. Enumerable.Range(0, 16).Select(n => n == 1 ? "SP" : $"A{n}")];
     private static readonly string[] SpecialNames = ["SAR", "LBEG", "LEND", "LCOUNT", "DEPC", "THREADPTR"];
 
-    private readonly Dictionary<string, uint> values = [];
-    private int lastRank;
-    private bool hasHeading;
-    private bool isDouble;
-    private int ends;
-    private uint? reason;
-    private uint? endCore;
+    private readonly Dictionary<string, uint> _values = [];
+    private int _lastRank;
+    private bool _hasHeading;
+    private bool _isDouble;
+    private int _ends;
+    private uint? _reason;
+    private uint? _endCore;
 
     /// <summary>The names that an unfinished print had when this one began. Its other rows may still come.</summary>
-    private string[]? rivalNames;
+    private string[]? _rivalNames;
 
     public bool HasStars { get; private set; }
 
@@ -60,29 +60,29 @@ internal sealed class ZephyrPrint(long inputLine)
 
     public bool IsOnlyBacktrace => Frames.Count > 0 && !IsAssertion && HasNoException;
 
-    public bool IsUnfinished => hasHeading && ends == 0;
+    public bool IsUnfinished => _hasHeading && _ends == 0;
 
-    public bool HasEnded => ends > 0;
+    public bool HasEnded => _ends > 0;
 
-    private bool HasNoException => !hasHeading && values.Count == 0 && ends == 0 && Coredump is null;
+    private bool HasNoException => !_hasHeading && _values.Count == 0 && _ends == 0 && Coredump is null;
 
     public void Start(bool hasStars, bool isDouble, ZephyrPrint? unfinished)
     {
-        (hasHeading, HasStars, this.isDouble) = (true, hasStars, isDouble);
+        (_hasHeading, HasStars, _isDouble) = (true, hasStars, isDouble);
 
         // A third core joins two that are already mixed.
-        rivalNames = unfinished is null ? null
-            : [.. unfinished.values.Keys.Where(name => unfinished.rivalNames?.Contains(name) != false)];
+        _rivalNames = unfinished is null ? null
+            : [.. unfinished._values.Keys.Where(name => unfinished._rivalNames?.Contains(name) != false)];
     }
 
-    public bool Accepts(string name, int rank) => rivalNames is not null && (ends == 0 || IsInterleaved)
-        ? !values.ContainsKey(name) || !rivalNames.Contains(name)
-        : ends == 0 && Coredump is null && !values.ContainsKey(name) && (rank == 0 || rank > lastRank);
+    public bool Accepts(string name, int rank) => _rivalNames is not null && (_ends == 0 || IsInterleaved)
+        ? !_values.ContainsKey(name) || !_rivalNames.Contains(name)
+        : _ends == 0 && Coredump is null && !_values.ContainsKey(name) && (rank == 0 || rank > _lastRank);
 
     public void Set(string name, int rank, uint value)
     {
-        IsInterleaved |= !values.TryAdd(name, value) || (rank > 0 && rank < lastRank);
-        lastRank = Math.Max(lastRank, rank);
+        IsInterleaved |= !_values.TryAdd(name, value) || (rank > 0 && rank < _lastRank);
+        _lastRank = Math.Max(_lastRank, rank);
     }
 
     public void AddFrames(IEnumerable<(uint Pc, uint? Sp)> frames, bool goesOn)
@@ -92,17 +92,17 @@ internal sealed class ZephyrPrint(long inputLine)
             Frames.AddRange(frames);
         }
 
-        IsInterleaved |= rivalNames is not null && Find("PC") is not null && !IsPc(Frames[0].Pc);
+        IsInterleaved |= _rivalNames is not null && Find("PC") is not null && !IsPc(Frames[0].Pc);
     }
 
     public bool AcceptsEnd(uint? core) =>
-        IsInterleaved ? ends < 2 : ends == 0 && !IsHarmless && (rivalNames is not null || !IsOther(core));
+        IsInterleaved ? _ends < 2 : _ends == 0 && !IsHarmless && (_rivalNames is not null || !IsOther(core));
 
     public void End(uint? reason, uint? core)
     {
-        ends++;
+        _ends++;
         IsInterleaved |= IsOther(core);
-        (this.reason, endCore) = (reason, core);
+        (_reason, _endCore) = (reason, core);
     }
 
     /// <summary>Takes over a backtrace that came before this print, if it starts at this PC.</summary>
@@ -120,8 +120,8 @@ internal sealed class ZephyrPrint(long inputLine)
 
     public void AddTo(LogFindings findings)
     {
-        bool isCertain = HasStars || IsAssertion || ends > 0 || Frames.Count > 0 || Coredump is not null
-            || values.Count > (hasHeading ? 0 : 2) || (Find("EXCCAUSE") ?? Find("VADDR")) is not null;
+        bool isCertain = HasStars || IsAssertion || _ends > 0 || Frames.Count > 0 || Coredump is not null
+            || _values.Count > (_hasHeading ? 0 : 2) || (Find("EXCCAUSE") ?? Find("VADDR")) is not null;
         if (IsHarmless || !isCertain)
         {
             return;
@@ -155,7 +155,7 @@ internal sealed class ZephyrPrint(long inputLine)
             (IsAssertion, Condition, Message, Location) = (false, null, null, null);
         }
 
-        bool hasException = hasHeading || values.Count > 0;
+        bool hasException = _hasHeading || _values.Count > 0;
         Crash crash = ToCrash(dump?.ToCrash());
         if (Missing(hasException) is [_, ..] missing)
         {
@@ -168,7 +168,7 @@ internal sealed class ZephyrPrint(long inputLine)
         findings.Add(format, crash, damage);
     }
 
-    private uint? Find(string name) => values.TryGetValue(name, out uint value) ? value : null;
+    private uint? Find(string name) => _values.TryGetValue(name, out uint value) ? value : null;
 
     /// <summary>After a prohibited fetch, Zephyr replaces the top bits of the first frame too.</summary>
     private bool IsPc(uint printed) => (((printed + CallLength) ^ Find("PC")) & ~RegionBits) == 0;
@@ -178,23 +178,23 @@ internal sealed class ZephyrPrint(long inputLine)
     private void LeaveOutDisputed(List<string> damage)
     {
         damage.Add("two cores printed at the same time, and the rows that could be either's are left out");
-        foreach (string name in values.Keys.Except(rivalNames ?? []).ToList())
+        foreach (string name in _values.Keys.Except(_rivalNames ?? []).ToList())
         {
-            values.Remove(name);
+            _values.Remove(name);
         }
 
         Frames.Clear();
-        (reason, endCore, ThreadId, ThreadName, Coredump) = (null, null, null, null, null);
+        (_reason, _endCore, ThreadId, ThreadName, Coredump) = (null, null, null, null, null);
     }
 
     private List<string> Missing(bool hasException)
     {
         // Zephyr saves, and prints, a4 to a15 in fours and only as far as they are in use.
-        int arCount = (Array.FindLastIndex(ArNames, values.ContainsKey) | 3) + 1;
+        int arCount = (Array.FindLastIndex(ArNames, _values.ContainsKey) | 3) + 1;
         string[] expected = !hasException ? []
-            : values.ContainsKey("Invalid SP") ? ["CPU", "EXCCAUSE", "VADDR"]
+            : _values.ContainsKey("Invalid SP") ? ["CPU", "EXCCAUSE", "VADDR"]
             : ["CPU", "EXCCAUSE", "PC", "VADDR", "PS", .. ArNames[..Math.Max(4, arCount)], "SAR"];
-        List<string> missing = [.. expected.Except(values.Keys)];
+        List<string> missing = [.. expected.Except(_values.Keys)];
         if (IsAssertion && Location?.Line is null)
         {
             missing.Add("the assertion's location");
@@ -212,12 +212,12 @@ internal sealed class ZephyrPrint(long inputLine)
     private Crash ToCrash(Crash? dumped)
     {
         uint? cause = Find("EXCCAUSE") ?? dumped?.ExcCause;
-        int? core = (int?)(Find("CPU") ?? endCore);
-        CrashKind kind = isDouble ? CrashKind.DoubleException
+        int? core = (int?)(Find("CPU") ?? _endCore);
+        CrashKind kind = _isDouble ? CrashKind.DoubleException
             : IsAssertion ? CrashKind.Assert
-            : reason is null && dumped is not null && cause != ExceptionCause.SoftwarePanic ? dumped.Kind
-            : ZephyrReason.Kind(reason, cause);
-        string? message = IsAssertion ? Message : ZephyrReason.Describe(reason) ?? dumped?.Panic?.Message;
+            : _reason is null && dumped is not null && cause != ExceptionCause.SoftwarePanic ? dumped.Kind
+            : ZephyrReason.Kind(_reason, cause);
+        string? message = IsAssertion ? Message : ZephyrReason.Describe(_reason) ?? dumped?.Panic?.Message;
         var crash = new Crash
         {
             Kind = kind,
@@ -246,9 +246,9 @@ internal sealed class ZephyrPrint(long inputLine)
         string?[] warnings =
         [
             .. CrashWarnings.OfCause(crash),
-            .. values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
+            .. _values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
             Find("Invalid SP") is uint sp ? $"SP (0x{sp:x8}) was outside the stack, so there are no registers" : null,
-            isDouble && Find("DEPC") is uint second
+            _isDouble && Find("DEPC") is uint second
                 ? $"the cause is that of the instruction at DEPC (0x{second:x8}); the PC is the first exception's"
                 : null,
             Frames.Count > 0 ? "Zephyr subtracts 3 from each backtrace address; the frames have it added back" : null,
@@ -266,8 +266,8 @@ internal sealed class ZephyrPrint(long inputLine)
             Ar = [.. ArNames.Select((name, index) => Find(name) ?? dumped?.A(index))],
             Special =
             [
-                .. SpecialNames.Where(values.ContainsKey)
-                    .Select(name => KeyValuePair.Create(name.ToLowerInvariant(), values[name]))
+                .. SpecialNames.Where(_values.ContainsKey)
+                    .Select(name => KeyValuePair.Create(name.ToLowerInvariant(), _values[name]))
                     .UnionBy(dumped?.Special ?? [], register => register.Key),
             ],
         };
@@ -279,7 +279,7 @@ internal sealed class ZephyrPrint(long inputLine)
     private RecordedFrame Restore(uint printed, uint? sp, int index, uint? cause)
     {
         // Zephyr takes the call size out of a return address only when bit 31 is set, so it misses call4.
-        uint pc = index == 0 && IsPc(printed) ? values["PC"] : printed + CallLength;
+        uint pc = index == 0 && IsPc(printed) ? _values["PC"] : printed + CallLength;
         bool keepsCallSize = index > 0 && pc >> 30 == 1 && cause != FetchProhibited;
         uint region = (Frames[0].Pc + CallLength) & RegionBits;
         return new RecordedFrame(keepsCallSize ? region | (pc & ~RegionBits) : pc, sp, printed);

@@ -6,7 +6,7 @@ internal sealed partial class Demangler
     /// <summary>Makes a term available to later back references.</summary>
     private Term Remember(Term term)
     {
-        substitutions.Add(term);
+        _substitutions.Add(term);
         return term;
     }
 
@@ -20,7 +20,7 @@ internal sealed partial class Demangler
     {
         if ((Next == 'D' ? ManglingTables.NewerType(Peek(1)) : ManglingTables.BuiltinType(Next)) is string builtin)
         {
-            position += Next == 'D' ? 2 : 1;
+            _position += Next == 'D' ? 2 : 1;
             return new Term(builtin);
         }
 
@@ -95,8 +95,8 @@ internal sealed partial class Demangler
         Expect("S");
         if (ManglingTables.Standard(Next) is (string name, string arguments))
         {
-            position++;
-            lastName = name;
+            _position++;
+            _lastName = name;
             return new Term($"std::{name}{arguments}");
         }
 
@@ -104,20 +104,20 @@ internal sealed partial class Demangler
         string digits = TakeWhile(c => char.IsAsciiDigit(c) || char.IsAsciiLetterUpper(c));
         int index = digits.Aggregate(0, (sum, c) => (36 * sum) + (c <= '9' ? c - '0' : c - 'A' + 10));
         Expect("_");
-        return substitutions.ElementAtOrDefault(digits.Length == 0 ? 0 : index + 1) ?? throw new FormatException();
+        return _substitutions.ElementAtOrDefault(digits.Length == 0 ? 0 : index + 1) ?? throw new FormatException();
     }
 
     private Term ReadTemplateParameter()
     {
         Expect("T");
-        Term argument = templateArguments.ElementAtOrDefault(ReadIndex()) ?? throw new FormatException();
+        Term argument = _templateArguments.ElementAtOrDefault(ReadIndex()) ?? throw new FormatException();
         return argument with { Expansion = argument.Pack, Pack = null };
     }
 
     private List<Term> ReadTemplateArguments() => Nested(() =>
     {
         Take();
-        string name = lastName;
+        string name = _lastName;
         List<Term> arguments = [];
         while (!Accept("E"))
         {
@@ -130,7 +130,7 @@ internal sealed partial class Demangler
             });
         }
 
-        lastName = name;
+        _lastName = name;
         return arguments;
     });
 
@@ -148,9 +148,9 @@ internal sealed partial class Demangler
         string text;
         if (Accept("_Z"))
         {
-            List<Term> outer = templateArguments;
+            List<Term> outer = _templateArguments;
             text = ReadEncoding(withResult: true);
-            templateArguments = outer;
+            _templateArguments = outer;
         }
         else
         {

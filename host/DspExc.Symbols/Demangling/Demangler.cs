@@ -7,16 +7,16 @@ internal sealed partial class Demangler
 {
     private const int MaxDepth = 96;
 
-    private readonly string symbol;
-    private readonly List<Term> substitutions = [];
-    private List<Term> templateArguments = [];
-    private int position = 2;
-    private int depth;
+    private readonly string _symbol;
+    private readonly List<Term> _substitutions = [];
+    private List<Term> _templateArguments = [];
+    private int _position = 2;
+    private int _depth;
 
     // What a constructor or destructor is called.
-    private string lastName = "";
+    private string _lastName = "";
 
-    private Demangler(string symbol) => this.symbol = symbol;
+    private Demangler(string symbol) => _symbol = symbol;
 
     private char Next => Peek(0);
 
@@ -39,14 +39,14 @@ internal sealed partial class Demangler
         }
     }
 
-    private char Peek(int ahead) => position + ahead < symbol.Length ? symbol[position + ahead] : '\0';
+    private char Peek(int ahead) => _position + ahead < _symbol.Length ? _symbol[_position + ahead] : '\0';
 
-    private char Take() => position < symbol.Length ? symbol[position++] : throw new FormatException();
+    private char Take() => _position < _symbol.Length ? _symbol[_position++] : throw new FormatException();
 
     private bool Accept(string code)
     {
-        bool found = symbol.AsSpan(position).StartsWith(code);
-        position += found ? code.Length : 0;
+        bool found = _symbol.AsSpan(_position).StartsWith(code);
+        _position += found ? code.Length : 0;
         return found;
     }
 
@@ -54,13 +54,13 @@ internal sealed partial class Demangler
 
     private string TakeWhile(Func<char, bool> wanted)
     {
-        int start = position;
-        while (position < symbol.Length && wanted(Next))
+        int start = _position;
+        while (_position < _symbol.Length && wanted(Next))
         {
-            position++;
+            _position++;
         }
 
-        return symbol[start..position];
+        return _symbol[start.._position];
     }
 
     private int ReadNumber() =>
@@ -78,8 +78,8 @@ internal sealed partial class Demangler
 
     private T Nested<T>(Func<T> read)
     {
-        T result = ++depth <= MaxDepth ? read() : throw new FormatException();
-        depth--;
+        T result = ++_depth <= MaxDepth ? read() : throw new FormatException();
+        _depth--;
         return result;
     }
 
@@ -98,7 +98,7 @@ internal sealed partial class Demangler
             clones += $" [clone .{suffix}]";
         }
 
-        return position == symbol.Length ? clones : throw new FormatException();
+        return _position == _symbol.Length ? clones : throw new FormatException();
     }
 
     private string ReadEncoding(bool withResult) => Nested(() =>
@@ -114,7 +114,7 @@ internal sealed partial class Demangler
             return name.Term.Text;
         }
 
-        templateArguments = name.Arguments ?? templateArguments;
+        _templateArguments = name.Arguments ?? _templateArguments;
         Term? result = name is { Arguments: not null, HasNoResult: false } ? ReadType() : null;
         string call = $"{name.Term.Text}({Term.List(ReadParameters())}){name.Qualifiers}";
         return result is not null && withResult ? result.Returned(call).Text : call;
@@ -201,11 +201,11 @@ internal sealed partial class Demangler
 
     private Name ReadLocalName()
     {
-        List<Term> outer = templateArguments;
+        List<Term> outer = _templateArguments;
         string function = ReadEncoding(withResult: false);
         Expect("E");
         Name name = Accept("s") ? new Name(new Term("string literal")) : ReadName();
-        templateArguments = outer.Count > 0 ? outer : templateArguments;
+        _templateArguments = outer.Count > 0 ? outer : _templateArguments;
 
         // What tells apart two locals of one name is not shown.
         if (Accept("__"))
@@ -232,8 +232,8 @@ internal sealed partial class Demangler
         bool hasNoResult = Next is 'C' or 'D' || (Next == 'c' && Peek(1) == 'v');
         string text = Next switch
         {
-            >= '0' and <= '9' => lastName = ReadSourceName(),
-            'C' or 'D' when char.IsAsciiDigit(Peek(1)) => $"{Take()}{Take()}"[0] == 'D' ? $"~{lastName}" : lastName,
+            >= '0' and <= '9' => _lastName = ReadSourceName(),
+            'C' or 'D' when char.IsAsciiDigit(Peek(1)) => $"{Take()}{Take()}"[0] == 'D' ? $"~{_lastName}" : _lastName,
             _ when Accept("Ut") => $"{{unnamed type#{ReadIndex() + 1}}}",
             _ when Accept("Ul") => ReadLambda(),
             _ when Accept("cv") => $"operator {ReadType().Text}",
@@ -251,10 +251,10 @@ internal sealed partial class Demangler
     private string ReadLambda()
     {
         // The parameters of a generic lambda refer to arguments that come later.
-        (List<Term> outer, string name) = (templateArguments, lastName);
-        templateArguments = [];
+        (List<Term> outer, string name) = (_templateArguments, _lastName);
+        _templateArguments = [];
         string parameters = Term.List(ReadParameters());
-        (templateArguments, lastName) = (outer, name);
+        (_templateArguments, _lastName) = (outer, name);
         Expect("E");
         return $"{{lambda({parameters})#{ReadIndex() + 1}}}";
     }
@@ -262,10 +262,10 @@ internal sealed partial class Demangler
     private string ReadSourceName()
     {
         int length = ReadNumber();
-        string name = position + length <= symbol.Length
-            ? symbol.Substring(position, length)
+        string name = _position + length <= _symbol.Length
+            ? _symbol.Substring(_position, length)
             : throw new FormatException();
-        position += length;
+        _position += length;
         return name.StartsWith("_GLOBAL__N", StringComparison.Ordinal) ? "(anonymous namespace)" : name;
     }
 

@@ -7,24 +7,24 @@ internal sealed class DwarfInfo
     private const int MaxCandidates = 64;
 
     // Units go by their offset, so that only a search of all of them has to walk their headers.
-    private readonly Dictionary<int, DwarfUnit?> units = [];
-    private readonly Lazy<List<int>> offsets;
-    private readonly AddressMap indexed;
-    private readonly Lazy<AddressMap> scanned;
+    private readonly Dictionary<int, DwarfUnit?> _units = [];
+    private readonly Lazy<List<int>> _offsets;
+    private readonly AddressMap _indexed;
+    private readonly Lazy<AddressMap> _scanned;
 
     public DwarfInfo(ISymbols elf)
     {
         Sections = new DwarfSections(elf);
-        offsets = new(FindUnits);
-        indexed = ReadUnitRanges();
-        scanned = new(ScanUnits);
+        _offsets = new(FindUnits);
+        _indexed = ReadUnitRanges();
+        _scanned = new(ScanUnits);
     }
 
     public DwarfSections Sections { get; }
 
-    public int UnitCount => offsets.Value.Count;
+    public int UnitCount => _offsets.Value.Count;
 
-    public int UnitsRead => units.Count;
+    public int UnitsRead => _units.Count;
 
     /// <summary>Damage costs the answer that depends on it, and no other.</summary>
     public static T? Attempt<T>(Func<T?> read)
@@ -41,12 +41,12 @@ internal sealed class DwarfInfo
 
     public Entry? FindEntry(ulong offset)
     {
-        int index = offset <= int.MaxValue ? ~offsets.Value.BinarySearch((int)offset) - 1 : -1;
-        return index >= 0 ? UnitAt(offsets.Value[index])?.Tree.FindEntry((int)offset) : null;
+        int index = offset <= int.MaxValue ? ~_offsets.Value.BinarySearch((int)offset) - 1 : -1;
+        return index >= 0 ? UnitAt(_offsets.Value[index])?.Tree.FindEntry((int)offset) : null;
     }
 
     public CodePlace? Find(uint address) =>
-        Sections.IsLive(address) ? FindAmong(indexed, address) ?? FindAmong(scanned.Value, address) : null;
+        Sections.IsLive(address) ? FindAmong(_indexed, address) ?? FindAmong(_scanned.Value, address) : null;
 
     /// <summary>Units may all claim one address, as each that uses a C++ inline function does.</summary>
     private CodePlace? FindAmong(AddressMap map, uint address)
@@ -89,11 +89,11 @@ internal sealed class DwarfInfo
 
     private DwarfUnit? UnitAt(int offset)
     {
-        lock (units)
+        lock (_units)
         {
-            return units.TryGetValue(offset, out DwarfUnit? unit)
+            return _units.TryGetValue(offset, out DwarfUnit? unit)
                 ? unit
-                : units[offset] = Attempt(() => new DwarfUnit(this, offset));
+                : _units[offset] = Attempt(() => new DwarfUnit(this, offset));
         }
     }
 
@@ -155,7 +155,7 @@ internal sealed class DwarfInfo
                 : [.. unit.Lines.EnumerateRanges()];
 
         var ranges = new AddressMap();
-        foreach (int offset in offsets.Value)
+        foreach (int offset in _offsets.Value)
         {
             if (UnitAt(offset) is { } unit && Attempt(() => RangesOf(unit)) is { } own)
             {

@@ -5,21 +5,21 @@ namespace DspExc.Symbols.Dwarf;
 /// <summary>A cursor over a section. Reading past its end throws <see cref="InvalidDataException"/>.</summary>
 internal ref struct DwarfReader
 {
-    private ReadOnlySpan<byte> bytes;
+    private ReadOnlySpan<byte> _bytes;
 
     public DwarfReader(ReadOnlySpan<byte> bytes, ulong position = 0)
     {
-        this.bytes = bytes;
+        _bytes = bytes;
         Skip(position);
     }
 
     public int Position { get; private set; }
 
-    public readonly int Remaining => bytes.Length - Position;
+    public readonly int Remaining => _bytes.Length - Position;
 
-    public readonly bool AtEnd => Position >= bytes.Length;
+    public readonly bool AtEnd => Position >= _bytes.Length;
 
-    public byte Byte() => AtEnd ? throw Damaged() : bytes[Position++];
+    public byte Byte() => AtEnd ? throw Damaged() : _bytes[Position++];
 
     public ushort Half() => BinaryPrimitives.ReadUInt16LittleEndian(Take(2));
 
@@ -49,7 +49,7 @@ internal ref struct DwarfReader
     /// <summary>Up to a NUL, which is passed.</summary>
     public ReadOnlySpan<byte> Text()
     {
-        ReadOnlySpan<byte> text = Take((ulong)bytes[Position..].IndexOf((byte)0));
+        ReadOnlySpan<byte> text = Take((ulong)_bytes[Position..].IndexOf((byte)0));
         Position++;
         return text;
     }
@@ -58,13 +58,13 @@ internal ref struct DwarfReader
     {
         int start = Position;
         Skip(count);
-        return bytes[start..Position];
+        return _bytes[start..Position];
     }
 
     public void Skip(ulong count) => Position += count <= (ulong)Remaining ? (int)count : throw Damaged();
 
     public void Seek(long position) =>
-        Position = position >= 0 && position <= bytes.Length ? (int)position : throw Damaged();
+        Position = position >= 0 && position <= _bytes.Length ? (int)position : throw Damaged();
 
     /// <summary>Reads a unit's length, and ends the cursor where it ends. Returns the size of its offsets.</summary>
     public int EnterUnit()
@@ -72,7 +72,7 @@ internal ref struct DwarfReader
         ulong length = Word();
         int offsetSize = length == uint.MaxValue ? 8 : 4;
         length = offsetSize == 8 ? Fixed(8) : length;
-        bytes = bytes[..(Position + (int)Math.Min(length, (ulong)Remaining))];
+        _bytes = _bytes[..(Position + (int)Math.Min(length, (ulong)Remaining))];
         return offsetSize;
     }
 

@@ -3,43 +3,43 @@ namespace DspExc.Symbols.Dwarf;
 /// <summary>The .debug sections, each uncompressed when it is first needed. One that is absent is empty.</summary>
 internal sealed class DwarfSections(ISymbols elf)
 {
-    private readonly Lazy<ReadOnlyMemory<byte>> info = Section(elf, ".debug_info");
-    private readonly Lazy<ReadOnlyMemory<byte>> abbreviations = Section(elf, ".debug_abbrev");
-    private readonly Lazy<ReadOnlyMemory<byte>> unitRanges = Section(elf, ".debug_aranges");
-    private readonly Lazy<ReadOnlyMemory<byte>> lines = Section(elf, ".debug_line");
-    private readonly Lazy<ReadOnlyMemory<byte>> strings = Section(elf, ".debug_str");
-    private readonly Lazy<ReadOnlyMemory<byte>> lineStrings = Section(elf, ".debug_line_str");
-    private readonly Lazy<ReadOnlyMemory<byte>> stringOffsets = Section(elf, ".debug_str_offsets");
-    private readonly Lazy<ReadOnlyMemory<byte>> addresses = Section(elf, ".debug_addr");
-    private readonly Lazy<ReadOnlyMemory<byte>> ranges = Section(elf, ".debug_ranges");
-    private readonly Lazy<ReadOnlyMemory<byte>> rangeLists = Section(elf, ".debug_rnglists");
-    private readonly Lazy<ReadOnlyMemory<byte>> locations = Section(elf, ".debug_loc");
-    private readonly Lazy<ReadOnlyMemory<byte>> locationLists = Section(elf, ".debug_loclists");
-    private long spent;
+    private readonly Lazy<ReadOnlyMemory<byte>> _info = Section(elf, ".debug_info");
+    private readonly Lazy<ReadOnlyMemory<byte>> _abbreviations = Section(elf, ".debug_abbrev");
+    private readonly Lazy<ReadOnlyMemory<byte>> _unitRanges = Section(elf, ".debug_aranges");
+    private readonly Lazy<ReadOnlyMemory<byte>> _lines = Section(elf, ".debug_line");
+    private readonly Lazy<ReadOnlyMemory<byte>> _strings = Section(elf, ".debug_str");
+    private readonly Lazy<ReadOnlyMemory<byte>> _lineStrings = Section(elf, ".debug_line_str");
+    private readonly Lazy<ReadOnlyMemory<byte>> _stringOffsets = Section(elf, ".debug_str_offsets");
+    private readonly Lazy<ReadOnlyMemory<byte>> _addresses = Section(elf, ".debug_addr");
+    private readonly Lazy<ReadOnlyMemory<byte>> _ranges = Section(elf, ".debug_ranges");
+    private readonly Lazy<ReadOnlyMemory<byte>> _rangeLists = Section(elf, ".debug_rnglists");
+    private readonly Lazy<ReadOnlyMemory<byte>> _locations = Section(elf, ".debug_loc");
+    private readonly Lazy<ReadOnlyMemory<byte>> _locationLists = Section(elf, ".debug_loclists");
+    private long _spent;
 
-    public ReadOnlySpan<byte> Info => info.Value.Span;
+    public ReadOnlySpan<byte> Info => _info.Value.Span;
 
-    public ReadOnlySpan<byte> Abbreviations => abbreviations.Value.Span;
+    public ReadOnlySpan<byte> Abbreviations => _abbreviations.Value.Span;
 
-    public ReadOnlySpan<byte> UnitRanges => unitRanges.Value.Span;
+    public ReadOnlySpan<byte> UnitRanges => _unitRanges.Value.Span;
 
-    public ReadOnlySpan<byte> Lines => lines.Value.Span;
+    public ReadOnlySpan<byte> Lines => _lines.Value.Span;
 
-    public ReadOnlySpan<byte> Strings => strings.Value.Span;
+    public ReadOnlySpan<byte> Strings => _strings.Value.Span;
 
-    public ReadOnlySpan<byte> LineStrings => lineStrings.Value.Span;
+    public ReadOnlySpan<byte> LineStrings => _lineStrings.Value.Span;
 
-    public ReadOnlySpan<byte> StringOffsets => stringOffsets.Value.Span;
+    public ReadOnlySpan<byte> StringOffsets => _stringOffsets.Value.Span;
 
-    public ReadOnlySpan<byte> Addresses => addresses.Value.Span;
+    public ReadOnlySpan<byte> Addresses => _addresses.Value.Span;
 
-    public ReadOnlySpan<byte> Ranges => ranges.Value.Span;
+    public ReadOnlySpan<byte> Ranges => _ranges.Value.Span;
 
-    public ReadOnlySpan<byte> RangeLists => rangeLists.Value.Span;
+    public ReadOnlySpan<byte> RangeLists => _rangeLists.Value.Span;
 
-    public ReadOnlySpan<byte> Locations => locations.Value.Span;
+    public ReadOnlySpan<byte> Locations => _locations.Value.Span;
 
-    public ReadOnlySpan<byte> LocationLists => locationLists.Value.Span;
+    public ReadOnlySpan<byte> LocationLists => _locationLists.Value.Span;
 
     /// <summary>
     /// False for a function that the linker discarded: its DWARF stays, with addresses that count from 0 or
@@ -55,7 +55,7 @@ internal sealed class DwarfSections(ISymbols elf)
     {
         const long Floor = 1 << 20;
         const long Ceiling = 1 << 23;
-        long total = Interlocked.Add(ref spent, items);
+        long total = Interlocked.Add(ref _spent, items);
         if (total > Floor && total > Math.Min(Ceiling, 2L * ((long)Info.Length + Lines.Length + Abbreviations.Length)))
         {
             throw new InvalidDataException("The DWARF describes more than its size allows.");

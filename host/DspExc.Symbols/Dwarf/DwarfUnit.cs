@@ -6,12 +6,12 @@ namespace DspExc.Symbols.Dwarf;
 /// <summary>A compilation unit. Creating one reads its header and its first entry, and no more.</summary>
 internal sealed class DwarfUnit
 {
-    private readonly ulong abbreviationsOffset;
-    private readonly int firstEntry;
-    private readonly Abbreviation root;
-    private readonly int rootAttributes;
-    private readonly Lazy<EntryTree> tree;
-    private readonly Lazy<LineTable> lines;
+    private readonly ulong _abbreviationsOffset;
+    private readonly int _firstEntry;
+    private readonly Abbreviation _root;
+    private readonly int _rootAttributes;
+    private readonly Lazy<EntryTree> _tree;
+    private readonly Lazy<LineTable> _lines;
 
     public DwarfUnit(DwarfInfo owner, int offset)
     {
@@ -25,7 +25,7 @@ internal sealed class DwarfUnit
         // Type units and the skeletons of split DWARF have longer headers.
         int type = Format.Version >= 5 ? reader.Byte() : 1;
         int addressSize = Format.Version >= 5 ? reader.Byte() : 0;
-        abbreviationsOffset = reader.Fixed(offsetSize);
+        _abbreviationsOffset = reader.Fixed(offsetSize);
         addressSize = Format.Version >= 5 ? addressSize : reader.Byte();
         reader.Skip(type switch { 2 or 6 => 8 + (ulong)offsetSize, 4 or 5 => 8, _ => 0 });
         if (Format.Version is < 2 or > 5 || addressSize != 4)
@@ -33,13 +33,13 @@ internal sealed class DwarfUnit
             throw new InvalidDataException("Unknown kind of DWARF unit.");
         }
 
-        firstEntry = reader.Position;
+        _firstEntry = reader.Position;
         ulong code = reader.Unsigned();
-        rootAttributes = reader.Position;
-        root = ReadAbbreviations(until: code).GetValueOrDefault(code)
+        _rootAttributes = reader.Position;
+        _root = ReadAbbreviations(until: code).GetValueOrDefault(code)
             ?? throw new InvalidDataException("A DWARF unit has no first entry.");
-        tree = new(() => new EntryTree(this, firstEntry, ReadAbbreviations(until: null)));
-        lines = new(() => new LineTable(this));
+        _tree = new(() => new EntryTree(this, _firstEntry, ReadAbbreviations(until: null)));
+        _lines = new(() => new LineTable(this));
         BaseAddress = RootAttribute(At.LowPc) is { } low ? AddressOf(low) ?? 0 : 0;
     }
 
@@ -57,13 +57,13 @@ internal sealed class DwarfUnit
     /// <summary>What the offsets in its range and location lists count from.</summary>
     public uint BaseAddress { get; }
 
-    public EntryTree Tree => tree.Value;
+    public EntryTree Tree => _tree.Value;
 
-    public LineTable Lines => lines.Value;
+    public LineTable Lines => _lines.Value;
 
     public DwarfReader ReaderAt(int position) => new(Sections.Info[..End], (ulong)position);
 
-    public AttributeValue? RootAttribute(At name) => root.Find(name, ReaderAt(rootAttributes), Format);
+    public AttributeValue? RootAttribute(At name) => _root.Find(name, ReaderAt(_rootAttributes), Format);
 
     public ReadOnlySpan<byte> BlockOf(AttributeValue value) => Sections.Info.Slice((int)value.Number, value.Length);
 
@@ -119,7 +119,7 @@ internal sealed class DwarfUnit
     private Dictionary<ulong, Abbreviation> ReadAbbreviations(ulong? until)
     {
         var table = new Dictionary<ulong, Abbreviation>();
-        var reader = new DwarfReader(Sections.Abbreviations, abbreviationsOffset);
+        var reader = new DwarfReader(Sections.Abbreviations, _abbreviationsOffset);
         while (!reader.AtEnd && reader.Unsigned() is ulong code and not 0)
         {
             var abbreviation = Abbreviation.Read(ref reader, Format);

@@ -10,21 +10,21 @@ internal sealed class EntryTree
     /// <summary>A little under the usual mean, so that the list seldom has to grow.</summary>
     private const int BytesPerEntry = 10;
 
-    private readonly DwarfUnit unit;
-    private readonly List<int> offsets = [];
-    private readonly List<Node> nodes = [];
-    private readonly AddressMap scopes;
+    private readonly DwarfUnit _unit;
+    private readonly List<int> _offsets = [];
+    private readonly List<Node> _nodes = [];
+    private readonly AddressMap _scopes;
 
     /// <summary>Keeps what comes before any damage.</summary>
     public EntryTree(DwarfUnit unit, int firstEntry, Dictionary<ulong, Abbreviation> abbreviations)
     {
-        this.unit = unit;
+        _unit = unit;
         var ranges = new AddressMap();
         try
         {
             int expected = Math.Min((unit.End - firstEntry) / BytesPerEntry, ushort.MaxValue);
             unit.Sections.Spend(expected);
-            offsets.Capacity = nodes.Capacity = expected;
+            _offsets.Capacity = _nodes.Capacity = expected;
             ReadNodes(unit.ReaderAt(firstEntry), abbreviations);
         }
         catch (InvalidDataException)
@@ -32,28 +32,28 @@ internal sealed class EntryTree
             // The entries that were read are still good.
         }
 
-        for (int index = 0; index < nodes.Count; index++)
+        for (int index = 0; index < _nodes.Count; index++)
         {
-            if (nodes[index].Shape.Tag is Tag.Function or Tag.InlinedCall or Tag.LexicalBlock)
+            if (_nodes[index].Shape.Tag is Tag.Function or Tag.InlinedCall or Tag.LexicalBlock)
             {
                 AddRanges(new Entry(unit, index), ranges);
             }
         }
 
-        scopes = ranges.Sort();
+        _scopes = ranges.Sort();
     }
 
-    public int Count => nodes.Count;
+    public int Count => _nodes.Count;
 
-    public Node this[int index] => nodes[index];
+    public Node this[int index] => _nodes[index];
 
     /// <summary>The entry that starts at this offset in .debug_info.</summary>
     public Entry? FindEntry(int offset) =>
-        offsets.BinarySearch(offset) is int index and >= 0 ? new Entry(unit, index) : null;
+        _offsets.BinarySearch(offset) is int index and >= 0 ? new Entry(_unit, index) : null;
 
     /// <summary>The functions, inlined calls and blocks whose code holds <paramref name="address"/>.</summary>
     public IEnumerable<Entry> FindScopes(uint address) =>
-        scopes.Find(address).Take(MaxDepth).Select(index => new Entry(unit, index));
+        _scopes.Find(address).Take(MaxDepth).Select(index => new Entry(_unit, index));
 
     private void ReadNodes(DwarfReader reader, Dictionary<ulong, Abbreviation> abbreviations)
     {
@@ -66,8 +66,8 @@ internal sealed class EntryTree
             {
                 if (parent >= 0)
                 {
-                    ref Node closed = ref CollectionsMarshal.AsSpan(nodes)[parent];
-                    closed = closed with { Next = nodes.Count };
+                    ref Node closed = ref CollectionsMarshal.AsSpan(_nodes)[parent];
+                    closed = closed with { Next = _nodes.Count };
                     (parent, depth) = (closed.Parent, depth - 1);
                 }
 
@@ -80,25 +80,25 @@ internal sealed class EntryTree
             }
 
             int attributes = reader.Position;
-            shape.SkipAttributes(ref reader, unit.Format);
-            offsets.Add(offset);
-            nodes.Add(new Node(shape, attributes, parent, shape.HasChildren ? int.MaxValue : nodes.Count + 1));
-            (parent, depth) = shape.HasChildren ? (nodes.Count - 1, depth + 1) : (parent, depth);
-            if (nodes.Count % Batch == 0)
+            shape.SkipAttributes(ref reader, _unit.Format);
+            _offsets.Add(offset);
+            _nodes.Add(new Node(shape, attributes, parent, shape.HasChildren ? int.MaxValue : _nodes.Count + 1));
+            (parent, depth) = shape.HasChildren ? (_nodes.Count - 1, depth + 1) : (parent, depth);
+            if (_nodes.Count % Batch == 0)
             {
-                unit.Sections.Spend(Batch);
+                _unit.Sections.Spend(Batch);
             }
         }
     }
 
     private void AddRanges(Entry scope, AddressMap ranges)
     {
-        Node node = nodes[scope.Index];
-        AttributeValue? Find(At name) => node.Shape.Find(name, unit.ReaderAt(node.Attributes), unit.Format);
+        Node node = _nodes[scope.Index];
+        AttributeValue? Find(At name) => node.Shape.Find(name, _unit.ReaderAt(node.Attributes), _unit.Format);
 
         try
         {
-            foreach (AddressRange range in unit.RangesOf(Find(At.LowPc), Find(At.HighPc), Find(At.Ranges)))
+            foreach (AddressRange range in _unit.RangesOf(Find(At.LowPc), Find(At.HighPc), Find(At.Ranges)))
             {
                 ranges.Add(range, scope.Index);
             }

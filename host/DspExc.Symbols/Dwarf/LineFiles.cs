@@ -6,24 +6,24 @@ internal sealed class LineFiles(DwarfUnit unit)
     private const ulong PathContent = 1;
     private const ulong DirectoryContent = 2;
 
-    private readonly List<Item> directories = [];
-    private readonly List<Item> files = [];
+    private readonly List<Item> _directories = [];
+    private readonly List<Item> _files = [];
 
     public void Read(ref DwarfReader reader, UnitFormat format)
     {
         if (format.Version >= 5)
         {
-            ReadTable(ref reader, format, directories);
-            ReadTable(ref reader, format, files);
+            ReadTable(ref reader, format, _directories);
+            ReadTable(ref reader, format, _files);
             return;
         }
 
         // Before DWARF 5, both count from 1.
-        directories.Add(default);
-        files.Add(default);
+        _directories.Add(default);
+        _files.Add(default);
         while (AttributeValue.Read(ref reader, Form.String, format) is { Length: > 0 } path)
         {
-            Add(directories, new Item(path, 0));
+            Add(_directories, new Item(path, 0));
         }
 
         while (ReadOldFile(ref reader))
@@ -37,7 +37,7 @@ internal sealed class LineFiles(DwarfUnit unit)
         var path = AttributeValue.Read(ref reader, Form.String, default);
         if (path.Length > 0)
         {
-            Add(files, new Item(path, reader.Unsigned()));
+            Add(_files, new Item(path, reader.Unsigned()));
             _ = (reader.Unsigned(), reader.Unsigned()); // Its time and size.
         }
 
@@ -47,18 +47,18 @@ internal sealed class LineFiles(DwarfUnit unit)
     /// <summary>The path as the compiler was given it, and joined to the directory of compilation.</summary>
     public (string? File, string? FullPath) PathOf(long? index)
     {
-        if (index is not long file || file < 0 || file >= files.Count || TextOf(files[(int)file]) is not string path)
+        if (index is not long file || file < 0 || file >= _files.Count || TextOf(_files[(int)file]) is not string path)
         {
             return default;
         }
 
         string? start = unit.TextOf(unit.RootAttribute(At.CompilationDirectory));
-        ulong number = files[(int)file].Directory;
-        string? directory = number < (ulong)directories.Count ? TextOf(directories[(int)number]) : null;
+        ulong number = _files[(int)file].Directory;
+        string? directory = number < (ulong)_directories.Count ? TextOf(_directories[(int)number]) : null;
 
         // Directory 0 is that of compilation, but the assembler may put the main file's own there.
         path = number == 0 && (directory == start || start is null) ? path : Join(directory, path);
-        return (path, Join(start ?? (directories.Count > 0 ? TextOf(directories[0]) : null), path));
+        return (path, Join(start ?? (_directories.Count > 0 ? TextOf(_directories[0]) : null), path));
     }
 
     private static string Join(string? directory, string path) =>

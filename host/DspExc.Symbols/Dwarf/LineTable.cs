@@ -3,16 +3,16 @@ namespace DspExc.Symbols.Dwarf;
 /// <summary>A unit's line program, run once. Sequences that end before any damage are kept.</summary>
 internal sealed class LineTable
 {
-    private readonly DwarfUnit unit;
-    private readonly List<Row> rows = [];
+    private readonly DwarfUnit _unit;
+    private readonly List<Row> _rows = [];
 
     // The rows of sequence n are those from starts[n] to starts[n + 1]; the last one marks its end.
-    private readonly List<int> starts = [0];
-    private readonly AddressMap sequences = new();
+    private readonly List<int> _starts = [0];
+    private readonly AddressMap _sequences = new();
 
     public LineTable(DwarfUnit unit)
     {
-        this.unit = unit;
+        _unit = unit;
         Files = new LineFiles(unit);
         try
         {
@@ -28,10 +28,10 @@ internal sealed class LineTable
 
         foreach ((int index, AddressRange range) in EnumerateRanges().Index())
         {
-            sequences.Add(range, index);
+            _sequences.Add(range, index);
         }
 
-        sequences.Sort();
+        _sequences.Sort();
     }
 
     private enum Op
@@ -54,28 +54,28 @@ internal sealed class LineTable
 
     public LineFiles Files { get; }
 
-    public IEnumerable<AddressRange> EnumerateRanges() => Enumerable.Range(0, starts.Count - 1)
-        .Select(index => new AddressRange(rows[starts[index]].Address, rows[starts[index + 1] - 1].Address));
+    public IEnumerable<AddressRange> EnumerateRanges() => Enumerable.Range(0, _starts.Count - 1)
+        .Select(index => new AddressRange(_rows[_starts[index]].Address, _rows[_starts[index + 1] - 1].Address));
 
     /// <summary>Of several rows for one address, the last.</summary>
-    public Row? Find(uint address) => IndexOf(address) is int index and >= 0 ? rows[index] : null;
+    public Row? Find(uint address) => IndexOf(address) is int index and >= 0 ? _rows[index] : null;
 
     /// <summary>Where the next row starts. From a function's first address, that is the end of its prologue.</summary>
-    public uint? NextAddress(uint address) => IndexOf(address) is int index and >= 0 ? rows[index + 1].Address : null;
+    public uint? NextAddress(uint address) => IndexOf(address) is int index and >= 0 ? _rows[index + 1].Address : null;
 
     private int IndexOf(uint address)
     {
-        int sequence = sequences.FindNearest(address);
+        int sequence = _sequences.FindNearest(address);
         if (sequence < 0)
         {
             return -1;
         }
 
-        int low = starts[sequence];
-        for (int high = starts[sequence + 1] - 1; high - low > 1;)
+        int low = _starts[sequence];
+        for (int high = _starts[sequence + 1] - 1; high - low > 1;)
         {
             int middle = (low + high) / 2;
-            (low, high) = rows[middle].Address <= address ? (middle, high) : (low, middle);
+            (low, high) = _rows[middle].Address <= address ? (middle, high) : (low, middle);
         }
 
         return low;
@@ -100,7 +100,7 @@ internal sealed class LineTable
         ReadOnlySpan<byte> operandCounts = reader.Take(firstSpecial - 1);
         Files.Read(ref reader, format);
         reader.Seek(program);
-        unit.Sections.Spend(reader.Remaining / 2);
+        _unit.Sections.Spend(reader.Remaining / 2);
 
         (uint address, int line, int file) = (0, 1, 1);
         while (!reader.AtEnd)
@@ -110,14 +110,14 @@ internal sealed class LineTable
             {
                 address += step * ((code - firstSpecial) / lineRange);
                 line += lineBase + (int)((code - firstSpecial) % lineRange);
-                rows.Add(new Row(address, line, file));
+                _rows.Add(new Row(address, line, file));
                 continue;
             }
 
             switch ((Op)code)
             {
                 case Op.Copy:
-                    rows.Add(new Row(address, line, file));
+                    _rows.Add(new Row(address, line, file));
                     break;
                 case Op.AdvancePc:
                     address += step * (uint)reader.Unsigned();
@@ -165,15 +165,15 @@ internal sealed class LineTable
 
     private void EndSequence(uint end)
     {
-        int first = starts[^1];
-        if (rows.Count > first && unit.Sections.IsLive(rows[first].Address))
+        int first = _starts[^1];
+        if (_rows.Count > first && _unit.Sections.IsLive(_rows[first].Address))
         {
-            rows.Add(new Row(end, 0, 0));
-            starts.Add(rows.Count);
+            _rows.Add(new Row(end, 0, 0));
+            _starts.Add(_rows.Count);
         }
         else
         {
-            rows.RemoveRange(first, rows.Count - first);
+            _rows.RemoveRange(first, _rows.Count - first);
         }
     }
 

@@ -25,13 +25,13 @@ internal sealed class ElfFile
     private const int MaxSections = 1 << 16;
     private const int MaxNameLength = 4096;
 
-    private readonly ReadOnlyMemory<byte> bytes;
+    private readonly ReadOnlyMemory<byte> _bytes;
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="name">What an error calls it.</param>
     public ElfFile(ReadOnlyMemory<byte> bytes, string name)
     {
-        this.bytes = bytes;
+        _bytes = bytes;
         if (!bytes.Span.StartsWith(Magic) || bytes.Length < HeaderSize)
         {
             throw new DspExcException($"{name} is not an ELF file; give the file that the linker wrote");
@@ -87,7 +87,7 @@ internal sealed class ElfFile
 
     /// <summary>As much of the range as the file holds.</summary>
     public ReadOnlyMemory<byte> Slice(long offset, long size) =>
-        offset < bytes.Length ? bytes.Slice((int)offset, (int)Math.Min(size, bytes.Length - offset)) : default;
+        offset < _bytes.Length ? _bytes.Slice((int)offset, (int)Math.Min(size, _bytes.Length - offset)) : default;
 
     public List<Elf32.Segment> ReadSegments() =>
         ReadTable(Header.SegmentsOffset, Header.SegmentCount, SegmentSize, stream => new Elf32.Segment(stream));

@@ -17,8 +17,8 @@ internal sealed class ElfSection(Elf32.Section header, ReadOnlyMemory<byte> name
     private const int CompressionHeaderSize = 12;
     private const uint Zstd = 2;
 
-    private readonly Lock decompressing = new();
-    private byte[]? uncompressed;
+    private readonly Lock _decompressing = new();
+    private byte[]? _uncompressed;
 
     public ReadOnlySpan<byte> Name => ElfFile.NameAt(names.Span, header.NameOffset);
 
@@ -51,9 +51,9 @@ internal sealed class ElfSection(Elf32.Section header, ReadOnlyMemory<byte> name
             return Stored;
         }
 
-        lock (decompressing)
+        lock (_decompressing)
         {
-            return uncompressed ??= Stored.Length > CompressionHeaderSize ? Decompress(gnuStyle) : [];
+            return _uncompressed ??= Stored.Length > CompressionHeaderSize ? Decompress(gnuStyle) : [];
         }
     }
 

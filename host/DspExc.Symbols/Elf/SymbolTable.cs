@@ -9,37 +9,37 @@ internal sealed class SymbolTable
     private const int LabelType = 0;
     private const int FunctionType = 2;
 
-    private readonly ElfSection[] sections;
-    private readonly ReadOnlyMemory<byte> names;
-    private readonly ReadOnlyMemory<byte> entries;
-    private readonly AddressMap sized;
-    private readonly Lazy<AddressMap> inCode;
+    private readonly ElfSection[] _sections;
+    private readonly ReadOnlyMemory<byte> _names;
+    private readonly ReadOnlyMemory<byte> _entries;
+    private readonly AddressMap _sized;
+    private readonly Lazy<AddressMap> _inCode;
 
     public SymbolTable(ElfSection[] sections)
     {
-        this.sections = sections;
+        _sections = sections;
         if (Array.Find(sections, section => section.IsSymbolTable) is { } table && table.Link < sections.Length)
         {
-            names = sections[table.Link].Stored;
-            entries = table.Stored;
+            _names = sections[table.Link].Stored;
+            _entries = table.Stored;
         }
 
-        sized = Map(symbol => symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true }
+        _sized = Map(symbol => symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true }
             ? (long)symbol.Address + symbol.Size
             : null);
-        inCode = new(() => Map(symbol =>
+        _inCode = new(() => Map(symbol =>
             SectionOf(symbol) is { IsCode: true } section && symbol.Address >= section.Address ? section.End : null));
     }
 
-    private ReadOnlySpan<Entry> Symbols => MemoryMarshal.Cast<byte, Entry>(entries.Span);
+    private ReadOnlySpan<Entry> Symbols => MemoryMarshal.Cast<byte, Entry>(_entries.Span);
 
     public Symbol? Find(uint address)
     {
-        int index = sized.FindNearest(address);
+        int index = _sized.FindNearest(address);
         if (index < 0)
         {
             // A label in assembly has no size: it reaches to the next symbol.
-            index = inCode.Value.FindNearest(address);
+            index = _inCode.Value.FindNearest(address);
             if (index < 0 || Symbols[index].Size > 0)
             {
                 return null;
@@ -49,14 +49,14 @@ internal sealed class SymbolTable
         Entry symbol = Symbols[index];
         bool isFunction = symbol.Type == FunctionType
             || (symbol.Type == LabelType && SectionOf(symbol) is { IsCode: true });
-        string name = Encoding.UTF8.GetString(ElfFile.NameAt(names.Span, symbol.NameOffset));
+        string name = Encoding.UTF8.GetString(ElfFile.NameAt(_names.Span, symbol.NameOffset));
         return new Symbol(name, symbol.Address, symbol.Size, isFunction);
     }
 
     public uint? FindAddress(string name)
     {
         byte[] wanted = Encoding.UTF8.GetBytes(name);
-        ReadOnlySpan<byte> table = names.Span;
+        ReadOnlySpan<byte> table = _names.Span;
 
         // Global symbols come last, and outrank local ones.
         for (int index = Symbols.Length - 1; index >= 0; index--)
@@ -89,7 +89,7 @@ internal sealed class SymbolTable
     }
 
     private ElfSection? SectionOf(Entry symbol) =>
-        symbol.SectionIndex < sections.Length ? sections[symbol.SectionIndex] : null;
+        symbol.SectionIndex < _sections.Length ? _sections[symbol.SectionIndex] : null;
 
     /// <summary>Read where it lies: an object for each symbol would slow every show.</summary>
     [StructLayout(LayoutKind.Sequential)]

@@ -12,17 +12,17 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
 {
     private const uint GnuBuildIdNote = 3;
 
-    private readonly ElfSection[] sections;
-    private readonly AddressMap code;
-    private readonly AddressMap constants;
-    private readonly string? gnuBuildId;
-    private readonly Lazy<string?> espBuildId;
-    private readonly Lazy<SymbolTable> symbols;
-    private readonly LookupCache<uint, Symbol?> symbolAt;
-    private readonly Lazy<DwarfInfo> dwarf;
-    private readonly LookupCache<uint, CodePlace?> placeAt;
-    private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> locationsAt;
-    private readonly LookupCache<string, uint?> addressOf;
+    private readonly ElfSection[] _sections;
+    private readonly AddressMap _code;
+    private readonly AddressMap _constants;
+    private readonly string? _gnuBuildId;
+    private readonly Lazy<string?> _espBuildId;
+    private readonly Lazy<SymbolTable> _symbols;
+    private readonly LookupCache<uint, Symbol?> _symbolAt;
+    private readonly Lazy<DwarfInfo> _dwarf;
+    private readonly LookupCache<uint, CodePlace?> _placeAt;
+    private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> _locationsAt;
+    private readonly LookupCache<string, uint?> _addressOf;
 
     public ElfSymbols(ReadOnlyMemory<byte> bytes, string path)
     {
@@ -34,36 +34,36 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
         }
 
         Path = path;
-        sections = file.ReadSections();
-        if (sections.Length == 0)
+        _sections = file.ReadSections();
+        if (_sections.Length == 0)
         {
             throw new DspExcException($"{path} is cut short or has no sections; give the file that the linker wrote");
         }
 
-        code = MapSections(section => section.IsCode);
-        constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
-        gnuBuildId = ReadGnuBuildId();
-        symbols = new(() => new SymbolTable(sections));
-        symbolAt = new(address => symbols.Value.Find(address) is Symbol symbol
+        _code = MapSections(section => section.IsCode);
+        _constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
+        _gnuBuildId = ReadGnuBuildId();
+        _symbols = new(() => new SymbolTable(_sections));
+        _symbolAt = new(address => _symbols.Value.Find(address) is Symbol symbol
             ? symbol with { Name = Demangler.Readable(symbol.Name) }
             : null);
-        dwarf = new(() => new DwarfInfo(this));
-        placeAt = new(address => dwarf.Value.Find(address));
-        locationsAt = new(FindLocations);
-        addressOf = new(name => symbols.Value.FindAddress(name));
+        _dwarf = new(() => new DwarfInfo(this));
+        _placeAt = new(address => _dwarf.Value.Find(address));
+        _locationsAt = new(FindLocations);
+        _addressOf = new(name => _symbols.Value.FindAddress(name));
 
         // ESP-IDF knows a program by the hash of its whole ELF.
-        espBuildId = new(() =>
+        _espBuildId = new(() =>
             FindSection(".flash.appdesc") is null ? null : Convert.ToHexStringLower(SHA256.HashData(bytes.Span)));
     }
 
     public string Path { get; }
 
-    public string? BuildId => gnuBuildId ?? espBuildId.Value;
+    public string? BuildId => _gnuBuildId ?? _espBuildId.Value;
 
     public ITargetMemory Image => this;
 
-    public DwarfInfo Dwarf => dwarf.Value;
+    public DwarfInfo Dwarf => _dwarf.Value;
 
     /// <summary>Maps the file for the rest of the process, during which it must not be overwritten in place.</summary>
     public static ElfSymbols Open(string path) => Read(path, map: true);
@@ -73,21 +73,21 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
 
     public bool? Matches(string? buildId) => buildId is null || BuildId is null
         ? null
-        : BuildIds.Match(gnuBuildId, buildId) || BuildIds.Match(espBuildId.Value, buildId);
+        : BuildIds.Match(_gnuBuildId, buildId) || BuildIds.Match(_espBuildId.Value, buildId);
 
-    public string?[] AllBuildIds() => [gnuBuildId, espBuildId.Value];
+    public string?[] AllBuildIds() => [_gnuBuildId, _espBuildId.Value];
 
     /// <summary>Ranks the copies of one build: DWARF counts most, then code, then the symbol table.</summary>
     public int Worth() =>
         ((SectionNamed(".debug_info") ?? SectionNamed(".zdebug_info")) is null ? 0 : 4)
-        + (Array.Exists(sections, section => section.IsCode && !section.Stored.IsEmpty) ? 2 : 0)
-        + (Array.Exists(sections, section => section.IsSymbolTable) ? 1 : 0);
+        + (Array.Exists(_sections, section => section.IsCode && !section.Stored.IsEmpty) ? 2 : 0)
+        + (Array.Exists(_sections, section => section.IsSymbolTable) ? 1 : 0);
 
-    public bool IsCode(uint address) => code.FindNearest(address) >= 0;
+    public bool IsCode(uint address) => _code.FindNearest(address) >= 0;
 
-    public Symbol? FindSymbol(uint address) => symbolAt[address];
+    public Symbol? FindSymbol(uint address) => _symbolAt[address];
 
-    public uint? FindAddress(string name) => addressOf[name];
+    public uint? FindAddress(string name) => _addressOf[name];
 
     public SectionData? FindSection(string name)
     {
@@ -96,7 +96,7 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
         return section is null ? null : new SectionData(section.Address, section.ReadContents());
     }
 
-    public IReadOnlyList<SourceLocation> Locate(uint address) => locationsAt[address];
+    public IReadOnlyList<SourceLocation> Locate(uint address) => _locationsAt[address];
 
     public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
     {
@@ -109,16 +109,16 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
         return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
     }
 
-    public CodePlace? FindPlace(uint address) => IsCode(address) ? placeAt[address] : null;
+    public CodePlace? FindPlace(uint address) => IsCode(address) ? _placeAt[address] : null;
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {
         int count = 0;
         while (count < buffer.Length && (long)address + count <= uint.MaxValue
-            && constants.FindNearest(address + (uint)count) is int index and >= 0)
+            && _constants.FindNearest(address + (uint)count) is int index and >= 0)
         {
-            ReadOnlySpan<byte> stored = sections[index].Stored.Span;
-            long skip = (long)address + count - sections[index].Address;
+            ReadOnlySpan<byte> stored = _sections[index].Stored.Span;
+            long skip = (long)address + count - _sections[index].Address;
             if (skip >= stored.Length)
             {
                 break;
@@ -176,17 +176,17 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
     private ElfSection? SectionNamed(string name)
     {
         byte[] wanted = Encoding.UTF8.GetBytes(name);
-        return Array.Find(sections, section => section.Name.SequenceEqual(wanted));
+        return Array.Find(_sections, section => section.Name.SequenceEqual(wanted));
     }
 
     private AddressMap MapSections(Func<ElfSection, bool> wanted)
     {
         var ranges = new AddressMap();
-        for (int index = 0; index < sections.Length; index++)
+        for (int index = 0; index < _sections.Length; index++)
         {
-            if (wanted(sections[index]))
+            if (wanted(_sections[index]))
             {
-                ranges.Add(new AddressRange(sections[index].Address, sections[index].End), index);
+                ranges.Add(new AddressRange(_sections[index].Address, _sections[index].End), index);
             }
         }
 
@@ -196,7 +196,7 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
     private string? ReadGnuBuildId()
     {
         // A linker script that puts the note behind other data takes away its section's type, but not its name.
-        IEnumerable<ElfNote> notes = sections
+        IEnumerable<ElfNote> notes = _sections
             .Where(section => section.IsNotes || section.Name.IndexOf("build"u8) >= 0)
             .SelectMany(section => ElfFile.EnumerateNotes(section.Stored).Take(16));
         foreach (ElfNote note in notes)

@@ -8,18 +8,18 @@ internal sealed class SymbolStore
 {
     private const int MaxDepth = 32;
 
-    private readonly string[] directories;
-    private readonly Lock searching = new();
+    private readonly string[] _directories;
+    private readonly Lock _searching = new();
 
     // Both guarded by searching.
-    private readonly Dictionary<string, ISymbols?> answers = [];
-    private readonly Dictionary<string, ElfSymbols> opened = [];
-    private List<Candidate>? candidates;
+    private readonly Dictionary<string, ISymbols?> _answers = [];
+    private readonly Dictionary<string, ElfSymbols> _opened = [];
+    private List<Candidate>? _candidates;
 
     public SymbolStore(IEnumerable<string> directories)
     {
-        this.directories = [.. directories];
-        if (Array.Find(this.directories, directory => !Directory.Exists(directory)) is string missing)
+        _directories = [.. directories];
+        if (Array.Find(_directories, directory => !Directory.Exists(directory)) is string missing)
         {
             throw new DspExcException($"{missing} is not a directory; give --symbols one that holds ELF files");
         }
@@ -39,16 +39,16 @@ internal sealed class SymbolStore
             return null;
         }
 
-        lock (searching)
+        lock (_searching)
         {
-            if (!answers.TryGetValue(buildId, out ISymbols? symbols))
+            if (!_answers.TryGetValue(buildId, out ISymbols? symbols))
             {
-                candidates ??=
-                    [.. directories.SelectMany(EnumerateFiles).Concat(Files).Select(Probe).OfType<Candidate>()];
-                Candidate? best = candidates
+                _candidates ??=
+                    [.. _directories.SelectMany(EnumerateFiles).Concat(Files).Select(Probe).OfType<Candidate>()];
+                Candidate? best = _candidates
                     .Where(candidate => Array.Exists(candidate.BuildIds, id => BuildIds.Match(id, buildId)))
                     .MaxBy(candidate => candidate.Worth);
-                answers[buildId] = symbols = best is null ? null : Open(best.Path);
+                _answers[buildId] = symbols = best is null ? null : Open(best.Path);
             }
 
             return symbols;
@@ -104,9 +104,9 @@ internal sealed class SymbolStore
     }
 
     private ElfSymbols Open(string path) =>
-        opened.TryGetValue(path, out ElfSymbols? symbols)
+        _opened.TryGetValue(path, out ElfSymbols? symbols)
             ? symbols
-            : opened[path] = Copies ? ElfSymbols.Load(path) : ElfSymbols.Open(path);
+            : _opened[path] = Copies ? ElfSymbols.Load(path) : ElfSymbols.Open(path);
 
     private sealed record Candidate(string Path, string?[] BuildIds, int Worth);
 }

@@ -11,20 +11,20 @@ internal sealed class Expression
 {
     private const int MaxSteps = 1024;
 
-    private readonly FrameValues frame;
-    private readonly DwarfUnit unit;
-    private readonly List<uint> stack = [];
-    private readonly List<Location.Piece> pieces = [];
-    private Location.Piece? current;
-    private string? missing;
+    private readonly FrameValues _frame;
+    private readonly DwarfUnit _unit;
+    private readonly List<uint> _stack = [];
+    private readonly List<Location.Piece> _pieces = [];
+    private Location.Piece? _current;
+    private string? _missing;
 
-    private Expression(FrameValues frame, DwarfUnit unit) => (this.frame, this.unit) = (frame, unit);
+    private Expression(FrameValues frame, DwarfUnit unit) => (_frame, _unit) = (frame, unit);
 
     public static Location Locate(ReadOnlySpan<byte> code, FrameValues frame, DwarfUnit unit)
     {
         var expression = new Expression(frame, unit);
         bool finished = expression.Run(code);
-        return new Location(expression.pieces.Count > 0 || !finished ? expression.pieces : [expression.TakePiece()]);
+        return new Location(expression._pieces.Count > 0 || !finished ? expression._pieces : [expression.TakePiece()]);
     }
 
     /// <summary>The value on top of the stack, or in the register that the expression names.</summary>
@@ -73,7 +73,7 @@ internal sealed class Expression
             var op = (Op)reader.Byte();
             if (ReadOperand(op, ref reader) is Word value)
             {
-                stack.Add(Use(value));
+                _stack.Add(Use(value));
             }
             else if (steps > MaxSteps || !Step(op, ref reader))
             {
@@ -95,14 +95,14 @@ internal sealed class Expression
         Op.Const2Signed => new Word((uint)(short)reader.Half()),
         Op.ConstUnsigned => new Word((uint)reader.Unsigned()),
         Op.ConstSigned => new Word((uint)reader.Signed()),
-        Op.AddressIndex or Op.ConstIndex => new Word(unit.AddressAt(reader.Unsigned())),
+        Op.AddressIndex or Op.ConstIndex => new Word(_unit.AddressAt(reader.Unsigned())),
         >= Op.RegisterOffset0 and < Op.Register =>
-            frame.Register((ulong)(op - Op.RegisterOffset0)).Plus(reader.Signed()),
-        Op.RegisterOffset => frame.Register(reader.Unsigned()).Plus(reader.Signed()),
-        Op.FrameOffset => frame.FrameBase().Plus(reader.Signed()),
-        Op.CallFrameAddress => frame.CallFrameAddress(),
-        Op.EntryValue or Op.GnuEntryValue => frame.EntryValue(RegisterOf(reader.Take(reader.Unsigned()))),
-        Op.GnuParameterReference => frame.EntryValue(unit.Tree.FindEntry(unit.Offset + (int)reader.Word())),
+            _frame.Register((ulong)(op - Op.RegisterOffset0)).Plus(reader.Signed()),
+        Op.RegisterOffset => _frame.Register(reader.Unsigned()).Plus(reader.Signed()),
+        Op.FrameOffset => _frame.FrameBase().Plus(reader.Signed()),
+        Op.CallFrameAddress => _frame.CallFrameAddress(),
+        Op.EntryValue or Op.GnuEntryValue => _frame.EntryValue(RegisterOf(reader.Take(reader.Unsigned()))),
+        Op.GnuParameterReference => _frame.EntryValue(_unit.Tree.FindEntry(_unit.Offset + (int)reader.Word())),
         _ => null,
     };
 
@@ -112,40 +112,40 @@ internal sealed class Expression
         {
             case (>= Op.Register0 and < Op.RegisterOffset0) or Op.Register:
                 ulong register = op == Op.Register ? reader.Unsigned() : (ulong)(op - Op.Register0);
-                current = Location.Piece.Of(Use(frame.Register(register)));
+                _current = Location.Piece.Of(Use(_frame.Register(register)));
                 break;
             case Op.StackValue:
-                current = Location.Piece.Of(Pop());
+                _current = Location.Piece.Of(Pop());
                 break;
             case Op.ImplicitValue:
-                current = Location.Piece.Of(reader.Take(reader.Unsigned()).ToArray());
+                _current = Location.Piece.Of(reader.Take(reader.Unsigned()).ToArray());
                 break;
             case Op.Piece:
-                pieces.Add(TakePiece() with { Size = (uint)reader.Unsigned() });
+                _pieces.Add(TakePiece() with { Size = (uint)reader.Unsigned() });
                 break;
             case Op.Deref or Op.DerefSize:
-                stack.Add(Use(frame.Load(Pop(), op == Op.Deref ? 4 : reader.Byte())));
+                _stack.Add(Use(_frame.Load(Pop(), op == Op.Deref ? 4 : reader.Byte())));
                 break;
             case Op.Dup or Op.Over or Op.Pick:
-                stack.Add(stack[FromTop(op == Op.Dup ? 0 : op == Op.Over ? 1 : reader.Byte())]);
+                _stack.Add(_stack[FromTop(op == Op.Dup ? 0 : op == Op.Over ? 1 : reader.Byte())]);
                 break;
             case Op.Drop:
                 Pop();
                 break;
             case Op.Swap or Op.Rotate:
-                stack.Insert(FromTop(op == Op.Swap ? 1 : 2), Pop());
+                _stack.Insert(FromTop(op == Op.Swap ? 1 : 2), Pop());
                 break;
             case Op.Abs:
-                stack.Add((uint)Math.Abs((long)(int)Pop()));
+                _stack.Add((uint)Math.Abs((long)(int)Pop()));
                 break;
             case Op.Negate:
-                stack.Add(0 - Pop());
+                _stack.Add(0 - Pop());
                 break;
             case Op.Not:
-                stack.Add(~Pop());
+                _stack.Add(~Pop());
                 break;
             case Op.PlusConst:
-                stack.Add(Pop() + (uint)reader.Unsigned());
+                _stack.Add(Pop() + (uint)reader.Unsigned());
                 break;
             case Op.Branch or Op.Skip:
                 int distance = (short)reader.Half();
@@ -154,13 +154,13 @@ internal sealed class Expression
             case Op.Nop:
                 break;
             default:
-                if (stack is not [.., uint left, uint right] || Combine(op, left, right) is not uint result)
+                if (_stack is not [.., uint left, uint right] || Combine(op, left, right) is not uint result)
                 {
                     return false;
                 }
 
                 Pop();
-                stack[^1] = result;
+                _stack[^1] = result;
                 break;
         }
 
@@ -169,27 +169,27 @@ internal sealed class Expression
 
     private uint Use(Word word)
     {
-        missing ??= word.Missing;
+        _missing ??= word.Missing;
         return word.Value;
     }
 
     private int FromTop(int depth) =>
-        depth < stack.Count ? stack.Count - 1 - depth : throw new InvalidDataException("A DWARF stack is empty.");
+        depth < _stack.Count ? _stack.Count - 1 - depth : throw new InvalidDataException("A DWARF stack is empty.");
 
     private uint Pop()
     {
-        uint top = stack[FromTop(0)];
-        stack.RemoveAt(stack.Count - 1);
+        uint top = _stack[FromTop(0)];
+        _stack.RemoveAt(_stack.Count - 1);
         return top;
     }
 
     private Location.Piece TakePiece()
     {
-        Location.Piece piece = missing is not null || (current is null && stack.Count == 0)
-            ? Location.Piece.Unknown(missing ?? Missing.OptimizedOut)
-            : current ?? Location.Piece.InMemory(stack[^1]);
-        (missing, current) = (null, null);
-        stack.Clear();
+        Location.Piece piece = _missing is not null || (_current is null && _stack.Count == 0)
+            ? Location.Piece.Unknown(_missing ?? Missing.OptimizedOut)
+            : _current ?? Location.Piece.InMemory(_stack[^1]);
+        (_missing, _current) = (null, null);
+        _stack.Clear();
         return piece;
     }
 }

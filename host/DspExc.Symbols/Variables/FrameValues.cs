@@ -19,7 +19,7 @@ internal sealed class FrameValues(
     private static readonly Word OptimizedOut = Word.Unknown(Missing.OptimizedOut);
     private static readonly Word NotInDump = Word.Unknown(Missing.NotInDump);
 
-    private int evaluations;
+    private int _evaluations;
 
     private FrameValues First => asker ?? this;
 
@@ -63,7 +63,7 @@ internal sealed class FrameValues(
         IsCallSite(entry) && (entry.Flag(At.CallTailCall) || entry.Flag(At.GnuTailCall));
 
     private Word Evaluate(Entry owner, AttributeValue? expression) =>
-        expression is { } code && ++First.evaluations <= MaxEvaluations
+        expression is { } code && ++First._evaluations <= MaxEvaluations
             ? Expression.Evaluate(DwarfLists.FindLocation(owner.Unit, code, state.LookupPc), this, owner.Unit)
             : OptimizedOut;
 

@@ -6,30 +6,30 @@ namespace DspExc.Symbols.Xtensa;
 /// </summary>
 internal readonly struct InstructionDecoder
 {
-    private readonly int word;
-    private readonly uint pc;
+    private readonly int _word;
+    private readonly uint _pc;
 
-    private InstructionDecoder(int word, uint pc) => (this.word, this.pc) = (word, pc);
+    private InstructionDecoder(int word, uint pc) => (_word, _pc) = (word, pc);
 
     private static ReadOnlySpan<int> B4Const => [-1, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
 
     private static ReadOnlySpan<int> B4ConstU => [32768, 65536, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
 
-    private int T => (word >> 4) & 15;
+    private int T => (_word >> 4) & 15;
 
-    private int S => (word >> 8) & 15;
+    private int S => (_word >> 8) & 15;
 
-    private int R => (word >> 12) & 15;
+    private int R => (_word >> 12) & 15;
 
-    private int Op1 => (word >> 16) & 15;
+    private int Op1 => (_word >> 16) & 15;
 
-    private int Op2 => word >> 20;
+    private int Op2 => _word >> 20;
 
     private int N => T & 3;
 
     private int M => T >> 2;
 
-    private int Imm8 => word >> 16;
+    private int Imm8 => _word >> 16;
 
     /// <summary>Null for another option's instruction, or when <paramref name="bytes"/> ends inside it.</summary>
     public static Instruction? Decode(ReadOnlySpan<byte> bytes, uint pc)
@@ -58,10 +58,10 @@ internal readonly struct InstructionDecoder
 
     private static Instruction Narrow(string text) => new(text, 2);
 
-    private Instruction? Decode() => (word & 15) switch
+    private Instruction? Decode() => (_word & 15) switch
     {
         0 => Qrst(),
-        1 => Wide($"l32r a{T}, 0x{((pc + 3) & ~3u) + (uint)(((word >> 8) | ~0xFFFF) << 2):x8}"),
+        1 => Wide($"l32r a{T}, 0x{((_pc + 3) & ~3u) + (uint)(((_word >> 8) | ~0xFFFF) << 2):x8}"),
         2 => Lsai(),
         5 => Call(),
         6 => Si(),
@@ -198,16 +198,16 @@ internal readonly struct InstructionDecoder
 
     private Instruction Call()
     {
-        uint target = (pc & ~3u) + 4 + (uint)(Signed(word >> 6, 18) * 4);
+        uint target = (_pc & ~3u) + 4 + (uint)(Signed(_word >> 6, 18) * 4);
         return Wide($"call{N * 4} 0x{target:x8}") with { CallSize = N, Target = target };
     }
 
     private Instruction? Si() => (N, M, R) switch
     {
-        (0, _, _) => Wide($"j {Relative(Signed(word >> 6, 18))}"),
-        (1, _, _) => Wide($"b{Condition(M)}z a{S}, {Relative(Signed(word >> 12, 12))}"),
+        (0, _, _) => Wide($"j {Relative(Signed(_word >> 6, 18))}"),
+        (1, _, _) => Wide($"b{Condition(M)}z a{S}, {Relative(Signed(_word >> 12, 12))}"),
         (2, _, _) => BranchOn($"b{Condition(M)}i", $"{B4Const[R]}"),
-        (3, 0, _) => Wide($"entry a{S}, {(word >> 12) * 8}") with { FrameSize = (uint)(word >> 12) * 8 },
+        (3, 0, _) => Wide($"entry a{S}, {(_word >> 12) * 8}") with { FrameSize = (uint)(_word >> 12) * 8 },
         (3, 1, 8) => Wide($"loop a{S}, {Relative(Imm8)}"),
         (3, 1, 9) => Wide($"loopnez a{S}, {Relative(Imm8)}"),
         (3, 1, 10) => Wide($"loopgtz a{S}, {Relative(Imm8)}"),
@@ -246,7 +246,7 @@ internal readonly struct InstructionDecoder
 
     private static string Condition(int code) => code switch { 0 => "eq", 1 => "ne", 2 => "lt", _ => "ge" };
 
-    private string Relative(int offset) => $"0x{pc + 4 + (uint)offset:x8}";
+    private string Relative(int offset) => $"0x{_pc + 4 + (uint)offset:x8}";
 
     private Instruction Three(string mnemonic) => Wide($"{mnemonic} a{R}, a{S}, a{T}");
 

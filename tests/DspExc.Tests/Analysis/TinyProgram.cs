@@ -13,17 +13,17 @@ internal sealed class TinyProgram : ISymbols
 
     private const uint Size = 0x40;
 
-    private readonly string[] names;
-    private readonly byte[] code;
-    private readonly SparseMemory image = new();
+    private readonly string[] _names;
+    private readonly byte[] _code;
+    private readonly SparseMemory _image = new();
 
     public TinyProgram(uint start = 0x20000000, params string[] names)
     {
         Start = start;
-        this.names = names.Length > 0 ? names : [.. Enumerable.Range(0, 64).Select(index => $"f{index}")];
-        code = new byte[this.names.Length * Size];
-        image.Add(start, code);
-        for (int function = 0; function < this.names.Length; function++)
+        _names = names.Length > 0 ? names : [.. Enumerable.Range(0, 64).Select(index => $"f{index}")];
+        _code = new byte[_names.Length * Size];
+        _image.Add(start, _code);
+        for (int function = 0; function < _names.Length; function++)
         {
             Put(AddressOf(function), 0x36, 0x81, 0x00); // entry a1, 64
             Put(AddressOf(function) + Body, 0x92, 0x23, 0x06); // l32i a9, a3, 24
@@ -42,19 +42,19 @@ internal sealed class TinyProgram : ISymbols
 
     public string? BuildId => "3fa1c2d4e5f60718293a4b5c6d7e8f9012345678";
 
-    public ITargetMemory Image => image;
+    public ITargetMemory Image => _image;
 
     public uint AddressOf(int function) => Start + ((uint)function * Size);
 
     /// <summary>The call12 is a function's last instruction, as a call that never returns can be.</summary>
     public uint ReturnAddress(int function, int size) => AddressOf(function) + 0x10 + (0x10 * (uint)size);
 
-    public void Put(uint address, params byte[] bytes) => bytes.CopyTo(code, (int)(address - Start));
+    public void Put(uint address, params byte[] bytes) => bytes.CopyTo(_code, (int)(address - Start));
 
-    public bool IsCode(uint address) => address - Start < code.Length;
+    public bool IsCode(uint address) => address - Start < _code.Length;
 
     public Symbol? FindSymbol(uint address) =>
-        IsCode(address) ? new Symbol(names[(address - Start) / Size], address - (address % Size), Size, true) : null;
+        IsCode(address) ? new Symbol(_names[(address - Start) / Size], address - (address % Size), Size, true) : null;
 
     public uint? FindAddress(string name) => null;
 

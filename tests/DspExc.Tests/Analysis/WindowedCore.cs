@@ -13,17 +13,17 @@ internal sealed class WindowedCore
 {
     public const uint StackSize = 0x10000;
 
-    private readonly uint[] ar;
-    private readonly byte[] stack = new byte[StackSize];
-    private int windowBase;
-    private uint windowStart;
-    private int callInc;
-    private int function;
+    private readonly uint[] _ar;
+    private readonly byte[] _stack = new byte[StackSize];
+    private int _windowBase;
+    private uint _windowStart;
+    private int _callInc;
+    private int _function;
 
     public WindowedCore(TinyProgram program, int registers = 32, int firstWindow = 0, uint stackBase = 0x20110000)
     {
-        (Program, ar, windowBase, StackBase) = (program, new uint[registers], firstWindow, stackBase);
-        windowStart = 1u << firstWindow;
+        (Program, _ar, _windowBase, StackBase) = (program, new uint[registers], firstWindow, stackBase);
+        _windowStart = 1u << firstWindow;
         this[1] = stackBase - 64;
         Store(this[1] - 12, stackBase);
         Pc = program.AddressOf(0) + TinyProgram.Body;
@@ -40,11 +40,11 @@ internal sealed class WindowedCore
 
     public uint this[int register]
     {
-        get => ar[((4 * windowBase) + register) % ar.Length];
+        get => _ar[((4 * _windowBase) + register) % _ar.Length];
         set
         {
             MakeRoom(register);
-            ar[((4 * windowBase) + register) % ar.Length] = value;
+            _ar[((4 * _windowBase) + register) % _ar.Length] = value;
         }
     }
 
@@ -63,27 +63,27 @@ internal sealed class WindowedCore
     /// <summary>The call alone: the window has not rotated.</summary>
     public void Call(uint target, int size)
     {
-        uint returnAddress = Program.ReturnAddress(function, size);
+        uint returnAddress = Program.ReturnAddress(_function, size);
         this[2] = target;
         this[4 * size] = ((uint)size << 30) | (returnAddress & 0x3FFFFFFF);
         Callers.Insert(0, (returnAddress, this[1]));
-        (callInc, Pc) = (size, target);
+        (_callInc, Pc) = (size, target);
     }
 
     public void Enter(int callee, int size = 2, uint frameSize = 64)
     {
         Call(Program.AddressOf(callee), size);
         this[(4 * size) + 1] = this[1] - frameSize;
-        windowBase = (windowBase + size) % (ar.Length / 4);
-        windowStart |= 1u << windowBase;
-        (function, Pc) = (callee, Pc + TinyProgram.Body);
+        _windowBase = (_windowBase + size) % (_ar.Length / 4);
+        _windowStart |= 1u << _windowBase;
+        (_function, Pc) = (callee, Pc + TinyProgram.Body);
     }
 
     public void Return()
     {
-        windowStart &= ~(1u << windowBase);
+        _windowStart &= ~(1u << _windowBase);
         Pc = (Pc & 0xC0000000) | (this[0] & 0x3FFFFFFF);
-        windowBase = (windowBase + (ar.Length / 4) - (int)(this[0] >> 30)) % (ar.Length / 4);
+        _windowBase = (_windowBase + (_ar.Length / 4) - (int)(this[0] >> 30)) % (_ar.Length / 4);
         Callers.RemoveAt(0);
     }
 
@@ -104,10 +104,10 @@ internal sealed class WindowedCore
             Registers = new Registers
             {
                 Pc = Pc,
-                Ps = 0x40030 | ((uint)callInc << 16),
-                Ar = [.. ar.Select(value => (uint?)value)],
-                WindowBase = (uint)windowBase,
-                WindowStart = windowStart,
+                Ps = 0x40030 | ((uint)_callInc << 16),
+                Ar = [.. _ar.Select(value => (uint?)value)],
+                WindowBase = (uint)_windowBase,
+                WindowStart = _windowStart,
                 Special = [new("vecbase", Program.Start + 0x8000)],
             },
         };
@@ -122,13 +122,13 @@ internal sealed class WindowedCore
         new CrashData { Format = "test", Crashes = { crash } }, symbols, new ReportSettings { Locals = true })
             .Crashes[0];
 
-    private Span<byte> At(uint address) => stack.AsSpan((int)(address - (StackBase - StackSize)));
+    private Span<byte> At(uint address) => _stack.AsSpan((int)(address - (StackBase - StackSize)));
 
-    private bool IsLive(int window) => ((windowStart >> (window % (ar.Length / 4))) & 1) == 1;
+    private bool IsLive(int window) => ((_windowStart >> (window % (_ar.Length / 4))) & 1) == 1;
 
     private void MakeRoom(int register)
     {
-        for (int oldest = windowBase + 1; oldest <= windowBase + (register / 4); oldest++)
+        for (int oldest = _windowBase + 1; oldest <= _windowBase + (register / 4); oldest++)
         {
             if (IsLive(oldest))
             {
@@ -139,7 +139,7 @@ internal sealed class WindowedCore
 
     private void Spill(int window)
     {
-        uint Register(int index) => ar[((4 * window) + index) % ar.Length];
+        uint Register(int index) => _ar[((4 * window) + index) % _ar.Length];
         int size = IsLive(window + 1) ? 1 : IsLive(window + 2) ? 2 : 3;
         uint top = BinaryPrimitives.ReadUInt32LittleEndian(At(Register(1) - 12));
         for (int index = 0; index < 4 * size; index++)
@@ -148,6 +148,6 @@ internal sealed class WindowedCore
             Store(area + (4 * (uint)index), Register(index));
         }
 
-        windowStart &= ~(1u << (window % (ar.Length / 4)));
+        _windowStart &= ~(1u << (window % (_ar.Length / 4)));
     }
 }

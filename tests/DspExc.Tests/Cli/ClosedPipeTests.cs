@@ -10,16 +10,16 @@ namespace DspExc.Tests.Cli;
 [TestClass]
 public sealed class ClosedPipeTests : IDisposable
 {
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
-    private string Page => directory.PathOf("page.html");
+    private string Page => _directory.PathOf("page.html");
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     public async Task Triage_still_writes_its_page_and_fails_the_job()
     {
-        string dump = await directory.AddAsync("1", "null-deref"), baseline = directory.PathOf("none.json");
+        string dump = await _directory.AddAsync("1", "null-deref"), baseline = _directory.PathOf("none.json");
         File.WriteAllText(baseline, "");
 
         Assert.AreEqual(4, await RunAsync("triage", dump, "--json", "--baseline", baseline, "--fail-on-new"));
@@ -29,7 +29,7 @@ public sealed class ClosedPipeTests : IDisposable
     [TestMethod]
     public async Task Show_still_writes_its_page_and_is_strict()
     {
-        string dump = await directory.AddAsync("1", "null-deref");
+        string dump = await _directory.AddAsync("1", "null-deref");
         File.WriteAllBytes(dump, File.ReadAllBytes(dump)[..^100]);
 
         Assert.AreEqual(3, await RunAsync("show", dump, "--json", "--strict"));

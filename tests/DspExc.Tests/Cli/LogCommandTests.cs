@@ -14,9 +14,9 @@ namespace DspExc.Tests.Cli;
 [TestClass]
 public sealed class LogCommandTests : IDisposable
 {
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     public async Task A_dump_gives_all_cores_in_order_of_time()
@@ -164,7 +164,7 @@ public sealed class LogCommandTests : IDisposable
     [DataRow("export TEXT --format core -o TEXT", 2, "would be overwritten")]
     public async Task A_mistake_gets_one_line_and_no_output(string line, int exitCode, string message)
     {
-        string text = directory.PathOf("notes.txt");
+        string text = _directory.PathOf("notes.txt");
         File.Copy(Repo.PathOf("docs", "protocol.md"), text);
         string other = line.Contains("DEMO") ? await Firmware.DemoAsync() : "";
         RunResult result = await Dspexc.RunAsync([.. line.Split(' ').Select(word => word switch
@@ -173,18 +173,18 @@ public sealed class LogCommandTests : IDisposable
             "ELF" => ElfPath,
             "DEMO" => other,
             "TEXT" => text,
-            "OUT" => directory.PathOf("out"),
+            "OUT" => _directory.PathOf("out"),
             _ => word,
         })]);
         Assert.AreEqual((exitCode, ""), (result.ExitCode, result.Output), result.Error);
         Assert.Contains(message, Assert.ContainsSingle(result.Error.TrimEnd().Split('\n')));
-        Assert.HasCount(1, Directory.GetFiles(directory.Path));
+        Assert.HasCount(1, Directory.GetFiles(_directory.Path));
     }
 
     [TestMethod]
     public async Task An_exported_cAVS_log_reads_back_with_its_dictionary()
     {
-        string log = directory.PathOf("fw.bin");
+        string log = _directory.PathOf("fw.bin");
         (await Dspexc.RunAsync("export", DumpPath, "--format", "cavs-log", "--elf", ElfPath, "-o", log)).Succeeded();
         string[] exported = Lines(await Dspexc.RunAsync("log", log, "-l", log + ".csv", "-c", "40"));
         string[] original = Lines(await Dspexc.RunAsync("log", DumpPath, "--elf", ElfPath));
@@ -198,7 +198,7 @@ public sealed class LogCommandTests : IDisposable
     [TestMethod]
     public async Task An_exported_core_has_every_thread()
     {
-        string core = directory.PathOf("crash.core");
+        string core = _directory.PathOf("crash.core");
         (await Dspexc.RunAsync(Fixture.Bytes, "export", "-", "--format", "core", "-o", core)).Succeeded();
         CollectionAssert.AreEquivalent(
             DumpReader.Read(Fixture.Bytes).Threads.ConvertAll(thread => thread.Registers!.A(1)),

@@ -10,18 +10,18 @@ public sealed class ShowCommandTests
         "core 2 crashed: null pointer read at offset 0x18 (LoadProhibited) in component eq_fir.3\n";
 
     private static readonly TempDirectory Directory = new();
-    private static string elf = "", dump = "", otherElf = "";
+    private static string _elf = "", _dump = "", _otherElf = "";
 
     [ClassInitialize]
     public static async Task CrashOnce(TestContext _)
     {
-        elf = await Firmware.DemoAsync();
-        dump = await Board.CrashAsync("null-deref", 2, Directory.Path);
+        _elf = await Firmware.DemoAsync();
+        _dump = await Board.CrashAsync("null-deref", 2, Directory.Path);
 
-        byte[] other = await File.ReadAllBytesAsync(elf);
-        other[other.AsSpan().IndexOf(Convert.FromHexString(ElfSymbols.Open(elf).BuildId!))] ^= 0xFF;
-        otherElf = Directory.PathOf("other.elf");
-        await File.WriteAllBytesAsync(otherElf, other);
+        byte[] other = await File.ReadAllBytesAsync(_elf);
+        other[other.AsSpan().IndexOf(Convert.FromHexString(ElfSymbols.Open(_elf).BuildId!))] ^= 0xFF;
+        _otherElf = Directory.PathOf("other.elf");
+        await File.WriteAllBytesAsync(_otherElf, other);
     }
 
     [ClassCleanup]
@@ -30,7 +30,7 @@ public sealed class ShowCommandTests
     [TestMethod]
     public async Task The_first_screen_has_the_frames_the_source_line_and_the_bad_register()
     {
-        string text = (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded();
+        string text = (await Dspexc.RunAsync("show", _dump, "--elf", _elf)).Succeeded();
         string screen = string.Join('\n', text.Split('\n').Take(24));
         Assert.StartsWith(FirstLine, screen);
         Assert.MatchesRegex(@"#0  fir_apply +audio/eq_fir\.c:\d+ +inlined", screen);
@@ -43,39 +43,39 @@ public sealed class ShowCommandTests
     [TestMethod]
     public async Task Every_way_to_name_the_input_and_the_ELF_gives_the_same_report()
     {
-        string expected = (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded();
-        string build = Path.GetDirectoryName(elf)!;
-        byte[] bytes = await File.ReadAllBytesAsync(dump);
-        Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "-", "--elf", elf)).Succeeded());
-        Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "--elf", elf)).Succeeded());
-        Assert.AreEqual(expected, (await Dspexc.RunAsync("show", "--dump", dump, "--build-dir", build)).Succeeded());
+        string expected = (await Dspexc.RunAsync("show", _dump, "--elf", _elf)).Succeeded();
+        string build = Path.GetDirectoryName(_elf)!;
+        byte[] bytes = await File.ReadAllBytesAsync(_dump);
+        Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "-", "--elf", _elf)).Succeeded());
+        Assert.AreEqual(expected, (await Dspexc.RunAsync(bytes, "show", "--elf", _elf)).Succeeded());
+        Assert.AreEqual(expected, (await Dspexc.RunAsync("show", "--dump", _dump, "--build-dir", build)).Succeeded());
         Assert.AreEqual(
             expected,
-            (await Dspexc.RunAsync("show", "-i", dump, "--symbols", Directory.Path, "--symbols", build)).Succeeded());
+            (await Dspexc.RunAsync("show", "-i", _dump, "--symbols", Directory.Path, "--symbols", build)).Succeeded());
     }
 
     [TestMethod]
     public async Task An_ELF_of_another_build_is_refused_with_both_ids_unless_forced()
     {
-        RunResult refused = await Dspexc.RunAsync("show", dump, "--elf", otherElf);
+        RunResult refused = await Dspexc.RunAsync("show", _dump, "--elf", _otherElf);
         Assert.AreEqual((1, ""), (refused.ExitCode, refused.Output));
         Assert.AreEqual(
-            $"dspexc: {otherElf} is build {ElfSymbols.Open(otherElf).BuildId}, but the firmware was build " +
-            $"{ElfSymbols.Open(elf).BuildId}; give that build's ELF, or use this one anyway with --force\n",
+            $"dspexc: {_otherElf} is build {ElfSymbols.Open(_otherElf).BuildId}, but the firmware was build " +
+            $"{ElfSymbols.Open(_elf).BuildId}; give that build's ELF, or use this one anyway with --force\n",
             refused.Error);
 
-        string forced = (await Dspexc.RunAsync("show", dump, "--elf", otherElf, "--force")).Succeeded();
+        string forced = (await Dspexc.RunAsync("show", _dump, "--elf", _otherElf, "--force")).Succeeded();
         Assert.StartsWith(FirstLine + "the ELF is of another build", forced);
     }
 
     [TestMethod]
     public async Task With_no_ELF_there_are_the_cause_the_addresses_and_the_build_that_is_needed()
     {
-        RunResult result = await Dspexc.RunAsync("show", dump, "--symbols", Directory.Path);
+        RunResult result = await Dspexc.RunAsync("show", _dump, "--symbols", Directory.Path);
         string text = result.Succeeded();
         Assert.StartsWith("core 2 crashed: null pointer read at offset 0x18 (LoadProhibited)", text);
         Assert.MatchesRegex(@"#4  0x2000[0-9a-f]{4}\n(?s:.*)l32i(?s:.*)a15 +0x", text);
-        Assert.Contains($"give the ELF of build {ElfSymbols.Open(elf).BuildId}", text);
+        Assert.Contains($"give the ELF of build {ElfSymbols.Open(_elf).BuildId}", text);
         Assert.Contains("no ELF of build", result.Error);
     }
 
@@ -84,8 +84,8 @@ public sealed class ShowCommandTests
     {
         using var build = new TempDirectory();
         System.IO.Directory.CreateDirectory(build.PathOf("zephyr"));
-        File.Copy(elf, build.PathOf("zephyr/zephyr.elf"));
-        uint pc = ElfSymbols.Open(elf).FindAddress("pipeline_copy")!.Value + 3;
+        File.Copy(_elf, build.PathOf("zephyr/zephyr.elf"));
+        uint pc = ElfSymbols.Open(_elf).FindAddress("pipeline_copy")!.Value + 3;
         byte[] log = System.Text.Encoding.ASCII.GetBytes(
             $" ** FATAL EXCEPTION\n ** CPU 1 EXCCAUSE 6 (divide by zero)\n **  PC 0x{pc:x} VADDR 0x1234\n");
 
@@ -100,8 +100,8 @@ public sealed class ShowCommandTests
     [TestMethod]
     public async Task A_cut_dump_is_reported_and_fails_only_when_strict()
     {
-        byte[] whole = await File.ReadAllBytesAsync(dump);
-        RunResult strict = await Dspexc.RunAsync(whole[..^40], "show", "-", "--elf", elf, "--strict");
+        byte[] whole = await File.ReadAllBytesAsync(_dump);
+        RunResult strict = await Dspexc.RunAsync(whole[..^40], "show", "-", "--elf", _elf, "--strict");
         Assert.AreEqual(3, strict.ExitCode);
         Assert.StartsWith(FirstLine + "part of the input is missing", strict.Output);
         (await Dspexc.RunAsync(whole[..^40], "show", "-")).Succeeded();
@@ -111,8 +111,8 @@ public sealed class ShowCommandTests
     [TestMethod]
     public async Task Locals_other_threads_and_the_stack_come_on_request()
     {
-        string plain = (await Dspexc.RunAsync("show", dump, "--elf", elf)).Succeeded();
-        string all = (await Dspexc.RunAsync("show", dump, "--elf", elf, "--locals", "--all")).Succeeded();
+        string plain = (await Dspexc.RunAsync("show", _dump, "--elf", _elf)).Succeeded();
+        string all = (await Dspexc.RunAsync("show", _dump, "--elf", _elf, "--locals", "--all")).Succeeded();
         foreach (string pattern in new[] { @"\n {8}\w+ = ", @"\nthread ipc", @"\nstack\n", "a0 of audio_thread" })
         {
             Assert.DoesNotMatchRegex(pattern, plain);
@@ -125,14 +125,14 @@ public sealed class ShowCommandTests
     {
         using var directory = new TempDirectory();
         string page = directory.PathOf("page"), copy = directory.PathOf("copy.dspdump");
-        Assert.StartsWith(FirstLine, (await Dspexc.RunAsync("show", dump, "--elf", elf, "--html", page)).Succeeded());
+        Assert.StartsWith(FirstLine, (await Dspexc.RunAsync("show", _dump, "--elf", _elf, "--html", page)).Succeeded());
         Assert.Contains("fir_apply", await File.ReadAllTextAsync(page));
-        (await Dspexc.RunAsync("show", dump, "--html", page)).Succeeded();
+        (await Dspexc.RunAsync("show", _dump, "--html", page)).Succeeded();
         Assert.DoesNotContain("fir_apply", await File.ReadAllTextAsync(page));
 
-        File.Copy(dump, copy);
-        Assert.AreEqual(2, (await Dspexc.RunAsync("show", dump, "--html", copy)).ExitCode);
-        CollectionAssert.AreEqual(await File.ReadAllBytesAsync(dump), await File.ReadAllBytesAsync(copy));
+        File.Copy(_dump, copy);
+        Assert.AreEqual(2, (await Dspexc.RunAsync("show", _dump, "--html", copy)).ExitCode);
+        CollectionAssert.AreEqual(await File.ReadAllBytesAsync(_dump), await File.ReadAllBytesAsync(copy));
     }
 
     [TestMethod]
@@ -141,8 +141,8 @@ public sealed class ShowCommandTests
     [DataRow("--all")]
     public async Task Redaction_reaches_each_view(string view)
     {
-        string whole = (await Dspexc.RunAsync("show", dump, "--elf", elf, view)).Succeeded();
-        string redacted = (await Dspexc.RunAsync("show", dump, "--elf", elf, view, "--redact")).Succeeded();
+        string whole = (await Dspexc.RunAsync("show", _dump, "--elf", _elf, view)).Succeeded();
+        string redacted = (await Dspexc.RunAsync("show", _dump, "--elf", _elf, view, "--redact")).Succeeded();
         Assert.Contains("taps->", whole);
         Assert.DoesNotContain("taps->", redacted);
         Assert.Contains("fir_apply", redacted);

@@ -11,28 +11,28 @@ public sealed class TriageCommandTests : IDisposable
 {
     private const string NullRead = "null-read: fir_apply+4 < eq_fir_copy < component_copy";
 
-    private readonly TempDirectory farm = new();
+    private readonly TempDirectory _farm = new();
 
-    public void Dispose() => farm.Dispose();
+    public void Dispose() => _farm.Dispose();
 
     [TestMethod]
     public async Task Groups_come_largest_first_with_the_most_complete_example()
     {
-        await farm.AddAsync("a/1.dspdump", "assert");
-        string whole = await farm.AddAsync("b/deep/2.dspdump", "null-deref");
+        await _farm.AddAsync("a/1.dspdump", "assert");
+        string whole = await _farm.AddAsync("b/deep/2.dspdump", "null-deref");
         byte[] bytes = await File.ReadAllBytesAsync(whole);
-        await File.WriteAllBytesAsync(farm.PathOf("a/cut.dspdump"), bytes[..(bytes.Length * 3 / 4)]);
-        File.Copy(await Firmware.DemoAsync(), farm.PathOf("b/firmware"));
+        await File.WriteAllBytesAsync(_farm.PathOf("a/cut.dspdump"), bytes[..(bytes.Length * 3 / 4)]);
+        File.Copy(await Firmware.DemoAsync(), _farm.PathOf("b/firmware"));
 
-        JsonElement result = await Night.JsonAsync(farm.Path);
+        JsonElement result = await Night.JsonAsync(_farm.Path);
         JsonElement group = result.Items("groups")[0];
         Assert.AreEqual("2 1", string.Join(' ', result.Items("groups").Select(each => each.Number("count"))));
         Assert.AreEqual((NullRead, whole), (group.Text("signature"), group.Text("example")));
-        CollectionAssert.AreEqual(new[] { farm.PathOf("a/cut.dspdump"), whole }, group.Texts("files"));
+        CollectionAssert.AreEqual(new[] { _farm.PathOf("a/cut.dspdump"), whole }, group.Texts("files"));
         CollectionAssert.AreEqual(new[] { "eq_fir.3" }, group.Texts("components"));
         Assert.IsFalse(Night.Fits(result.GetRawText().Replace("\"location\"", "\"place\"")));
 
-        RunResult text = await Dspexc.RunAsync("triage", farm.Path);
+        RunResult text = await Dspexc.RunAsync("triage", _farm.Path);
         Assert.StartsWith("3 crashes in 2 groups\n\n  2  null pointer read at offset 0x18", text.Succeeded());
         Assert.AreEqual("", text.Error);
     }
@@ -40,42 +40,42 @@ public sealed class TriageCommandTests : IDisposable
     [TestMethod]
     public async Task Only_files_that_might_hold_a_crash_are_unreadable()
     {
-        string dump = await farm.AddAsync("1.dspdump", "null-deref");
-        File.Copy(await Firmware.DemoAsync(), farm.PathOf("demo.elf"));
-        File.WriteAllText(farm.PathOf("quiet.log"), "[    1.000000] sof-audio-pci: firmware boot complete\n");
-        File.WriteAllText(farm.PathOf("junk\e[2J.dspdump"), "junk");
-        File.WriteAllText(farm.PathOf("empty"), "");
-        File.WriteAllBytes(farm.PathOf("stub.dspdump"), File.ReadAllBytes(dump)[..40]);
-        File.CreateSymbolicLink(farm.PathOf("latest"), "1.dspdump");
-        File.CreateSymbolicLink(farm.PathOf("broken"), "nowhere");
-        File.CreateSymbolicLink(farm.PathOf("self"), "self");
-        Directory.CreateSymbolicLink(farm.PathOf("loop"), farm.Path);
-        (await Tool.RunAsync("mkfifo", farm.PathOf("pipe"))).Succeeded();
+        string dump = await _farm.AddAsync("1.dspdump", "null-deref");
+        File.Copy(await Firmware.DemoAsync(), _farm.PathOf("demo.elf"));
+        File.WriteAllText(_farm.PathOf("quiet.log"), "[    1.000000] sof-audio-pci: firmware boot complete\n");
+        File.WriteAllText(_farm.PathOf("junk\e[2J.dspdump"), "junk");
+        File.WriteAllText(_farm.PathOf("empty"), "");
+        File.WriteAllBytes(_farm.PathOf("stub.dspdump"), File.ReadAllBytes(dump)[..40]);
+        File.CreateSymbolicLink(_farm.PathOf("latest"), "1.dspdump");
+        File.CreateSymbolicLink(_farm.PathOf("broken"), "nowhere");
+        File.CreateSymbolicLink(_farm.PathOf("self"), "self");
+        Directory.CreateSymbolicLink(_farm.PathOf("loop"), _farm.Path);
+        (await Tool.RunAsync("mkfifo", _farm.PathOf("pipe"))).Succeeded();
         string first =
-            (await Dspexc.RunAsync("triage", farm.Path, "--json", "--html", farm.PathOf("a.html"))).Succeeded();
-        File.WriteAllText(farm.PathOf("a.json"), first);
+            (await Dspexc.RunAsync("triage", _farm.Path, "--json", "--html", _farm.PathOf("a.html"))).Succeeded();
+        File.WriteAllText(_farm.PathOf("a.json"), first);
 
-        JsonElement result = await Night.JsonAsync(farm.Path, dump);
+        JsonElement result = await Night.JsonAsync(_farm.Path, dump);
         Assert.AreEqual((1, 1), (result.Number("count"), result.Number("files_without_crash")));
         Assert.AreEqual(
             "broken empty junk\e[2J.dspdump pipe self stub.dspdump",
             string.Join(' ', result.Items("unreadable").Select(file => Path.GetFileName(file.Text("file")))));
         Assert.AreEqual(first.TrimEnd(), result.GetRawText());
-        Assert.Contains(@"junk\x1b[2J.dspdump", (await Dspexc.RunAsync("triage", farm.Path)).Succeeded());
+        Assert.Contains(@"junk\x1b[2J.dspdump", (await Dspexc.RunAsync("triage", _farm.Path)).Succeeded());
     }
 
     [TestMethod]
     public async Task Reports_that_lie_beside_their_dump_are_no_further_crashes()
     {
-        string dump = await farm.AddAsync("1.dspdump", "panic");
+        string dump = await _farm.AddAsync("1.dspdump", "panic");
         string[] elf = ["--elf", await Firmware.DemoAsync()];
         string[][] commands = [["show", dump], ["show", dump, "--markdown"], ["triage", dump]];
         foreach ((int index, string[] command) in commands.Index())
         {
-            File.WriteAllText(farm.PathOf($"{index}.txt"), (await Dspexc.RunAsync([.. command, .. elf])).Succeeded());
+            File.WriteAllText(_farm.PathOf($"{index}.txt"), (await Dspexc.RunAsync([.. command, .. elf])).Succeeded());
         }
 
-        JsonElement result = await Night.JsonAsync([farm.Path, .. elf]);
+        JsonElement result = await Night.JsonAsync([_farm.Path, .. elf]);
 
         Assert.AreEqual((1, 0), (result.Number("count"), result.Items("unreadable").Length));
     }
@@ -87,14 +87,14 @@ public sealed class TriageCommandTests : IDisposable
             $"ASSERTION FAIL [size > 0] @ WEST_TOPDIR/sof/src/buffer.c:{line}\n"
             + "[    1.000000] <err> os: >>> ZEPHYR FATAL ERROR 4: Kernel panic on CPU 0\n"
             + "[    1.000100] <err> os: Halting system\n*** Booting Zephyr OS ***\n";
-        File.WriteAllText(farm.PathOf("console.log"), Assertion(10) + Assertion(20) + Assertion(20));
+        File.WriteAllText(_farm.PathOf("console.log"), Assertion(10) + Assertion(20) + Assertion(20));
 
-        JsonElement[] groups = (await Night.JsonAsync(farm.Path, "--html", farm.PathOf("a.html"))).Items("groups");
+        JsonElement[] groups = (await Night.JsonAsync(_farm.Path, "--html", _farm.PathOf("a.html"))).Items("groups");
         Assert.AreEqual(
             "2 assert: buffer.c:20, 1 assert: buffer.c:10",
             string.Join(", ", groups.Select(group => $"{group.Number("count")} {group.Text("signature")}")));
         Assert.HasCount(1, groups[0].Texts("files"));
-        Assert.DoesNotContain("buffer.c:10", File.ReadAllText(farm.PathOf("a.html")).Split("</template>")[0]);
+        Assert.DoesNotContain("buffer.c:10", File.ReadAllText(_farm.PathOf("a.html")).Split("</template>")[0]);
     }
 
     [TestMethod]
@@ -102,14 +102,14 @@ public sealed class TriageCommandTests : IDisposable
     [DataRow("--jsonl")]
     public async Task A_baseline_marks_groups_and_can_fail_the_job(string format)
     {
-        await farm.AddAsync("monday/1", "null-deref");
-        await farm.AddAsync("monday/2", "assert");
-        await farm.AddAsync("tuesday/1", "null-deref");
-        await farm.AddAsync("tuesday/2", "wild-jump");
+        await _farm.AddAsync("monday/1", "null-deref");
+        await _farm.AddAsync("monday/2", "assert");
+        await _farm.AddAsync("tuesday/1", "null-deref");
+        await _farm.AddAsync("tuesday/2", "wild-jump");
         string[] elf = ["--elf", await Firmware.DemoAsync()];
         string monday = await SaveAsync("monday", [format, .. elf]);
         File.WriteAllText(monday, File.ReadAllText(monday).ReplaceLineEndings("\r\n"), Encoding.Unicode);
-        string[] compared = [farm.PathOf("tuesday"), "--baseline", monday, .. elf];
+        string[] compared = [_farm.PathOf("tuesday"), "--baseline", monday, .. elf];
 
         JsonElement result = await Night.JsonAsync(compared);
         Assert.AreEqual(
@@ -119,23 +119,23 @@ public sealed class TriageCommandTests : IDisposable
         RunResult failed = await Dspexc.RunAsync(["triage", "--fail-on-new", .. compared]);
         Assert.AreEqual(4, failed.ExitCode);
         Assert.StartsWith("2 crashes in 2 groups: 1 new, 1 known, 1 gone\n", failed.Output);
-        (await Dspexc.RunAsync(["triage", farm.PathOf("monday"), "--fail-on-new", .. compared[1..]])).Succeeded();
+        (await Dspexc.RunAsync(["triage", _farm.PathOf("monday"), "--fail-on-new", .. compared[1..]])).Succeeded();
     }
 
     [TestMethod]
     public async Task Merged_results_equal_one_run_over_all_their_files()
     {
-        await farm.AddAsync("one/1", "null-deref");
-        await farm.AddAsync("two/1", "null-deref");
-        await farm.AddAsync("two/2", "assert");
+        await _farm.AddAsync("one/1", "null-deref");
+        await _farm.AddAsync("two/1", "null-deref");
+        await _farm.AddAsync("two/2", "assert");
         string[] elf = ["--elf", await Firmware.DemoAsync()];
         string one = await SaveAsync("one", ["--json", .. elf]);
         string two = await SaveAsync("two", ["--jsonl", .. elf]);
         Assert.AreEqual(NullRead, Night.Check(File.ReadAllLines(two)[1]).Text("group"));
 
-        string whole = (await Night.JsonAsync([farm.PathOf("one"), farm.PathOf("two"), .. elf])).GetRawText();
+        string whole = (await Night.JsonAsync([_farm.PathOf("one"), _farm.PathOf("two"), .. elf])).GetRawText();
         string[][] ways =
-            [["--merge", one, two], ["--merge", two, one, one], [farm.PathOf("one"), .. elf, "--merge", two]];
+            [["--merge", one, two], ["--merge", two, one, one], [_farm.PathOf("one"), .. elf, "--merge", two]];
         foreach (string[] way in ways)
         {
             string[] merged = (await Night.JsonAsync(way)).GetRawText().Split('\n');
@@ -154,8 +154,8 @@ public sealed class TriageCommandTests : IDisposable
     [DataRow("{\"schema\": 2, \"groups\": []}")]
     public async Task A_baseline_that_is_no_result_gets_one_line(string text)
     {
-        File.WriteAllText(farm.PathOf("old.json"), text);
-        RunResult run = await Dspexc.RunAsync("triage", farm.Path, "--baseline", farm.PathOf("old.json"));
+        File.WriteAllText(_farm.PathOf("old.json"), text);
+        RunResult run = await Dspexc.RunAsync("triage", _farm.Path, "--baseline", _farm.PathOf("old.json"));
         Assert.AreEqual((1, ""), (run.ExitCode, run.Output));
         Assert.MatchesRegex(@"^dspexc: \S+old.json (is not a whole triage result|has schema 2)[^\n]+\n$", run.Error);
     }
@@ -176,8 +176,8 @@ public sealed class TriageCommandTests : IDisposable
     [TestMethod]
     public async Task An_empty_result_is_merged_with_a_warning()
     {
-        File.WriteAllText(farm.PathOf("rig.json"), "");
-        RunResult run = await Dspexc.RunAsync("triage", "--merge", farm.PathOf("rig.json"));
+        File.WriteAllText(_farm.PathOf("rig.json"), "");
+        RunResult run = await Dspexc.RunAsync("triage", "--merge", _farm.PathOf("rig.json"));
         Assert.AreEqual("no crashes\n", run.Succeeded());
         Assert.Contains("rig.json holds no crash", run.Error);
     }
@@ -185,28 +185,28 @@ public sealed class TriageCommandTests : IDisposable
     [TestMethod]
     public async Task A_page_never_replaces_a_dump()
     {
-        string dump = await farm.AddAsync("1.dspdump", "null-deref");
-        Assert.AreEqual(2, (await Dspexc.RunAsync("triage", "--html", dump, farm.Path)).ExitCode);
+        string dump = await _farm.AddAsync("1.dspdump", "null-deref");
+        Assert.AreEqual(2, (await Dspexc.RunAsync("triage", "--html", dump, _farm.Path)).ExitCode);
         Assert.AreEqual(1, (await Night.JsonAsync(dump)).Number("count"));
     }
 
     [TestMethod]
     public async Task A_terminal_gets_a_progress_bar_that_is_cleared()
     {
-        await farm.AddAsync("1", "null-deref");
-        await farm.AddAsync("2", "null-deref");
+        await _farm.AddAsync("1", "null-deref");
+        await _farm.AddAsync("2", "null-deref");
         using var output = new MemoryStream();
         using var error = new StringWriter();
         var terminal = new Terminal(() => Stream.Null, output, error) { ErrorIsTerminal = true };
-        Assert.AreEqual(0, await App.RunAsync(["triage", farm.Path], terminal, default));
+        Assert.AreEqual(0, await App.RunAsync(["triage", _farm.Path], terminal, default));
         Assert.MatchesRegex(@"^\r\[#{15} {15}\] 1/2 files\r\[#{30}\] 2/2 files\r\e\[K$", error.ToString());
         Assert.Contains("2 crashes had no ELF", Encoding.UTF8.GetString(output.ToArray()));
     }
 
     private async Task<string> SaveAsync(string directory, string[] options)
     {
-        string path = farm.PathOf(directory + ".result");
-        File.WriteAllText(path, (await Dspexc.RunAsync(["triage", farm.PathOf(directory), .. options])).Succeeded());
+        string path = _farm.PathOf(directory + ".result");
+        File.WriteAllText(path, (await Dspexc.RunAsync(["triage", _farm.PathOf(directory), .. options])).Succeeded());
         return path;
     }
 }

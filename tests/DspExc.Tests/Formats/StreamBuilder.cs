@@ -7,21 +7,21 @@ namespace DspExc.Tests.Formats;
 /// <summary>Writes a FIFO's bytes by docs/protocol.md, for streams that no sound firmware sends.</summary>
 internal sealed class StreamBuilder(int core = 2)
 {
-    private readonly List<byte> bytes = [];
+    private readonly List<byte> _bytes = [];
 
     public int Core { get; set; } = core;
 
     public ulong Time { get; set; } = 1000;
 
-    public int Length => bytes.Count;
+    public int Length => _bytes.Count;
 
     public static byte[] Words(params ReadOnlySpan<uint> words) => MemoryMarshal.AsBytes(words).ToArray();
 
-    public byte[] ToArray() => [.. bytes];
+    public byte[] ToArray() => [.. _bytes];
 
     public StreamBuilder Raw(ReadOnlySpan<byte> raw)
     {
-        bytes.AddRange(raw);
+        _bytes.AddRange(raw);
         return this;
     }
 

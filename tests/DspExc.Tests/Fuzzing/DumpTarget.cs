@@ -14,9 +14,9 @@ namespace DspExc.Tests.Fuzzing;
 /// <summary>Dump files, window images and storage images.</summary>
 internal sealed class DumpTarget(Corpus corpus)
 {
-    private readonly Sample[] live = [.. corpus.Samples.Where(sample => sample.Dump.Frames.Any(IsRegisters))];
-    private readonly byte[] blackbox = StorageFixture.Read("blackbox.bin");
-    private readonly byte[] records = [.. StorageFixture.Read("history.bin"), .. StorageFixture.Read("retained.bin")];
+    private readonly Sample[] _live = [.. corpus.Samples.Where(sample => sample.Dump.Frames.Any(IsRegisters))];
+    private readonly byte[] _blackbox = StorageFixture.Read("blackbox.bin");
+    private readonly byte[] _records = [.. StorageFixture.Read("history.bin"), .. StorageFixture.Read("retained.bin")];
 
     public void Run(Trial trial)
     {
@@ -26,7 +26,7 @@ internal sealed class DumpTarget(Corpus corpus)
         switch (random.Next(9))
         {
             case 0:
-                trial.Explain(Window(random, random.Pick(live).Dump), symbols);
+                trial.Explain(Window(random, random.Pick(_live).Dump), symbols);
                 break;
             case 1:
                 byte[] image = Storage(random);
@@ -174,7 +174,7 @@ internal sealed class DumpTarget(Corpus corpus)
         const int Capacity = StorageFixture.BlockSize - StorageFixture.MetadataSize;
         List<byte> image = [];
         foreach ((int index, byte[] data) in
-            ChangeStream(random, Blackbox.FromImage(blackbox)!.Data.ToArray()).Chunk(Capacity).Index())
+            ChangeStream(random, Blackbox.FromImage(_blackbox)!.Data.ToArray()).Chunk(Capacity).Index())
         {
             for (int copy = 0; copy < 2; copy++)
             {
@@ -190,7 +190,7 @@ internal sealed class DumpTarget(Corpus corpus)
             image.AddRange([.. data, .. new byte[Capacity - data.Length]]);
         }
 
-        byte[] whole = [.. random.OneIn(3) ? blackbox : [.. image], .. random.Overwrite(records)];
+        byte[] whole = [.. random.OneIn(3) ? _blackbox : [.. image], .. random.Overwrite(_records)];
         return Checksums.MendStorage(random.OneIn(4) ? random.Binary(whole) : whole);
     }
 

@@ -6,11 +6,11 @@ public sealed class FuzzTests : IDisposable
 {
     private const int Seeds = 200;
 
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
     public static IEnumerable<string> Targets => Trial.Targets.Keys;
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     [DynamicData(nameof(Targets))]
@@ -22,7 +22,7 @@ public sealed class FuzzTests : IDisposable
         {
             try
             {
-                results += new Trial(seed, directory.Path).Run(target) ? 1 : 0;
+                results += new Trial(seed, _directory.Path).Run(target) ? 1 : 0;
             }
             catch (Exception fault)
             {
@@ -36,11 +36,11 @@ public sealed class FuzzTests : IDisposable
     [TestMethod]
     public async Task The_firmware_survives_any_request()
     {
-        string program = directory.PathOf("fuzzer");
+        string program = _directory.PathOf("fuzzer");
         (await Tool.RunAsync("bash", "tests/c/fuzz/build.sh", program)).Succeeded();
 
         RunResult run = await Tool.RunAsync(
-            program, "-seed=1", "-runs=5000", "-dict=tests/c/fuzz/words.dict", $"-artifact_prefix={directory.Path}/");
+            program, "-seed=1", "-runs=5000", "-dict=tests/c/fuzz/words.dict", $"-artifact_prefix={_directory.Path}/");
 
         run.Succeeded();
         Assert.Contains("Done 5000 runs", run.Error);

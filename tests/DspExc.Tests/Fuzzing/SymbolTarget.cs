@@ -21,10 +21,10 @@ internal sealed class SymbolTarget(Corpus corpus)
         "_ZTCN1a1BIJEEE8_NS_Ut0_D2Ev"u8.ToArray(),
     ];
 
-    private readonly (byte[] Elf, List<Range> Parts, Action<byte[]> Read)[] programs =
+    private readonly (byte[] Elf, List<Range> Parts, Action<byte[]> Read)[] _programs =
         [.. corpus.Programs.Select(elf => (elf, MutatedElfTests.PartsOf(elf), MutatedElfTests.Reader(elf)))];
 
-    private readonly byte[] espCore = Core(29, "assert failed: f main.c:14 (n)");
+    private readonly byte[] _espCore = Core(29, "assert failed: f main.c:14 (n)");
 
     public void Run(Trial trial)
     {
@@ -51,13 +51,13 @@ internal sealed class SymbolTarget(Corpus corpus)
 
                 break;
             case 2:
-                byte[] esp = random.Binary(espCore, ..300, ^300.., ..);
+                byte[] esp = random.Binary(_espCore, ..300, ^300.., ..);
                 esp = random.OneIn(2) ? esp : InFlash(esp, random.Next(5));
                 esp = random.OneIn(2) ? esp : Encoding.ASCII.GetBytes(string.Join('\n', InBase64(esp)));
                 trial.Explain(random.OneIn(4) ? random.Binary(esp, ..Math.Min(esp.Length, 24), ..) : esp, null);
                 break;
-            case < 6 when programs.Length > 0:
-                (byte[] original, List<Range> parts, Action<byte[]> read) = random.Pick(programs);
+            case < 6 when _programs.Length > 0:
+                (byte[] original, List<Range> parts, Action<byte[]> read) = random.Pick(_programs);
                 read(Damage(trial, original, parts));
                 break;
             default:

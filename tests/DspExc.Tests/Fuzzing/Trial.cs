@@ -26,7 +26,7 @@ internal sealed class Trial(int seed, string directory)
     {
         ["dumps"] = corpus => Task.FromResult<Action<Trial>>(new DumpTarget(corpus).Run),
         ["symbols"] = corpus => Task.FromResult<Action<Trial>>(new SymbolTarget(corpus).Run),
-        ["field"] = async _ => (await FieldTarget.CreateAsync()).Run,
+        ["field"] = async _ => (await ForeignInputTarget.CreateAsync()).Run,
         ["streams"] = async corpus => (await StreamTarget.CreateAsync(corpus)).Run,
     };
 
@@ -74,7 +74,7 @@ internal sealed class Trial(int seed, string directory)
 
         if (Random.OneIn(8))
         {
-            Findings found = new CrashScanner(_ => symbols, false).Scan(new([PathOf("input")]), () => { }, default);
+            ScanResult found = new CrashScanner(_ => symbols, false).Scan(new([PathOf("input")]), () => { }, default);
             found.Unreadable.ForEach(file => Assert.DoesNotContain("internal error", file.Reason));
         }
 

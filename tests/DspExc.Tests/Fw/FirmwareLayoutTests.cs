@@ -16,9 +16,9 @@ namespace DspExc.Tests.Fw;
 [TestClass]
 public sealed class FirmwareLayoutTests : IDisposable
 {
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     public async Task The_descriptor_the_record_and_the_control_block_have_the_C_layouts()
@@ -142,5 +142,5 @@ public sealed class FirmwareLayoutTests : IDisposable
     }
 
     private async Task<SavedDump> CrashAsync(string scenario, int core) =>
-        new(await File.ReadAllBytesAsync(await Board.CrashAsync(scenario, core, directory.Path)));
+        new(await File.ReadAllBytesAsync(await Board.CrashAsync(scenario, core, _directory.Path)));
 }

@@ -192,19 +192,19 @@ public sealed class InputReaderTests
     private sealed class Generated(byte[] block, int times, byte[]? ending = null, int readSize = int.MaxValue)
         : ForwardStream
     {
-        private ReadOnlyMemory<byte> rest;
-        private int given;
+        private ReadOnlyMemory<byte> _rest;
+        private int _given;
 
         public override int Read(Span<byte> buffer)
         {
-            if (rest.IsEmpty && given <= times)
+            if (_rest.IsEmpty && _given <= times)
             {
-                rest = given++ < times ? block : ending;
+                _rest = _given++ < times ? block : ending;
             }
 
-            int count = Math.Min(readSize, Math.Min(buffer.Length, rest.Length));
-            rest.Span[..count].CopyTo(buffer);
-            rest = rest[count..];
+            int count = Math.Min(readSize, Math.Min(buffer.Length, _rest.Length));
+            _rest.Span[..count].CopyTo(buffer);
+            _rest = _rest[count..];
             return count;
         }
     }

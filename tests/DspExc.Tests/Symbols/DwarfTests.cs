@@ -6,9 +6,9 @@ namespace DspExc.Tests.Symbols;
 [TestClass]
 public sealed class DwarfTests : IDisposable
 {
-    private readonly Programs programs = new();
+    private readonly Programs _programs = new();
 
-    public void Dispose() => programs.Dispose();
+    public void Dispose() => _programs.Dispose();
 
     [TestMethod]
     [DataRow("-gdwarf-2 -gstrict-dwarf", "-gdwarf-5")]
@@ -18,7 +18,7 @@ public sealed class DwarfTests : IDisposable
     [DataRow("-gdwarf-4 -fdebug-types-section", "-gdwarf-5 -fdebug-types-section")]
     public async Task Mixed_versions_agree_with_addr2line(string first, string second)
     {
-        string elf = await programs.BuildAsync($"inlining.c -O2 {first}", $"other.c -O2 {second}");
+        string elf = await _programs.BuildAsync($"inlining.c -O2 {first}", $"other.c -O2 {second}");
 
         Assert.AreEqual(4, await Addr2Line.AssertSameAsync(elf));
     }
@@ -29,7 +29,7 @@ public sealed class DwarfTests : IDisposable
     [DataRow("-gdwarf-5 -gembed-source")]
     public async Task Clang_output_with_indexed_forms_and_no_aranges_agrees_with_llvm(string options)
     {
-        string elf = await programs.BuildWithClangAsync($"inlining.c -O2 {options}", $"other.c -O2 {options}");
+        string elf = await _programs.BuildWithClangAsync($"inlining.c -O2 {options}", $"other.c -O2 {options}");
 
         Assert.IsNull(ElfSymbols.Load(elf).FindSection(".debug_aranges"));
         Assert.AreEqual(4, await Addr2Line.AssertSameAsync(elf, tool: Addr2Line.Llvm));
@@ -41,8 +41,8 @@ public sealed class DwarfTests : IDisposable
     [DataRow("zstd")]
     public async Task Compressed_sections_read_as_plain_ones(string method)
     {
-        string plain = await programs.BuildInliningAsync("-O2 -g");
-        string compressed = programs.NewPath();
+        string plain = await _programs.BuildInliningAsync("-O2 -g");
+        string compressed = _programs.NewPath();
         string objcopy = method == "zstd" ? "llvm-objcopy-22" : $"{Programs.Tools}objcopy";
         await Programs.RunAsync(objcopy, $"--compress-debug-sections={method}", plain, compressed);
 
@@ -54,7 +54,7 @@ public sealed class DwarfTests : IDisposable
     [TestMethod]
     public async Task Discarded_function_does_not_claim_a_null_call()
     {
-        var elf = ElfSymbols.Load(await programs.BuildInliningAsync("-O2 -g"));
+        var elf = ElfSymbols.Load(await _programs.BuildInliningAsync("-O2 -g"));
 
         Assert.IsNull(elf.FindAddress("discarded"));
         Assert.IsEmpty(Enumerable.Range(0, 64).SelectMany(address => elf.Locate((uint)address)));
@@ -63,7 +63,7 @@ public sealed class DwarfTests : IDisposable
     [TestMethod]
     public async Task Only_the_needed_unit_is_read_even_behind_an_early_terminator()
     {
-        string path = await programs.BuildInliningAsync("-O2 -g");
+        string path = await _programs.BuildInliningAsync("-O2 -g");
         byte[] bytes = await File.ReadAllBytesAsync(path);
         SectionData section = ElfSymbols.Load(path).FindSection(".debug_aranges")!.Value;
         Span<byte> ranges = bytes.AsSpan(bytes.AsSpan().IndexOf(section.Bytes.Span));
@@ -88,9 +88,9 @@ public sealed class DwarfTests : IDisposable
             return [.. Enumerable.Range(start, 512).SelectMany(pc => elf.Locate((uint)pc)).Select(at => at.Function)];
         }
 
-        string path = await programs.BuildAsync("names.cpp -O1 -g -fno-function-sections");
+        string path = await _programs.BuildAsync("names.cpp -O1 -g -fno-function-sections");
         HashSet<string?> described = NamesIn(ElfSymbols.Load(path));
-        HashSet<string?> stripped = NamesIn(ElfSymbols.Load(await programs.CopyAsync(path, "--strip-debug")));
+        HashSet<string?> stripped = NamesIn(ElfSymbols.Load(await _programs.CopyAsync(path, "--strip-debug")));
 
         string[] expected =
         [

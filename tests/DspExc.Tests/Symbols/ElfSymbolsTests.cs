@@ -7,19 +7,19 @@ namespace DspExc.Tests.Symbols;
 [TestClass]
 public sealed class ElfSymbolsTests : IDisposable
 {
-    private readonly Programs programs = new();
-    private readonly TempDirectory store = new();
+    private readonly Programs _programs = new();
+    private readonly TempDirectory _store = new();
 
     public void Dispose()
     {
-        programs.Dispose();
-        store.Dispose();
+        _programs.Dispose();
+        _store.Dispose();
     }
 
     [TestMethod]
     public async Task Build_id_symbols_and_image_are_those_of_the_linker()
     {
-        string path = await programs.BuildInliningAsync("-O0");
+        string path = await _programs.BuildInliningAsync("-O0");
         var elf = ElfSymbols.Open(path);
         uint process = elf.FindAddress("process")!.Value;
         uint sink = elf.FindAddress("sink")!.Value;
@@ -37,16 +37,16 @@ public sealed class ElfSymbolsTests : IDisposable
     [TestMethod]
     public async Task Wrong_kind_of_file_is_refused_with_the_reason()
     {
-        string objectFile = programs.NewPath();
+        string objectFile = _programs.NewPath();
         await Programs.RunAsync($"{Programs.Tools}gcc", "-c", "other.c", "-o", objectFile);
-        File.WriteAllBytes(store.PathOf("cut"), File.ReadAllBytes(await programs.BuildInliningAsync("-g"))[..500]);
-        File.WriteAllBytes(store.PathOf("empty"), []);
+        File.WriteAllBytes(_store.PathOf("cut"), File.ReadAllBytes(await _programs.BuildInliningAsync("-g"))[..500]);
+        File.WriteAllBytes(_store.PathOf("empty"), []);
         (string Path, string Reason)[] cases =
         [
-            (store.PathOf("absent"), "no such file"),
-            (store.Path, "is a directory"),
-            (store.PathOf("empty"), "not an ELF"),
-            (store.PathOf("cut"), "cut short"),
+            (_store.PathOf("absent"), "no such file"),
+            (_store.Path, "is a directory"),
+            (_store.PathOf("empty"), "not an ELF"),
+            (_store.PathOf("cut"), "cut short"),
             (Repo.PathOf("LICENSE"), "not an ELF"),
             (objectFile, "an object file"),
             (Dspexc.Executable, "not for a 32-bit little-endian Xtensa"),
@@ -61,18 +61,18 @@ public sealed class ElfSymbolsTests : IDisposable
     [TestMethod]
     public async Task Store_finds_the_fullest_copy_among_other_files_and_opens_it_once()
     {
-        string wanted = await programs.BuildInliningAsync("-O2 -g");
+        string wanted = await _programs.BuildInliningAsync("-O2 -g");
         string id = ElfSymbols.Load(wanted).BuildId!;
-        string nested = Path.Combine(Directory.CreateDirectory(store.PathOf("v1/ü b")).FullName, "firmware");
+        string nested = Path.Combine(Directory.CreateDirectory(_store.PathOf("v1/ü b")).FullName, "firmware");
         File.Copy(wanted, nested);
-        File.Copy(await programs.CopyAsync(wanted, "--strip-all"), store.PathOf("a-stripped.elf"));
-        File.Copy(await programs.BuildInliningAsync("-O1 -g"), store.PathOf("other.elf"));
-        File.WriteAllBytes(store.PathOf("cut.elf"), File.ReadAllBytes(wanted)[..500]);
-        File.CreateSymbolicLink(store.PathOf("loop"), store.Path);
-        File.CreateSymbolicLink(store.PathOf("dangling"), "nowhere");
-        await Programs.RunAsync("mkfifo", store.PathOf("pipe"));
-        File.CreateSymbolicLink(store.PathOf("link-to-pipe"), "pipe");
-        var symbols = new SymbolStore([store.Path]);
+        File.Copy(await _programs.CopyAsync(wanted, "--strip-all"), _store.PathOf("a-stripped.elf"));
+        File.Copy(await _programs.BuildInliningAsync("-O1 -g"), _store.PathOf("other.elf"));
+        File.WriteAllBytes(_store.PathOf("cut.elf"), File.ReadAllBytes(wanted)[..500]);
+        File.CreateSymbolicLink(_store.PathOf("loop"), _store.Path);
+        File.CreateSymbolicLink(_store.PathOf("dangling"), "nowhere");
+        await Programs.RunAsync("mkfifo", _store.PathOf("pipe"));
+        File.CreateSymbolicLink(_store.PathOf("link-to-pipe"), "pipe");
+        var symbols = new SymbolStore([_store.Path]);
 
         string[] keys = [id, id, id[..16]];
         ISymbols?[] found = await Task.WhenAll(keys.Select(key => Task.Run(() => symbols.Find(key))));
@@ -80,17 +80,17 @@ public sealed class ElfSymbolsTests : IDisposable
         Assert.AreEqual(nested, found.Distinct().Single()!.Path);
         Assert.IsNull(symbols.Find(new string('0', 40)));
         Assert.IsNull(symbols.Find(id[..2]));
-        Assert.ThrowsExactly<DspExcException>(() => new SymbolStore([store.PathOf("absent")]));
+        Assert.ThrowsExactly<DspExcException>(() => new SymbolStore([_store.PathOf("absent")]));
     }
 
     [TestMethod]
     public async Task ESP_IDF_program_is_also_known_by_its_hash()
     {
-        string plain = await programs.BuildInliningAsync("-O2");
-        File.Copy(await programs.CopyAsync(plain, "--add-section", ".flash.appdesc=scale.h"), store.PathOf("app.elf"));
-        string hash = Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(store.PathOf("app.elf"))))[..9];
+        string plain = await _programs.BuildInliningAsync("-O2");
+        File.Copy(await _programs.CopyAsync(plain, "--add-section", ".flash.appdesc=scale.h"), _store.PathOf("app.elf"));
+        string hash = Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(_store.PathOf("app.elf"))))[..9];
 
-        ISymbols found = new SymbolStore([store.Path]).Find(hash)!;
+        ISymbols found = new SymbolStore([_store.Path]).Find(hash)!;
 
         Assert.IsTrue(found.Matches(hash));
         Assert.IsFalse(found.Matches("123456789"));

@@ -11,9 +11,9 @@ namespace DspExc.Tests.Symbols;
 [TestClass]
 public sealed class MutatedElfTests : IDisposable
 {
-    private readonly Programs programs = new();
+    private readonly Programs _programs = new();
 
-    public void Dispose() => programs.Dispose();
+    public void Dispose() => _programs.Dispose();
 
     [TestMethod]
     [DataRow("values.c -O2 -gdwarf-5", null)]
@@ -23,7 +23,7 @@ public sealed class MutatedElfTests : IDisposable
     [DataRow("values.c -O2 -g", "zstd")]
     public async Task Damaged_ELF_gives_less_and_never_an_exception(string unit, string? compression)
     {
-        string path = await programs.BuildAsync($"{unit} -fno-function-sections");
+        string path = await _programs.BuildAsync($"{unit} -fno-function-sections");
         if (compression is not null)
         {
             await Programs.RunAsync("llvm-objcopy-22", $"--compress-debug-sections={compression}", path);
@@ -34,7 +34,7 @@ public sealed class MutatedElfTests : IDisposable
 
     [TestMethod]
     public async Task Damaged_indexed_forms_give_less_and_never_an_exception() =>
-        Mutate(await programs.BuildWithClangAsync("inlining.c -O2 -gdwarf-5", "other.c -O2 -gdwarf-5"));
+        Mutate(await _programs.BuildWithClangAsync("inlining.c -O2 -gdwarf-5", "other.c -O2 -gdwarf-5"));
 
     [TestMethod]
     [DataRow("_ZZN3dsp3logIJiRNS_3FirIsLi4EEERA4_KsbEEEvPKcDpOT_ENKUlMS2_KFbvEPFviEE_clES3_SA_.constprop.0")]
@@ -45,7 +45,7 @@ public sealed class MutatedElfTests : IDisposable
     [TestMethod]
     public async Task Section_that_claims_the_whole_address_space_gives_only_what_the_file_holds()
     {
-        byte[] bytes = File.ReadAllBytes(await programs.BuildInliningAsync("-O2"));
+        byte[] bytes = File.ReadAllBytes(await _programs.BuildInliningAsync("-O2"));
         var file = new ElfFile(bytes, "huge");
         int text = Array.FindIndex(file.ReadSections(), section => section.IsCode);
         BitConverter.TryWriteBytes(bytes.AsSpan((int)file.Header.SectionsOffset + (40 * text) + 20), uint.MaxValue);

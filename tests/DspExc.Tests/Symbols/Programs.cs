@@ -7,15 +7,15 @@ internal sealed class Programs : IDisposable
 {
     public const string Tools = "xtensa-lx106-elf-";
 
-    private readonly TempDirectory directory = new();
-    private int files;
+    private readonly TempDirectory _directory = new();
+    private int _files;
 
     public static string Sources { get; } = Repo.PathOf("tests", "fixtures", "symbols");
 
     public static async Task<string> RunAsync(string program, params string[] arguments) =>
         (await Tool.RunAsync(new ProcessStartInfo(program, arguments) { WorkingDirectory = Sources })).Succeeded();
 
-    public string NewPath() => directory.PathOf($"file{++files}");
+    public string NewPath() => _directory.PathOf($"file{++_files}");
 
     /// <summary>Each of <paramref name="units"/> is a source file and its options.</summary>
     public Task<string> BuildAsync(params string[] units) => BuildAsync($"{Tools}gcc", [], units);
@@ -33,7 +33,7 @@ internal sealed class Programs : IDisposable
         return copy;
     }
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     private async Task<string> BuildAsync(string compiler, string[] linkOptions, string[] units)
     {

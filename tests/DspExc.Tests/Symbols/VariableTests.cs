@@ -9,11 +9,11 @@ public sealed class VariableTests : IDisposable
 {
     private const uint Stack = 0x1000_0000;
 
-    private readonly Programs programs = new();
-    private readonly SparseMemory memory = new();
-    private ElfSymbols elf = null!;
+    private readonly Programs _programs = new();
+    private readonly SparseMemory _memory = new();
+    private ElfSymbols _elf = null!;
 
-    public void Dispose() => programs.Dispose();
+    public void Dispose() => _programs.Dispose();
 
     [TestMethod]
     [DataRow("-gdwarf-2")]
@@ -22,8 +22,8 @@ public sealed class VariableTests : IDisposable
     public async Task Each_kind_of_value_is_shown_as_in_C(string version)
     {
         await BuildAsync($"-O2 {version}");
-        uint start = elf.FindAddress("start")!.Value;
-        memory.Add(Stack, "say \"hi\"\u001b\0"u8.ToArray());
+        uint start = _elf.FindAddress("start")!.Value;
+        _memory.Add(Stack, "say \"hi\"\u001b\0"u8.ToArray());
 
         Assert.AreEqual(
             $"count=-5 byte=200 flag=true mode=MODE_OFF text=0x10000000 \"say \\\"hi\\\"\\x1b\" "
@@ -63,7 +63,7 @@ public sealed class VariableTests : IDisposable
     public async Task Unoptimized_argument_is_not_read_before_the_prologue_has_stored_it()
     {
         await BuildAsync("-O0 -g");
-        memory.Add(Stack - 256, Enumerable.Repeat((byte)1, 512).ToArray());
+        _memory.Add(Stack - 256, Enumerable.Repeat((byte)1, 512).ToArray());
         FrameState caller = Returning("after_start", null);
         uint?[] registers = [.. Enumerable.Repeat<uint?>(Stack, 16)];
 
@@ -74,21 +74,21 @@ public sealed class VariableTests : IDisposable
     [TestMethod]
     public async Task Clang_location_lists_are_read()
     {
-        elf = ElfSymbols.Load(await programs.BuildWithClangAsync("inlining.c -O2 -gdwarf-5", "other.c -O2 -gdwarf-5"));
+        _elf = ElfSymbols.Load(await _programs.BuildWithClangAsync("inlining.c -O2 -gdwarf-5", "other.c -O2 -gdwarf-5"));
 
         Assert.AreEqual("samples=0x10000000 count=6", Show(At("process", null, Stack, 6)));
     }
 
     private async Task BuildAsync(string options) =>
-        elf = ElfSymbols.Load(await programs.BuildAsync($"values.c {options}"));
+        _elf = ElfSymbols.Load(await _programs.BuildAsync($"values.c {options}"));
 
     private FrameState At(string label, FrameState? caller, params uint?[] arguments) =>
-        new(elf.FindAddress(label)!.Value, [null, Stack, .. arguments], caller);
+        new(_elf.FindAddress(label)!.Value, [null, Stack, .. arguments], caller);
 
     private FrameState Returning(string label, FrameState? caller) =>
-        new(elf.FindAddress(label)!.Value - 1, [null, Stack], caller);
+        new(_elf.FindAddress(label)!.Value - 1, [null, Stack], caller);
 
-    private string Show(FrameState frame, bool locals = false) => string.Join(' ', elf
-        .ReadVariables(frame, 0, memory, locals)
+    private string Show(FrameState frame, bool locals = false) => string.Join(' ', _elf
+        .ReadVariables(frame, 0, _memory, locals)
         .Select(variable => $"{variable.Name}={variable.Value ?? $"<{variable.Missing}>"}"));
 }

@@ -6,7 +6,7 @@ namespace DspExc.Analysis.Views.Html;
 /// <summary>The report as a page: the answer, then its evidence, then the rest of the system.</summary>
 internal sealed class HtmlReport(Report report, Markup html)
 {
-    private readonly List<CrashReport> crashes = [.. report.Crashes.Where(crash => crash.Crash.RepeatOf is null)];
+    private readonly List<CrashReport> _crashes = [.. report.Crashes.Where(crash => crash.Crash.RepeatOf is null)];
 
     /// <summary>Build the report with <see cref="ReportSettings.Stack"/> for the annotated stack.</summary>
     public static void Write(Report report, TextWriter output) =>
@@ -16,10 +16,10 @@ internal sealed class HtmlReport(Report report, Markup html)
     {
         WriteHeader();
         WriteLockCycle();
-        if (crashes.Count > 0)
+        if (_crashes.Count > 0)
         {
             html.Line($"<section class='primary' aria-label='Backtrace'>");
-            WriteCrash(crashes[0]);
+            WriteCrash(_crashes[0]);
             html.Line($"</section>");
         }
 
@@ -27,9 +27,9 @@ internal sealed class HtmlReport(Report report, Markup html)
         HtmlTimeline.Write(report, html);
         WriteOtherCrashes();
         new HtmlSystem(report, html).Write();
-        if (crashes.Count > 0)
+        if (_crashes.Count > 0)
         {
-            HtmlMachineState.Write(crashes[0], html);
+            HtmlMachineState.Write(_crashes[0], html);
         }
 
         html.Line($"<footer>{TextReport.Footer(report)}</footer>");
@@ -37,15 +37,15 @@ internal sealed class HtmlReport(Report report, Markup html)
 
     private void WriteHeader()
     {
-        bool failed = crashes.Count > 0 || report.LockCycle.Count > 0;
+        bool failed = _crashes.Count > 0 || report.LockCycle.Count > 0;
         html.Line($"<header class='{(failed ? "failed" : "")}'><h1>{report.Headline}</h1><ul class='facts'>");
-        Fact("thread", crashes.FirstOrDefault()?.Thread);
+        Fact("thread", _crashes.FirstOrDefault()?.Thread);
         Fact("build", report.BuildId is null ? null : Phrases.ShortBuild(report.BuildId));
         Fact("captured", report.CapturedAt?.Stamp());
         Fact(report.Format, report.Complete ? "complete" : "missing or damaged in part", warn: !report.Complete);
         Fact("ELF", report.ElfMatches == false ? "of another build: names and lines may be wrong" : null, warn: true);
         Fact("boots", report.History?.Halt, warn: true);
-        Fact(report.OneIncident ? "cores stopped" : "crashes", crashes.Count > 1 ? $"{crashes.Count}" : null);
+        Fact(report.OneIncident ? "cores stopped" : "crashes", _crashes.Count > 1 ? $"{_crashes.Count}" : null);
         html.Line($"</ul></header>");
 
         void Fact(string name, string? value, bool warn = false)
@@ -81,13 +81,13 @@ internal sealed class HtmlReport(Report report, Markup html)
 
     private void WriteOtherCrashes()
     {
-        if (crashes.Count < 2)
+        if (_crashes.Count < 2)
         {
             return;
         }
 
         html.Line($"<section><h2>{(report.OneIncident ? "Other cores that stopped" : "Other crashes")}</h2>");
-        foreach (CrashReport crash in crashes.Skip(1))
+        foreach (CrashReport crash in _crashes.Skip(1))
         {
             string line = crash.Crash.InputLine is long number ? $"line {number}: " : "";
             html.Line($"<details class='crash'><summary>{line}{Headlines.Of(crash)}</summary>");

@@ -57,7 +57,7 @@ public sealed class SignatureTests
     [DataRow("hang: c < a < b", "hang: a < b < c", "hang: a < b < c", "hang: b < c < a")]
     [DataRow("x: ready < poll < task", "x: ready < poll < task", "x: poll < task < run")]
     public void A_signature_joins_another_only_when_one_fits(string own, string group, params string[] others) =>
-        Assert.AreEqual(group, new Signatures([own, .. others]).GroupOf(own));
+        Assert.AreEqual(group, new SignatureSet([own, .. others]).GroupOf(own));
 
     private static string Sign(string cause, string frames, PanicInfo? panic = null, uint? excCause = null)
     {
@@ -71,7 +71,7 @@ public sealed class SignatureTests
             Backtrace = new(
                 [.. frames.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(FrameOf)], WindowWalk.Outermost),
         };
-        return new Signer(new Report { Format = "test", Headline = "", Complete = true }, crash, null).Sign();
+        return new SignatureBuilder(new Report { Format = "test", Headline = "", Complete = true }, crash, null).Build();
 
         Frame FrameOf(string name, int index)
         {

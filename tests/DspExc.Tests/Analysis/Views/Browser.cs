@@ -10,12 +10,12 @@ internal sealed partial class Browser : IAsyncDisposable
 {
     public const string Tab = "\ue004", Enter = "\ue007", Escape = "\ue00c";
 
-    private readonly TempDirectory profile = new();
-    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Wait.Limit };
-    private readonly Process driver =
+    private readonly TempDirectory _profile = new();
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Wait.Limit };
+    private readonly Process _driver =
         Process.Start(new ProcessStartInfo("chromedriver", "--port=0") { RedirectStandardOutput = true })!;
 
-    private string? session;
+    private string? _session;
 
     public static async Task<Browser> OpenAsync(string page)
     {
@@ -33,11 +33,11 @@ internal sealed partial class Browser : IAsyncDisposable
         }
     }
 
-    public Task GoAsync(string page) => PostAsync($"{session}/url", new { url = new Uri(page).AbsoluteUri });
+    public Task GoAsync(string page) => PostAsync($"{_session}/url", new { url = new Uri(page).AbsoluteUri });
 
     /// <summary>The expression's value as text; a promise is awaited.</summary>
     public async Task<string> EvaluateAsync(string expression) => (await PostAsync(
-        $"{session}/execute/sync",
+        $"{_session}/execute/sync",
         new { script = $"return (async () => String(await ({expression})))()", args = Array.Empty<int>() }))
         .GetString()!;
 
@@ -46,7 +46,7 @@ internal sealed partial class Browser : IAsyncDisposable
         $"[...document.querySelectorAll({JsonSerializer.Serialize(selector)})].filter(e => e.checkVisibility())"
         + @".map(e => e.innerText.replace(/\s+/g, ' ').trim()).join('|')");
 
-    public Task TypeAsync(string keys) => PostAsync($"{session}/actions", new
+    public Task TypeAsync(string keys) => PostAsync($"{_session}/actions", new
     {
         actions = new[]
         {
@@ -71,13 +71,13 @@ internal sealed partial class Browser : IAsyncDisposable
         }
     }
 
-    public Task PreferAsync(string colourScheme) => PostAsync($"{session}/goog/cdp/execute", new
+    public Task PreferAsync(string colourScheme) => PostAsync($"{_session}/goog/cdp/execute", new
     {
         cmd = "Emulation.setEmulatedMedia",
         @params = new { features = new[] { new { name = "prefers-color-scheme", value = colourScheme } } },
     });
 
-    public Task NarrowToAsync(int width) => PostAsync($"{session}/goog/cdp/execute", new
+    public Task NarrowToAsync(int width) => PostAsync($"{_session}/goog/cdp/execute", new
     {
         cmd = "Emulation.setDeviceMetricsOverride",
         @params = new { width, height = 800, deviceScaleFactor = 1, mobile = false },
@@ -86,25 +86,25 @@ internal sealed partial class Browser : IAsyncDisposable
     /// <summary>The console's messages since the last call: script errors and what the policy refused.</summary>
     public async Task<string> ComplaintsAsync() => string.Join(
         '\n',
-        (await PostAsync($"{session}/se/log", new { type = "browser" })).EnumerateArray()
+        (await PostAsync($"{_session}/se/log", new { type = "browser" })).EnumerateArray()
             .Select(entry => entry.GetProperty("message").GetString()));
 
     public async ValueTask DisposeAsync()
     {
         try
         {
-            if (session is not null)
+            if (_session is not null)
             {
-                (await http.DeleteAsync(session)).Dispose();
+                (await _http.DeleteAsync(_session)).Dispose();
             }
         }
         finally
         {
-            driver.Kill(entireProcessTree: true);
-            await driver.WaitForExitAsync();
-            driver.Dispose();
-            http.Dispose();
-            profile.Dispose();
+            _driver.Kill(entireProcessTree: true);
+            await _driver.WaitForExitAsync();
+            _driver.Dispose();
+            _http.Dispose();
+            _profile.Dispose();
         }
     }
 
@@ -113,15 +113,15 @@ internal sealed partial class Browser : IAsyncDisposable
         Match started = Match.Empty;
         while (!started.Success)
         {
-            started = Port().Match(await driver.StandardOutput.ReadLineAsync().WaitAsync(Wait.Limit)
+            started = Port().Match(await _driver.StandardOutput.ReadLineAsync().WaitAsync(Wait.Limit)
                 ?? throw new AssertFailedException("chromedriver ended before it listened."));
         }
 
-        http.BaseAddress = new Uri($"http://127.0.0.1:{started.Groups[1].Value}/");
+        _http.BaseAddress = new Uri($"http://127.0.0.1:{started.Groups[1].Value}/");
         string[] args =
         [
             "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-            "--disable-component-update", "--disable-sync", "--window-size=1280,900", $"--user-data-dir={profile.Path}",
+            "--disable-component-update", "--disable-sync", "--window-size=1280,900", $"--user-data-dir={_profile.Path}",
             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 
             // Chromium refuses to start as root with its sandbox on.
@@ -132,14 +132,14 @@ internal sealed partial class Browser : IAsyncDisposable
             ["goog:chromeOptions"] = new { args },
             ["goog:loggingPrefs"] = new { browser = "ALL" },
         };
-        session = "session/" + (await PostAsync("session", new { capabilities = new { alwaysMatch } }))
+        _session = "session/" + (await PostAsync("session", new { capabilities = new { alwaysMatch } }))
             .GetProperty("sessionId").GetString();
     }
 
     private async Task<JsonElement> PostAsync(string path, object body)
     {
         using var content = new StringContent(JsonSerializer.Serialize(body), Encoding.UTF8, "application/json");
-        using HttpResponseMessage response = await http.PostAsync(path, content);
+        using HttpResponseMessage response = await _http.PostAsync(path, content);
         string answer = await response.Content.ReadAsStringAsync();
         Assert.IsTrue(response.IsSuccessStatusCode, answer);
         return JsonElement.Parse(answer).GetProperty("value");

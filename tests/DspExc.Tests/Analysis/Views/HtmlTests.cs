@@ -13,11 +13,11 @@ public sealed class HtmlTests : IDisposable
 {
     private const string Background = "getComputedStyle(document.body).backgroundColor";
 
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
-    private string Page => directory.PathOf("page.html");
+    private string Page => _directory.PathOf("page.html");
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     public void The_policy_names_the_script_as_it_is() => Assert.AreEqual(
@@ -133,10 +133,10 @@ public sealed class HtmlTests : IDisposable
     [TestMethod]
     public async Task Groups_sort_filter_and_open_their_examples_by_keyboard()
     {
-        await directory.AddAsync("night/1", "null-deref");
-        await directory.AddAsync("night/2", "null-deref");
-        await directory.AddAsync("night/3", "assert");
-        (await Dspexc.RunAsync("triage", directory.Path, "--elf", await Firmware.DemoAsync(), "--html", Page))
+        await _directory.AddAsync("night/1", "null-deref");
+        await _directory.AddAsync("night/2", "null-deref");
+        await _directory.AddAsync("night/3", "assert");
+        (await Dspexc.RunAsync("triage", _directory.Path, "--elf", await Firmware.DemoAsync(), "--html", Page))
             .Succeeded();
         await using Browser browser = await Browser.OpenAsync(Page);
         Assert.AreEqual("2|1", await browser.TextAsync("#groups td:first-child"));
@@ -179,7 +179,7 @@ public sealed class HtmlTests : IDisposable
     }
 
     private async Task ShowAsync(string scenario) => (await Dspexc.RunAsync(
-        "show", await directory.AddAsync(scenario, scenario), "--elf", await Firmware.DemoAsync(), "--html", Page))
+        "show", await _directory.AddAsync(scenario, scenario), "--elf", await Firmware.DemoAsync(), "--html", Page))
         .Succeeded();
 
     private void Write(Action<TextWriter> write)

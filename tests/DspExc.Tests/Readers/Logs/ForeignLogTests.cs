@@ -20,9 +20,9 @@ public sealed class ForeignLogTests : IDisposable
 
         """;
 
-    private readonly TempDirectory directory = new();
+    private readonly TempDirectory _directory = new();
 
-    public void Dispose() => directory.Dispose();
+    public void Dispose() => _directory.Dispose();
 
     [TestMethod]
     [DataRow(14, "info unknown.1.5", "0x1fffa000")]
@@ -191,7 +191,7 @@ public sealed class ForeignLogTests : IDisposable
 
     private async Task<RunResult> RunAsync(byte[] log, byte[] dictionary, string suffix = "")
     {
-        await File.WriteAllBytesAsync(directory.PathOf("dictionary"), dictionary);
-        return await Dspexc.RunAsync(log, "log", "-", "-l", directory.PathOf("dictionary") + suffix);
+        await File.WriteAllBytesAsync(_directory.PathOf("dictionary"), dictionary);
+        return await Dspexc.RunAsync(log, "log", "-", "-l", _directory.PathOf("dictionary") + suffix);
     }
 }

@@ -204,11 +204,11 @@ public sealed class DumpReaderTests
     public void Past_the_limit_on_threads_the_rest_is_left_out_and_the_crash_stays()
     {
         Unit thread = Crashed.Last(unit => unit.Tag == UnitTag.Context);
-        var many = Enumerable.Range(0, 3 * Recording.MaxItems).Select(at => thread with { Address = 4 * (uint)at });
+        var many = Enumerable.Range(0, 3 * RecordedCore.MaxItems).Select(at => thread with { Address = 4 * (uint)at });
         var units = BeforeTheEnd(many);
         CrashData data = Read(writer => writer.WriteFifo(2, Resend(units, 2, pass: 0)));
         Assert.Contains("more than 1024 threads", Assert.ContainsSingle(data.Warnings));
-        Assert.IsLessThan(Recording.MaxItems + 8, data.Threads.Count);
+        Assert.IsLessThan(RecordedCore.MaxItems + 8, data.Threads.Count);
         Assert.HasCount(1, data.Crashes);
     }
 

@@ -6,11 +6,11 @@ using DspExc.Tests.Readers.EspIdf;
 namespace DspExc.Tests.Fuzzing;
 
 /// <summary>Text logs, listings, and the binary dumps of other firmware, in each of their wrappings.</summary>
-internal sealed class FieldTarget(byte[][] texts)
+internal sealed class ForeignInputTarget(byte[][] texts)
 {
-    private readonly byte[][] binaries = [.. BinaryInputTests.All.Values];
+    private readonly byte[][] _binaries = [.. BinaryInputTests.All.Values];
 
-    public static async Task<FieldTarget> CreateAsync()
+    public static async Task<ForeignInputTarget> CreateAsync()
     {
         using var directory = new TempDirectory();
         await File.WriteAllBytesAsync(directory.PathOf("oops"), SampleDumps.Ipc3(32));
@@ -51,7 +51,7 @@ internal sealed class FieldTarget(byte[][] texts)
 
     private byte[] Binary(Random random)
     {
-        byte[] original = random.Pick(binaries);
+        byte[] original = random.Pick(_binaries);
         IEnumerable<Range> used = Enumerable.Range(0, original.Length / 32).Select(row => (32 * row)..(32 * (row + 1)))
             .Where(row => original.AsSpan(row).ContainsAnyExcept((byte)0));
         return random.Binary(original, [.. used, Range.All]);

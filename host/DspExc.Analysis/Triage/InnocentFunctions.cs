@@ -3,10 +3,10 @@ using System.Text.RegularExpressions;
 namespace DspExc.Analysis.Triage;
 
 /// <summary>Functions that stand on top of a backtrace without being the bug.</summary>
-internal static partial class Plumbing
+internal static partial class InnocentFunctions
 {
     /// <summary>Routines that report a failure or handle a trap, and library ones that only follow orders.</summary>
-    public static bool Holds(string function) => Names().IsMatch(function);
+    public static bool Include(string function) => Names().IsMatch(function);
 
     [GeneratedRegex("""
         ^(?: dspexc_(?:panic|arch)_.*

@@ -14,48 +14,48 @@ namespace DspExc.Analysis.Triage;
 /// Names the bug behind a crash by what stays the same on another core and in another build, as in
 /// <c>null-read: fir_apply+4 &lt; eq_fir_copy &lt; component_copy</c>. The cause implies the kind.
 /// </summary>
-internal sealed partial class Signer
+internal sealed partial class SignatureBuilder
 {
     private const int Depth = 3;
 
     /// <summary>A function that stands on the stack this often is taken to recurse.</summary>
     private const int Recursion = 4;
 
-    private readonly Report report;
-    private readonly CrashReport crash;
-    private readonly ISymbols? symbols;
+    private readonly Report _report;
+    private readonly CrashReport _crash;
+    private readonly ISymbols? _symbols;
 
     /// <summary>The frames that count, innermost first.</summary>
-    private readonly List<Frame> frames;
+    private readonly List<Frame> _frames;
 
     /// <summary>Whether the failed code has callers that the input does not show for certain.</summary>
-    private readonly bool isCut;
+    private readonly bool _isCut;
 
-    public Signer(Report report, CrashReport crash, ISymbols? symbols)
+    public SignatureBuilder(Report report, CrashReport crash, ISymbols? symbols)
     {
-        (this.report, this.crash, this.symbols) = (report, crash, symbols);
+        (_report, _crash, _symbols) = (report, crash, symbols);
         IReadOnlyList<Frame> all = crash.Backtrace.Frames;
 
         // What an interrupt happened to hit is chance, and a scanned frame may be left from an earlier call.
         List<Frame> own = [.. all.TakeWhile(frame => frame.Interrupted is null && frame.Trust != FrameTrust.Scan)];
-        isCut = own.Count < all.Count
+        _isCut = own.Count < all.Count
             ? all[own.Count].Interrupted is null
             : crash.Backtrace.End != WindowWalk.Outermost;
 
         // Where a wild jump landed is chance too.
         bool landed = crash.JumpedAway && own is [{ Trust: FrameTrust.Context }, ..];
         own = own[(landed ? 1 : 0)..];
-        frames = own[Math.Max(0, own.FindIndex(frame => !Plumbing.Holds(NameOf(frame))))..];
+        _frames = own[Math.Max(0, own.FindIndex(frame => !InnocentFunctions.Include(NameOf(frame))))..];
     }
 
     /// <summary>The file and line of the assertion, or of the first frame that counts.</summary>
-    public string? Location => crash.Panic is { File: string file, Line: var line }
+    public string? Location => _crash.Panic is { File: string file, Line: var line }
         ? file + (line is null ? "" : $":{line}")
-        : frames.FirstOrDefault()?.Place();
+        : _frames.FirstOrDefault()?.Place();
 
-    private RtosPanic? RtosError => RtosPanic.Of(crash.Crash.Panic);
+    private RtosPanic? RtosError => RtosPanic.Of(_crash.Crash.Panic);
 
-    private string InBuild => report.BuildId is string id ? $" in build {Phrases.ShortBuild(id)}" : "";
+    private string InBuild => _report.BuildId is string id ? $" in build {Phrases.ShortBuild(id)}" : "";
 
     /// <summary>The locks name a deadlock, whichever of its threads was found first.</summary>
     public static string OfDeadlock(Report report, ISymbols? symbols)
@@ -69,29 +69,29 @@ internal sealed partial class Signer
                 : wait.Lock;
     }
 
-    public string Sign()
+    public string Build()
     {
-        if (crash.Cause == "deadlock")
+        if (_crash.Cause == "deadlock")
         {
-            return OfDeadlock(report, symbols);
+            return OfDeadlock(_report, _symbols);
         }
 
         // The check comes some time after the overflow, so the backtrace is chance.
         if (RtosError?.Reason == RtosReason.StackCheck)
         {
-            return $"{crash.Cause}: found in {Numbers().Replace(crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
+            return $"{_crash.Cause}: found in {Numbers().Replace(_crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
         }
 
-        string? place = frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
-        return place is null ? crash.Cause + InBuild : $"{crash.Cause}: {place}";
+        string? place = _frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
+        return place is null ? _crash.Cause + InBuild : $"{_crash.Cause}: {place}";
     }
 
-    private string ByNames() => crash.Cause switch
+    private string ByNames() => _crash.Cause switch
     {
         "stack-overflow" => Recursing(NameOf) ?? NameOf(LargestFrame()),
 
         // The fault comes at some later use of SP, and the callers that can still be found vary.
-        "bad-sp" => NameOf(frames[0]),
+        "bad-sp" => NameOf(_frames[0]),
 
         // The PC is anywhere in a loop or in damaged code, or the culprit has left no frame.
         "hang" or "code-overwritten" or "bad-return" => Chain(""),
@@ -101,22 +101,22 @@ internal sealed partial class Signer
     /// <summary>Addresses hold for one build only. A line that the firmware printed holds for more.</summary>
     private string? ByAddress()
     {
-        if (crash.Panic is { File: string file, Line: var line })
+        if (_crash.Panic is { File: string file, Line: var line })
         {
             return $"{FileName(file)}:{line}";
         }
 
-        string? address = crash.Cause switch
+        string? address = _crash.Cause switch
         {
             "stack-overflow" when Recursing(frame => $"0x{frame.Pc:x8}") is string cycle => cycle,
-            "bad-return" when symbols is not null => null,
-            "hang" when frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
+            "bad-return" when _symbols is not null => null,
+            "hang" when _frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
 
             // Foreign panics all trap in one routine, so only their callers tell them apart.
-            "assert" or "panic" when frames.Count > 0 => crash.Panic?.Site is uint site && RtosError is null
+            "assert" or "panic" when _frames.Count > 0 => _crash.Panic?.Site is uint site && RtosError is null
                 ? $"site 0x{site:x8}"
-                : string.Join(" from ", frames.Take(2 * Depth).Select(NameOf)) + MessageTag(),
-            _ when frames.Count > 0 => NameOf(frames[0]),
+                : string.Join(" from ", _frames.Take(2 * Depth).Select(NameOf)) + MessageTag(),
+            _ when _frames.Count > 0 => NameOf(_frames[0]),
             _ => MessageTag() is { Length: > 0 } tag ? tag.TrimStart() : null,
         };
         return address is null ? null : address + InBuild;
@@ -127,17 +127,17 @@ internal sealed partial class Signer
     {
         // A caller that the ELF cannot name may be data that overwrote a return address.
         IEnumerable<Frame> sure =
-            frames.Where((frame, index) => frame.Function is not null || (index == 0 && crash.Cause != "bad-return"));
+            _frames.Where((frame, index) => frame.Function is not null || (index == 0 && _crash.Cause != "bad-return"));
         List<string> names = [.. sure.Select(NameOf).Distinct().Take(Depth)];
         names[0] += offset;
-        return string.Join(Signatures.Caller, names) + (names.Count < Depth && isCut ? Signatures.Cut : "");
+        return string.Join(SignatureSet.Caller, names) + (names.Count < Depth && _isCut ? SignatureSet.Cut : "");
     }
 
     /// <summary>The place within the first function, in lines from its start: edits elsewhere do not move it.</summary>
     private string Offset()
     {
-        Frame top = frames[0];
-        if (crash.Panic is { File: string file, Line: int raised })
+        Frame top = _frames[0];
+        if (_crash.Panic is { File: string file, Line: int raised })
         {
             // The compiler may give several assertions one trap, so the PC's line will not do.
             return top is { File: not null, FunctionLine: int start } && FileName(top.File) == FileName(file)
@@ -146,7 +146,7 @@ internal sealed partial class Signer
         }
 
         return top is { Line: int line, FunctionLine: int first } ? $"{line - first:+0;-0}"
-            : top.Function is not null && symbols?.FindSymbol(top.Pc - (top.Trust == FrameTrust.Context ? 0u : 1))
+            : top.Function is not null && _symbols?.FindSymbol(top.Pc - (top.Trust == FrameTrust.Context ? 0u : 1))
                 is Symbol function ? $"+0x{top.Pc - function.Address:x}"
             : "";
     }
@@ -154,7 +154,7 @@ internal sealed partial class Signer
     /// <summary>The stack runs out anywhere in a recursion or under it, but the cycle stays the same.</summary>
     private string? Recursing(Func<Frame, string> name)
     {
-        string cycle = string.Join(", ", frames.CountBy(name)
+        string cycle = string.Join(", ", _frames.CountBy(name)
             .Where(count => count.Value >= Recursion).Select(count => count.Key).Order(StringComparer.Ordinal));
         return cycle.Length > 0 ? $"recursion of {cycle}" : null;
     }
@@ -162,14 +162,14 @@ internal sealed partial class Signer
     /// <summary>Without recursion the largest frame is to blame, whichever callee then met the end.</summary>
     private Frame LargestFrame()
     {
-        List<Frame> real = frames.FindAll(frame => frame is { Inlined: false, Sp: not null });
+        List<Frame> real = _frames.FindAll(frame => frame is { Inlined: false, Sp: not null });
         return real.Count < 2
-            ? frames[0]
+            ? _frames[0]
             : real.Zip(real.Skip(1)).MaxBy(pair => (long)pair.Second.Sp!.Value - pair.First.Sp!.Value).First;
     }
 
     /// <summary>A hash of the message without its numbers, since a redacted result may not hold the text.</summary>
-    private string MessageTag() => (crash.Panic?.Condition ?? crash.Panic?.Message) is string text
+    private string MessageTag() => (_crash.Panic?.Condition ?? _crash.Panic?.Message) is string text
         ? $" message {Crc32.HashToUInt32(Encoding.UTF8.GetBytes(Numbers().Replace(text, ""))):x8}"
         : "";
 

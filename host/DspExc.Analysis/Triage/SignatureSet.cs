@@ -4,7 +4,7 @@ namespace DspExc.Analysis.Triage;
 /// A set of signatures, and which of them are one bug although they differ: a backtrace that was cut short belongs to
 /// the only whole one that it begins, and a hang in a function to the hang in its caller, where the loop is.
 /// </summary>
-internal sealed class Signatures
+internal sealed class SignatureSet
 {
     public const string Caller = " < ";
     public const string Cut = " < ?";
@@ -12,9 +12,9 @@ internal sealed class Signatures
     private const string Hang = "hang: ";
 
     /// <summary>The signatures that start with each run of frames.</summary>
-    private readonly ILookup<string, string> byStart;
+    private readonly ILookup<string, string> _byStart;
 
-    public Signatures(IEnumerable<string> signatures) => byStart = signatures.Distinct()
+    public SignatureSet(IEnumerable<string> signatures) => _byStart = signatures.Distinct()
         .SelectMany(Starts, (signature, start) => (signature, start))
         .ToLookup(pair => pair.start, pair => pair.signature);
 
@@ -41,13 +41,13 @@ internal sealed class Signatures
         if (signature.EndsWith(Cut, StringComparison.Ordinal))
         {
             // One that is cut later and leads on to a longer one is no rival of that.
-            return Only(byStart[signature[..^Cut.Length]].Where(other => other != signature
-                && (!other.EndsWith(Cut, StringComparison.Ordinal) || byStart[other[..^Cut.Length]].Count() == 1)));
+            return Only(_byStart[signature[..^Cut.Length]].Where(other => other != signature
+                && (!other.EndsWith(Cut, StringComparison.Ordinal) || _byStart[other[..^Cut.Length]].Count() == 1)));
         }
 
         return signature.StartsWith(Hang, StringComparison.Ordinal)
             && signature.Split(Caller) is [_, var loop, var outer]
-            ? Only(byStart[Hang + loop + Caller + outer])
+            ? Only(_byStart[Hang + loop + Caller + outer])
             : null;
     }
 

@@ -17,7 +17,7 @@ internal sealed record CoprocessorReport(
 }
 
 /// <summary>Cuts a coprocessor's save area into registers, by the layout that the firmware left in its ELF.</summary>
-internal static class Coprocessors
+internal static class CoprocessorLayout
 {
     private const string SectionName = ".dspexc.coprocessors";
     private const int RowSize = 32;

@@ -3,8 +3,8 @@ using System.Text.Json;
 
 namespace DspExc.Analysis.Views;
 
-/// <summary>The outer object of the JSON of <c>history</c> and <c>blackbox</c>.</summary>
-internal static class StorageJson
+/// <summary>What all JSON outputs share: the outer object, and leaving out what is unknown.</summary>
+internal static class JsonOutput
 {
     /// <summary>The writer would otherwise hold the whole document.</summary>
     private const int FlushBytes = 3000;

@@ -6,17 +6,17 @@ using DspExc.Readers.Model;
 namespace DspExc.Readers.Recorder;
 
 /// <summary>Collects what came from a window, from a dump file or an image, and makes the crash model of it.</summary>
-internal sealed class Capture(string format)
+internal sealed class CrashDataBuilder(string format)
 {
     private const int MaxMessages = 40;
 
     /// <summary>The last error while dspexc_self_test() tries a vector.</summary>
     private const uint ProbingException = 0x0DEAD0E1, ProbingDoubleException = 0x0DEAD0E2;
 
-    private readonly CoreStream[] streams =
+    private readonly CoreStream[] _streams =
         [.. Enumerable.Range(0, WindowLayout.MaxCores).Select(core => new CoreStream(core))];
 
-    private int unlistedWarnings;
+    private int _unlistedWarnings;
 
     public CrashData Data { get; } = new() { Format = format };
 
@@ -29,7 +29,7 @@ internal sealed class Capture(string format)
     /// <summary>The core that Exception Caught named.</summary>
     public int? NotifiedCore { get; set; }
 
-    public void AddItem(int core, in StreamItem item, bool doubtful) => streams[core].Add(item, doubtful);
+    public void AddItem(int core, in StreamItem item, bool doubtful) => _streams[core].Add(item, doubtful);
 
     public void Lose(string warning)
     {
@@ -50,18 +50,18 @@ internal sealed class Capture(string format)
         WindowLayout? layout = ChooseLayout();
         Data.BuildId = layout?.BuildId;
         Data.ClockHz = layout?.ClockHz is > 0 ? layout.ClockHz : null;
-        List<Recording> recordings =
+        List<RecordedCore> cores =
         [
             .. Enumerable.Range(0, layout?.Cores ?? WindowLayout.MaxCores)
                 .Select(core => ReadCore(core, layout))
-                .OfType<Recording>()
-                .OrderBy(recording =>
-                    (!IsCrash(recording), FailedAt(recording) is > 0 and ulong time ? time : ulong.MaxValue)),
+                .OfType<RecordedCore>()
+                .OrderBy(recorded =>
+                    (!IsCrash(recorded), FailedAt(recorded) is > 0 and ulong time ? time : ulong.MaxValue)),
         ];
-        AddFaults(recordings);
-        SystemState.Join(recordings, Data);
-        AddCrashes(recordings);
-        AddCores(recordings);
+        AddFaults(cores);
+        SystemState.Join(cores, Data);
+        AddCrashes(cores);
+        AddCores(cores);
         AddLog();
         if (Registers is [.., { LastError: ProbingException or ProbingDoubleException } last])
         {
@@ -69,19 +69,19 @@ internal sealed class Capture(string format)
             Note($"the self-test's exception has not come back: its vector must jump to dspexc_{entry}_entry");
         }
 
-        if (unlistedWarnings > 0)
+        if (_unlistedWarnings > 0)
         {
-            Data.Warnings.Add($"and {unlistedWarnings} more warnings");
+            Data.Warnings.Add($"and {_unlistedWarnings} more warnings");
         }
 
         return Data;
     }
 
-    private static bool IsCrash(Recording recording) => recording.Record is { Kind: not RecordKind.Snapshot };
+    private static bool IsCrash(RecordedCore recorded) => recorded.Record is { Kind: not RecordKind.Snapshot };
 
     /// <summary>Null for a healthy core, so that those stay in the order of their numbers.</summary>
-    private ulong? FailedAt(Recording recording) =>
-        IsCrash(recording) || Verdicts[recording.Core] == CoreStatus.Hung ? recording.Record?.Record.Timestamp : null;
+    private ulong? FailedAt(RecordedCore recorded) =>
+        IsCrash(recorded) || Verdicts[recorded.Core] == CoreStatus.Hung ? recorded.Record?.Record.Timestamp : null;
 
     private static string Describe(FaultUnit fault)
     {
@@ -107,7 +107,7 @@ internal sealed class Capture(string format)
         }
         else
         {
-            unlistedWarnings++;
+            _unlistedWarnings++;
         }
     }
 
@@ -116,11 +116,11 @@ internal sealed class Capture(string format)
     {
         string problem = "no descriptor was saved";
         WindowLayout? layout = Registers.FirstOrDefault()?.ReadLayout(out _, out problem)
-            ?? streams.SelectMany(stream => stream.Passes).Select(pass => pass.Layout).FirstOrDefault(IsKnown)
+            ?? _streams.SelectMany(stream => stream.Passes).Select(pass => pass.Layout).FirstOrDefault(IsKnown)
             ?? Registers.Select(copy => copy.ReadLayout(out _, out _)).FirstOrDefault(IsKnown);
         if (layout is null)
         {
-            if (Registers.Count > 0 || Array.Exists(streams, stream => stream.Passes.Count > 0))
+            if (Registers.Count > 0 || Array.Exists(_streams, stream => stream.Passes.Count > 0))
             {
                 Lose($"{problem}, so the build and the clock rate are unknown");
             }
@@ -129,7 +129,7 @@ internal sealed class Capture(string format)
         }
 
         int otherBoots = Registers.RemoveAll(copy => IsOther(copy.ReadLayout(out _, out _)))
-            + streams.Sum(stream => stream.Passes.RemoveAll(pass => IsOther(pass.Layout)));
+            + _streams.Sum(stream => stream.Passes.RemoveAll(pass => IsOther(pass.Layout)));
         if (otherBoots > 0)
         {
             Note($"the DSP restarted during the capture; only boot {layout.BootNumber} is shown");
@@ -142,9 +142,9 @@ internal sealed class Capture(string format)
         bool IsOther(WindowLayout? candidate) => candidate is not null && candidate != layout;
     }
 
-    private Recording? ReadCore(int core, WindowLayout? layout)
+    private RecordedCore? ReadCore(int core, WindowLayout? layout)
     {
-        CoreStream stream = streams[core];
+        CoreStream stream = _streams[core];
         if (stream.LogDamage is var (position, size))
         {
             Lose($"core {core}: {size} bytes of its log are unreadable, the first at byte {position} of its stream");
@@ -174,7 +174,7 @@ internal sealed class Capture(string format)
             return null;
         }
 
-        var recording = new Recording(core, record ?? pass?.Record, pass, layout?.AddressRegisters);
+        var recorded = new RecordedCore(core, record ?? pass?.Record, pass, layout?.AddressRegisters);
         IEnumerable<string>? gaps = hasPreviews && record is not null && pass is { LacksHeader: true }
             ? pass.DescribePreview(record.Extension.StackBase, record.Extension.StackSize)
             : pass?.DescribeGaps();
@@ -183,23 +183,23 @@ internal sealed class Capture(string format)
             Lose($"core {core}'s {(crashed ? "dump" : "snapshot")}: {gap}");
         }
 
-        if (recording.Overflowed)
+        if (recorded.Overflowed)
         {
-            Lose($"core {core}: more than {Recording.MaxItems} threads, locks or regions, "
-                + $"or {Recording.MaxPieces} pieces of memory; the rest is not shown");
+            Lose($"core {core}: more than {RecordedCore.MaxItems} threads, locks or regions, "
+                + $"or {RecordedCore.MaxPieces} pieces of memory; the rest is not shown");
         }
 
-        return recording;
+        return recorded;
     }
 
     /// <summary>All that the recorder sent has arrived, so the dump is still complete.</summary>
-    private void AddFaults(List<Recording> recordings)
+    private void AddFaults(List<RecordedCore> cores)
     {
-        var faults = recordings.SelectMany(recording => recording.Faults.Select(fault => (recording.Core, fault)));
+        var faults = cores.SelectMany(recorded => recorded.Faults.Select(fault => (recorded.Core, fault)));
         foreach (var step in faults.GroupBy(found => found.fault.Step))
         {
-            int[] cores = [.. step.Select(found => found.Core).Distinct().Order()];
-            Warn($"core{(cores.Length > 1 ? "s" : "")} {string.Join(", ", cores)}: {Describe(step.First().fault)}");
+            int[] numbers = [.. step.Select(found => found.Core).Distinct().Order()];
+            Warn($"core{(numbers.Length > 1 ? "s" : "")} {string.Join(", ", numbers)}: {Describe(step.First().fault)}");
         }
     }
 
@@ -223,33 +223,33 @@ internal sealed class Capture(string format)
         }
     }
 
-    private void AddCrashes(List<Recording> recordings)
+    private void AddCrashes(List<RecordedCore> cores)
     {
         // A hung core that only gave a snapshot is the failure when there is no other.
-        bool anyCrash = recordings.Exists(IsCrash);
-        foreach (Recording recording in recordings.Where(recording => recording.Record is not null))
+        bool anyCrash = cores.Exists(IsCrash);
+        foreach (RecordedCore recorded in cores.Where(recorded => recorded.Record is not null))
         {
-            ulong time = recording.Record!.Record.Timestamp;
-            bool failed = IsCrash(recording) || (!anyCrash && Verdicts[recording.Core] == CoreStatus.Hung);
+            ulong time = recorded.Record!.Record.Timestamp;
+            bool failed = IsCrash(recorded) || (!anyCrash && Verdicts[recorded.Core] == CoreStatus.Hung);
             if (failed)
             {
-                Data.Crashes.Add(RecordDecoder.ToCrash(recording.Record, recording.Running!));
+                Data.Crashes.Add(RecordDecoder.ToCrash(recorded.Record, recorded.Running!));
             }
             else if (Data.Crashes is [{ Kind: not CrashKind.Hang } first, ..] && time < first.Timestamp)
             {
-                Note($"the snapshot of core {recording.Core} is from before the crash");
+                Note($"the snapshot of core {recorded.Core} is from before the crash");
             }
 
-            Data.Events.Add(new(failed ? CaptureEventKind.Fault : CaptureEventKind.Snapshot, recording.Core, time));
-            if (NotifiedCore == recording.Core)
+            Data.Events.Add(new(failed ? CaptureEventKind.Fault : CaptureEventKind.Snapshot, recorded.Core, time));
+            if (NotifiedCore == recorded.Core)
             {
                 // The DSP does not time it. This is the earliest that it can have been.
-                Data.Events.Add(new(CaptureEventKind.Notification, recording.Core, time));
+                Data.Events.Add(new(CaptureEventKind.Notification, recorded.Core, time));
             }
 
-            if (recording.Pass?.EndedAt is ulong end)
+            if (recorded.Pass?.EndedAt is ulong end)
             {
-                Data.Events.Add(new(CaptureEventKind.EndOfDump, recording.Core, end));
+                Data.Events.Add(new(CaptureEventKind.EndOfDump, recorded.Core, end));
             }
         }
 
@@ -257,12 +257,12 @@ internal sealed class Capture(string format)
         Data.Events.Sort((a, b) => (a.Timestamp, a.Kind, a.Core).CompareTo((b.Timestamp, b.Kind, b.Core)));
     }
 
-    private void AddCores(List<Recording> recordings)
+    private void AddCores(List<RecordedCore> cores)
     {
         for (int core = 0; core < WindowLayout.MaxCores; core++)
         {
-            Recording? recording = recordings.Find(found => found.Core == core);
-            CoreStatus? status = recording?.Record?.Kind switch
+            RecordedCore? recorded = cores.Find(found => found.Core == core);
+            CoreStatus? status = recorded?.Record?.Kind switch
             {
                 null => Verdicts[core] ?? (NotifiedCore == core ? CoreStatus.Crashed : null),
                 RecordKind.Snapshot => Verdicts[core] ?? CoreStatus.Running,
@@ -271,8 +271,8 @@ internal sealed class Capture(string format)
             };
             if (status is not null)
             {
-                uint dropped = Math.Max(DroppedLogEntries[core], streams[core].Dropped);
-                Data.Cores.Add(new CoreState(core, status.Value, recording?.Running, dropped));
+                uint dropped = Math.Max(DroppedLogEntries[core], _streams[core].Dropped);
+                Data.Cores.Add(new CoreState(core, status.Value, recorded?.Running, dropped));
             }
         }
     }
@@ -282,7 +282,7 @@ internal sealed class Capture(string format)
     {
         ulong end = Data.Crashes.Max(crash => crash.Timestamp) ?? ulong.MaxValue;
         HashSet<int?> crashed = [.. Data.Crashes.Select(crash => crash.Core)];
-        Data.Log.AddRange(streams
+        Data.Log.AddRange(_streams
             .SelectMany(stream => stream.Log)
             .Where(entry => entry.Timestamp <= end || crashed.Contains(entry.Core))
             .OrderBy(entry => entry.Timestamp));

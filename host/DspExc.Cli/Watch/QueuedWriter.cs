@@ -7,7 +7,7 @@ namespace DspExc.Cli.Watch;
 /// <summary>
 /// Passes lines to a standard stream that may be closed, full or not read, none of which may keep the DSP down.
 /// </summary>
-internal sealed class Outlet : TextWriter
+internal sealed class QueuedWriter : TextWriter
 {
     private const int MaxWaitingLines = 1000;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
@@ -21,7 +21,7 @@ internal sealed class Outlet : TextWriter
 
     /// <param name="write">Writes one line. It may block for ever.</param>
     /// <param name="failed">Gets the first of each run of failures. Later lines are still tried.</param>
-    public Outlet(Action<string> write, Action<Exception>? failed = null) => _writing = Task.Run(async () =>
+    public QueuedWriter(Action<string> write, Action<Exception>? failed = null) => _writing = Task.Run(async () =>
     {
         await foreach ((string text, TaskCompletionSource written) in _lines.Reader.ReadAllAsync())
         {

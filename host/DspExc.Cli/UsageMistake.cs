@@ -5,7 +5,7 @@ using System.CommandLine.Parsing;
 namespace DspExc.Cli;
 
 /// <summary>Picks the one mistake in a command line that explains the most.</summary>
-internal static class Misuse
+internal static class UsageMistake
 {
     /// <summary>A sentence, or null when the command can run.</summary>
     public static string? Find(ParseResult parsed)

@@ -9,7 +9,7 @@ using Kaitai;
 namespace DspExc.Readers.Recorder;
 
 /// <summary>One core's crash or snapshot: the record, and what the units of its pass say.</summary>
-internal sealed class Recording
+internal sealed class RecordedCore
 {
     /// <summary>The most threads, locks and regions in a pass, each.</summary>
     public const int MaxItems = 1024;
@@ -26,26 +26,26 @@ internal sealed class Recording
     private const uint RecordingRole = 1;
     private const uint InterruptedRole = 2;
 
-    private readonly SparseMemory ownMemory = new();
-    private readonly List<ThreadContext> interrupted = [];
-    private readonly HashSet<uint> moved = [];
-    private readonly List<(uint Address, byte[] Bytes)> orphans = [];
-    private readonly List<CoprocessorState> coprocessors = [];
-    private ThreadContext? own;
-    private (ThreadContext Context, bool IsListed)? lastDescribed;
-    private Owner? owner;
-    private int pieces;
+    private readonly SparseMemory _ownMemory = new();
+    private readonly List<ThreadContext> _interrupted = [];
+    private readonly HashSet<uint> _moved = [];
+    private readonly List<(uint Address, byte[] Bytes)> _orphans = [];
+    private readonly List<CoprocessorState> _coprocessors = [];
+    private ThreadContext? _own;
+    private (ThreadContext Context, bool IsListed)? _lastDescribed;
+    private Owner? _owner;
+    private int _pieces;
 
-    public Recording(int core, CoreRecord? record, Pass? pass, int? addressRegisters)
+    public RecordedCore(int core, CoreRecord? record, Pass? pass, int? addressRegisters)
     {
         (Core, Record, Pass) = (core, record, pass);
         List<Unit> units = pass?.Units ?? [];
         for (int at = 0; at < units.Count && !Overflowed;)
         {
             // After a gap, memory may belong to a thread or region whose own unit was lost.
-            if (at > 0 && units[at].Index != units[at - 1].Index + 1 && owner is not null)
+            if (at > 0 && units[at].Index != units[at - 1].Index + 1 && _owner is not null)
             {
-                owner = owner with { Certain = false };
+                _owner = _owner with { Certain = false };
             }
 
             at += units[at].Tag is UnitTag.Stack or UnitTag.Memory ? AddMemory(units, at) : Add(units[at]);
@@ -56,17 +56,17 @@ internal sealed class Recording
             Listed[index] = NoteMove(Listed[index]);
         }
 
-        Running = record is null ? own : Join(RecordDecoder.ToContext(record, core, addressRegisters, ownMemory));
+        Running = record is null ? _own : Join(RecordDecoder.ToContext(record, core, addressRegisters, _ownMemory));
         if (Running is not null)
         {
-            Running = Chain(Running with { Coprocessors = coprocessors }, Running.Registers, 0);
+            Running = Chain(Running with { Coprocessors = _coprocessors }, Running.Registers, 0);
         }
         else
         {
-            Listed.AddRange(interrupted);
+            Listed.AddRange(_interrupted);
         }
 
-        orphans.ForEach(piece => ownMemory.Add(piece.Address, piece.Bytes));
+        _orphans.ForEach(piece => _ownMemory.Add(piece.Address, piece.Bytes));
     }
 
     public int Core { get; }
@@ -89,18 +89,18 @@ internal sealed class Recording
 
     /// <summary>It passed a limit, and the rest was not read.</summary>
     public bool Overflowed =>
-        Math.Max(Listed.Count + interrupted.Count, Math.Max(Locks.Count, Regions.Count)) > MaxItems
-        || pieces > MaxPieces;
+        Math.Max(Listed.Count + _interrupted.Count, Math.Max(Locks.Count, Regions.Count)) > MaxItems
+        || _pieces > MaxPieces;
 
     private static string? Name(byte[] bytes) => bytes.Length == 0 ? null : Encoding.UTF8.GetString(bytes);
 
     private static uint? NonZero(uint value) => value == 0 ? null : value;
 
-    private ThreadContext Join(ThreadContext fromRecord) => own is null ? fromRecord : own with
+    private ThreadContext Join(ThreadContext fromRecord) => _own is null ? fromRecord : _own with
     {
         Core = Core,
         State = RunState.Running,
-        Component = fromRecord.Component ?? own.Component,
+        Component = fromRecord.Component ?? _own.Component,
         Registers = fromRecord.Registers,
         Note = null,
     };
@@ -108,17 +108,17 @@ internal sealed class Recording
     /// <summary>Links a context to the interrupted one at <paramref name="next"/>, and that to the rest.</summary>
     private ThreadContext Chain(ThreadContext inner, Registers? ofCore, int next)
     {
-        if (next == interrupted.Count)
+        if (next == _interrupted.Count)
         {
             return inner;
         }
 
-        ThreadContext outer = interrupted[next];
+        ThreadContext outer = _interrupted[next];
         outer = outer with { Registers = LiveCallers.Join(outer.Registers, ofCore) };
         return inner with { Interrupted = Chain(outer, ofCore, next + 1) };
     }
 
-    private ThreadContext NoteMove(ThreadContext thread) => moved.Contains(thread.Id!.Value)
+    private ThreadContext NoteMove(ThreadContext thread) => _moved.Contains(thread.Id!.Value)
         ? thread with { Note = "it ran while its stack was copied, so its registers and stack may not agree" }
         : thread;
 
@@ -131,7 +131,7 @@ internal sealed class Recording
                 AddContext(unit.Address, new ContextUnit(payload));
                 break;
             case UnitTag.Moved:
-                moved.Add(unit.Address);
+                _moved.Add(unit.Address);
                 break;
             case UnitTag.Lock when unit.Payload.Length >= NamedSize:
                 var held = new NamedUnit(payload);
@@ -140,7 +140,7 @@ internal sealed class Recording
             case UnitTag.Region when unit.Payload.Length >= NamedSize:
                 var region = new NamedUnit(payload);
                 Regions.Add(new(Name(region.Name) ?? $"0x{unit.Address:x8}", unit.Address, region.Value, new()));
-                owner = new Owner(Regions[^1].Memory, unit.Address, region.Value);
+                _owner = new Owner(Regions[^1].Memory, unit.Address, region.Value);
                 break;
             case UnitTag.Fault when unit.Payload.Length >= FaultSize:
                 Faults.Add(new FaultUnit(payload));
@@ -168,28 +168,28 @@ internal sealed class Recording
             State = state,
             Component = NonZero(unit.Component),
             Registers = saved ? new Registers { Pc = unit.Pc, Ps = unit.Ps, Ar = [.. unit.A] } : null,
-            Memory = unit.Role == RecordingRole ? ownMemory : new(),
+            Memory = unit.Role == RecordingRole ? _ownMemory : new(),
             Stack = unit.StackSize == 0
                 ? null
                 : new(unit.StackBase, unit.StackSize, unit.StackUnused <= unit.StackSize ? unit.StackUnused : null),
             WaitsFor = NonZero(unit.WaitsFor),
         };
-        owner = new Owner(context.Memory, unit.StackBase - unit.StackSize, unit.StackSize);
-        lastDescribed = (context, unit.Role is not (RecordingRole or InterruptedRole));
+        _owner = new Owner(context.Memory, unit.StackBase - unit.StackSize, unit.StackSize);
+        _lastDescribed = (context, unit.Role is not (RecordingRole or InterruptedRole));
         if (unit.Role == RecordingRole)
         {
-            own = context with { Note = $"the record of core {Core}, which has its registers, is lost" };
+            _own = context with { Note = $"the record of core {Core}, which has its registers, is lost" };
         }
         else
         {
-            (unit.Role == InterruptedRole ? interrupted : Listed).Add(context);
+            (unit.Role == InterruptedRole ? _interrupted : Listed).Add(context);
         }
     }
 
     /// <summary>The words are PC, PS and a0 to a15 at the system call that the last context is in.</summary>
     private void AddCaller(uint address, ReadOnlySpan<uint> words)
     {
-        if (lastDescribed is not var (kernel, isListed) || kernel.Id != address)
+        if (_lastDescribed is not var (kernel, isListed) || kernel.Id != address)
         {
             return;
         }
@@ -199,24 +199,24 @@ internal sealed class Recording
             Registers = new Registers { Pc = words[0], Ps = words[1], Ar = [.. words[2..]] },
             Stack = null,
         };
-        lastDescribed = null;
-        owner = new Owner(caller.Memory, 0, 0);
+        _lastDescribed = null;
+        _owner = new Owner(caller.Memory, 0, 0);
         if (isListed)
         {
             Listed[^1] = kernel with { Interrupted = caller };
         }
         else
         {
-            interrupted.Add(caller);
+            _interrupted.Add(caller);
         }
     }
 
     private void AddCoprocessor(uint address, uint number, uint size)
     {
-        if (number < MaxCoprocessors && size <= MaxSaveArea && !coprocessors.Exists(known => known.Number == number))
+        if (number < MaxCoprocessors && size <= MaxSaveArea && !_coprocessors.Exists(known => known.Number == number))
         {
-            coprocessors.Add(new CoprocessorState((int)number, address, (int)size, new SparseMemory()));
-            owner = new Owner(coprocessors[^1].Area, address, size);
+            _coprocessors.Add(new CoprocessorState((int)number, address, (int)size, new SparseMemory()));
+            _owner = new Owner(_coprocessors[^1].Area, address, size);
         }
     }
 
@@ -234,18 +234,18 @@ internal sealed class Recording
         List<Unit> run = units.GetRange(first, end - first);
         byte[] bytes = new byte[run.Sum(unit => unit.Payload.Length)];
         run.ForEach(unit => unit.Payload.CopyTo(bytes, unit.Address - address));
-        pieces++;
+        _pieces++;
         if (units[first].Tag == UnitTag.Stack)
         {
-            ownMemory.Add(address, bytes);
+            _ownMemory.Add(address, bytes);
         }
-        else if (owner is not null && (owner.Certain || address - owner.Address < owner.Size))
+        else if (_owner is not null && (_owner.Certain || address - _owner.Address < _owner.Size))
         {
-            owner.Memory.Add(address, bytes);
+            _owner.Memory.Add(address, bytes);
         }
         else
         {
-            orphans.Add((address, bytes));
+            _orphans.Add((address, bytes));
         }
 
         return run.Count;
