@@ -16,14 +16,14 @@ internal static class ElfCoreWriter
     /// <summary><paramref name="output"/> need not seek.</summary>
     public static void Write(CrashData data, Stream output)
     {
-        List<ThreadContext> contexts = ListContexts(data);
+        List<ThreadContext> contexts = data.ListContexts();
         if (!contexts.Exists(context => context.Registers?.Pc is not null))
         {
             throw new DspExcException("the input holds no registers, which a core needs; use dspexc show instead");
         }
 
         byte[] notes = BuildNotes(data, contexts);
-        List<Run> runs = MergeMemory(data, contexts);
+        List<Run> runs = ListRuns(data.MergeMemory(), contexts);
         if (runs.Count >= CoreFile.MaxSegments)
         {
             throw new DspExcException($"the memory is in {runs.Count} pieces, too many for a core; use dspexc show");
@@ -49,39 +49,8 @@ internal static class ElfCoreWriter
         }
     }
 
-    /// <summary>Each context once, and a handler before what it interrupted.</summary>
-    private static List<ThreadContext> ListContexts(CrashData data)
+    private static List<Run> ListRuns(SparseMemory merged, List<ThreadContext> contexts)
     {
-        List<ThreadContext> roots =
-        [
-            .. data.Crashes.Select(crash => crash.Context),
-            .. data.Threads,
-            .. data.Cores.Select(core => core.Context).OfType<ThreadContext>(),
-        ];
-        var seen = new HashSet<ThreadContext>(ReferenceEqualityComparer.Instance);
-        var contexts = new List<ThreadContext>();
-        foreach (ThreadContext root in roots)
-        {
-            for (ThreadContext? next = root; next is not null && seen.Add(next); next = next.Interrupted)
-            {
-                contexts.Add(next);
-            }
-        }
-
-        return contexts;
-    }
-
-    /// <summary>A core has one address space, so where copies differ the earlier thread's wins.</summary>
-    private static List<Run> MergeMemory(CrashData data, List<ThreadContext> contexts)
-    {
-        var merged = new SparseMemory();
-        IEnumerable<SparseMemory> memories =
-            contexts.Select(context => context.Memory).Concat(data.Regions.Select(region => region.Memory)).Distinct();
-        foreach (SparseMemory.Piece piece in memories.SelectMany(memory => memory.Pieces))
-        {
-            merged.Add(piece.Address, piece.Bytes);
-        }
-
         List<Run> runs = [];
         foreach (SparseMemory.Piece piece in merged.Pieces)
         {

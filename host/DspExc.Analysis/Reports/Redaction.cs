@@ -123,7 +123,7 @@ internal static partial class Redaction
         boot.Crash is { } crash ? boot with { Crash = Redact(crash, CodeTest([crash], hasSymbols: true)) } : boot;
 
     private static LogLine Redact(LogLine line) => new(
-        line.Seconds, line.Core, line.Level, line.Component, line.File, line.Line,
+        line.Timestamp, line.ClockHz, line.Core, line.Level, line.Component, line.File, line.Line,
         line.File is null ? "<redacted>" : $"<redacted, from {line.File}:{line.Line}>");
 
     private static List<string> Scrub(IEnumerable<string> texts) => [.. texts.Select(Scrub)];

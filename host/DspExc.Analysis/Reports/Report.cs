@@ -53,6 +53,10 @@ internal sealed record Report
 
     /// <inheritdoc cref="CrashData.History"/>
     public BootHistory? History { get; init; }
+
+    /// <summary>Those of the input, and then those of its crashes.</summary>
+    public IReadOnlyList<string> AllWarnings() =>
+        [.. Warnings, .. Crashes.SelectMany(crash => crash.Crash.Warnings).Distinct()];
 }
 
 internal sealed record ThreadReport

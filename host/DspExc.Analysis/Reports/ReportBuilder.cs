@@ -32,8 +32,11 @@ internal sealed class ReportBuilder
         _locks = new LockGraph(data, _elfMatches == false ? null : symbols);
     }
 
-    public static Report Build(CrashData data, ISymbols? symbols, ReportSettings settings) =>
-        new ReportBuilder(data, symbols, settings).Build();
+    public static Report Build(CrashData data, ISymbols? symbols, ReportSettings settings)
+    {
+        Report report = new ReportBuilder(data, symbols, settings).Build();
+        return settings.Redact ? Redaction.Apply(report) : report;
+    }
 
     private Report Build()
     {

@@ -29,4 +29,13 @@ internal sealed record ReportSettings
 
     /// <summary>Whether to annotate the words of each crashed stack.</summary>
     public bool Stack { get; init; }
+
+    /// <summary>Whether to leave out the DSP's data and the firmware's source.</summary>
+    public bool Redact { get; init; }
+
+    /// <summary>Whether the text is to show all that the report holds.</summary>
+    public bool ShowsEverything { get; init; }
+
+    public static ReportSettings For(bool everything) =>
+        everything ? new() { Stack = true, LogLines = int.MaxValue, ShowsEverything = true } : Default;
 }

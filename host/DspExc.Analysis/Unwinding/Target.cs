@@ -12,6 +12,10 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
 
     public ISymbols? Symbols => symbols;
 
+    /// <summary>All captured memory as one. Where the threads' copies differ, that of the primary crash wins.</summary>
+    public static Target OfWhole(CrashData data, ISymbols? symbols) =>
+        new(new ThreadContext { Memory = data.MergeMemory() }, [], symbols);
+
     public int Read(uint address, Span<byte> buffer)
     {
         int count = 0;

@@ -1,14 +1,13 @@
 using System.Text.Json;
-using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Unwinding;
-using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
-using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views;
 
-/// <summary>Writes a report as docs/schema/report.schema.json describes it. What is unknown is left out.</summary>
+/// <summary>
+/// Writes a report as docs/schema/report.schema.json describes it. What is unknown is left out. Each value that the
+/// public model has comes from there, so that the two cannot disagree.
+/// </summary>
 internal sealed class JsonReport(Utf8JsonWriter json)
 {
     public static void Write(Report report, Stream output) =>
@@ -19,24 +18,24 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Text("format", report.Format);
         Text("headline", report.Headline);
         Flag("complete", report.Complete);
-        Texts("warnings", [.. report.Warnings, .. report.Crashes.SelectMany(each => each.Crash.Warnings).Distinct()]);
+        Texts("warnings", report.AllWarnings());
         Texts("notes", report.Notes);
         Text("build_id", report.BuildId);
         Text("elf", report.ElfPath);
         Flag("elf_matches", report.ElfMatches);
         Text("captured_at", report.CapturedAt?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", null));
         Text("trigger", report.Trigger);
-        json.WriteObjects("crashes", report.Crashes, WriteCrash);
-        json.WriteObjects("threads", report.Threads, WriteThread);
+        json.WriteObjects("crashes", report.Crashes, crash => WriteCrash(new DspCrash(crash)));
+        json.WriteObjects("threads", report.Threads, thread => WriteThread(new DspThread(thread)));
         json.WriteObjects("cores", report.Cores, core =>
         {
             Number("core", core.Core);
             Text("status", core.Status.Word());
             Text("thread", core.Thread);
             Number("dropped_log_entries", core.DroppedLogEntries);
-            WriteBacktrace(core.Backtrace);
+            WriteBacktrace(DspFrame.Of(core.Backtrace), core.Backtrace.End);
         });
-        json.WriteObjects("locks", report.Locks, state =>
+        json.WriteObjects("locks", report.Locks.Select(state => new DspLock(state)), state =>
         {
             Text("name", state.Name);
             Address("address", state.Address);
@@ -56,7 +55,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Number("size", region.Size);
             Number("captured", region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length));
         });
-        json.WriteObjects("log", report.Log, WriteLogLine);
+        json.WriteObjects("log", report.Log, line => WriteLogLine(new DspLogLine(line)));
         json.WriteObjects("timeline", report.Timeline, moment =>
         {
             Text("event", moment.Kind.Word());
@@ -71,27 +70,28 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         }
     }
 
-    private void WriteCrash(CrashReport report)
+    private void WriteCrash(DspCrash model)
     {
+        CrashReport report = model.Report;
         Crash crash = report.Crash;
-        uint? pc = report.Pc ?? (crash.PcIsStale ? crash.FaultPc ?? crash.Context.Registers?.Pc : null);
-        Number("core", crash.Core);
-        Text("kind", crash.Kind.Word());
-        Text("cause", report.Cause);
-        Text("summary", report.Summary);
-        Text("component", report.Component);
-        Text("thread", report.Thread);
+        uint? pc = model.Pc ?? (crash.PcIsStale ? crash.FaultPc ?? crash.Context.Registers?.Pc : null);
+        Number("core", model.Core);
+        Text("kind", model.Kind);
+        Text("cause", model.Cause);
+        Text("summary", model.Summary);
+        Text("component", model.Component);
+        Text("thread", model.Thread);
         Seconds(report.Seconds);
         Number("exccause", crash.ExcCause);
         Text("exccause_name", report.CauseName);
         Address("pc", pc);
         Flag("pc_valid", pc is null ? null : !crash.PcIsStale);
         Address("excvaddr", crash.ExcVaddr);
-        Flag("excvaddr_valid", crash.ExcVaddr is null ? null : report.FaultAddress is not null);
-        Text("file", report.Panic?.File);
-        Number("line", report.Panic?.Line);
-        Text("condition", report.Panic?.Condition);
-        Text("message", report.Panic?.Message);
+        Flag("excvaddr_valid", crash.ExcVaddr is null ? null : model.FaultAddress is not null);
+        Text("file", model.File);
+        Number("line", model.Line);
+        Text("condition", model.Condition);
+        Text("message", model.Message);
         Number("code", report.Panic?.Code);
         Text("instruction", report.Instruction);
         if (report.BadRegister is { } bad)
@@ -103,10 +103,10 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         }
 
         Number("input_line", crash.InputLine);
-        Number("repeat_of", crash.RepeatOf);
+        Number("repeat_of", model.RepeatOf);
         Texts("warnings", crash.Warnings);
         Texts("notes", report.Notes);
-        WriteBacktrace(report.Backtrace);
+        WriteBacktrace(model.Frames, report.Backtrace.End);
         if (crash.RecordedFrames.Count > 0)
         {
             Texts("backtrace_pcs", [.. crash.RecordedFrames.Select(frame => $"0x{frame.PrintedPc:x8}")]);
@@ -115,9 +115,9 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Number("stack_words", crash.StackWords);
         Number("ar_words", crash.ArWords);
         json.WriteStartObject("registers");
-        foreach (RegisterValue register in report.Registers)
+        foreach ((string name, uint value) in model.Registers)
         {
-            Address(register.Name, register.Value);
+            Address(name, value);
         }
 
         json.WriteEndObject();
@@ -144,38 +144,38 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         json.WriteEndObject();
     }
 
-    private void WriteThread(ThreadReport thread)
+    private void WriteThread(DspThread thread)
     {
         Text("name", thread.Name);
         Number("core", thread.Core);
-        Text("state", thread.State.Word());
-        Flag("crashed", thread.Crashed);
-        Text("component", thread.Component);
+        Text("state", thread.State);
+        Flag("crashed", thread.HasCrashed);
+        Text("component", thread.Report.Component);
         Text("waits_for", thread.WaitsFor);
-        Number("stack_size", thread.Stack?.Size);
-        Number("stack_used", thread.Stack?.Current);
-        Number("stack_peak", thread.Stack?.Peak);
-        Text("note", thread.Note);
-        WriteBacktrace(thread.Backtrace);
+        Number("stack_size", thread.StackSize);
+        Number("stack_used", thread.StackUsed);
+        Number("stack_peak", thread.StackPeak);
+        Text("note", thread.Report.Note);
+        WriteBacktrace(thread.Frames, thread.Report.Backtrace.End);
     }
 
-    private void WriteBacktrace(Backtrace backtrace)
+    private void WriteBacktrace(IReadOnlyList<DspFrame> frames, string end)
     {
-        json.WriteObjects("frames", backtrace.Frames, frame =>
+        json.WriteObjects("frames", frames, frame =>
         {
             Address("pc", frame.Pc);
             Text("function", frame.Function);
             Text("file", frame.File);
             Number("line", frame.Line);
-            Flag("inlined", frame.Inlined);
-            Text("trust", frame.Trust.Word());
+            Flag("inlined", frame.IsInlined);
+            Text("trust", frame.Frame.Trust.Word());
             Address("sp", frame.Sp);
-            Text("interrupted", frame.Interrupted);
-            Text("source", frame.SourceText);
-            OptionalObjects("arguments", [.. frame.Variables.Where(variable => variable.IsArgument)], WriteVariable);
-            OptionalObjects("locals", [.. frame.Variables.Where(variable => !variable.IsArgument)], WriteVariable);
+            Text("interrupted", frame.Frame.Interrupted);
+            Text("source", frame.Frame.SourceText);
+            OptionalObjects("arguments", frame.Arguments, WriteVariable);
+            OptionalObjects("locals", frame.Locals, WriteVariable);
         });
-        Text("frames_end", backtrace.End);
+        Text("frames_end", end);
 
         // The writer holds everything until it is flushed.
         if (json.BytesPending > 1 << 16)
@@ -184,14 +184,14 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         }
     }
 
-    private void WriteVariable(Variable variable)
+    private void WriteVariable(DspVariable variable)
     {
         Text("name", variable.Name);
         Text("value", variable.Value);
         Text("missing", variable.Missing);
     }
 
-    private void WriteLogLine(LogLine line)
+    private void WriteLogLine(DspLogLine line)
     {
         Seconds(line.Seconds);
         Number("core", line.Core);

@@ -3,7 +3,6 @@ using DspExc.Analysis.Triage;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
 using DspExc.Cli.Triage;
-using DspExc.Symbols;
 using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Commands;
@@ -98,7 +97,13 @@ internal sealed class TriageCommand
         }
 
         var inputs = new InputFiles(roots);
-        var scanner = new CrashScanner(SymbolFinder(parsed, roots), parsed.GetValue(_redact));
+        var search = new SymbolSearch
+        {
+            Elf = parsed.GetValue(_elf),
+            Directories = parsed.GetValue(_symbols) ?? [],
+            MapsFiles = true,
+        };
+        var scanner = new CrashScanner(search.ForMany(roots), parsed.GetValue(_redact));
         using (var progress = new ProgressBar(terminal, inputs.Files.Count))
         {
             parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));
@@ -141,18 +146,6 @@ internal sealed class TriageCommand
         : parsed.GetValue(_html) is string page && ReportOptions.HoldsSomethingElse(page)
             ? $"--html would overwrite {page}, which is no page; give another name"
         : null;
-
-    private Func<string?, ISymbols?> SymbolFinder(ParseResult parsed, string[] roots)
-    {
-        ISymbols? named = parsed.GetValue(_elf) is string path ? ElfSymbols.Open(path) : null;
-        var given = new SymbolStore(parsed.GetValue(_symbols) ?? []);
-
-        // A store reads its directories at its first search, so this one costs nothing while the others answer.
-        var amongInputs = new SymbolStore(roots.Where(Directory.Exists)) { Files = roots.Where(File.Exists) };
-        return buildId => buildId is null || named?.Matches(buildId) == true
-            ? named
-            : given.Find(buildId) ?? amongInputs.Find(buildId) ?? (named?.BuildId is null ? named : null);
-    }
 
     private void Print(TriageResult result, ParseResult parsed, Terminal terminal)
     {

@@ -1,9 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using DspExc.Analysis;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Views;
-using DspExc.Analysis.Views.Html;
-using DspExc.Analysis.Views.Markdown;
 using DspExc.Cli.Shell;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
@@ -13,8 +11,6 @@ namespace DspExc.Cli.Options;
 /// <summary>The flags of every command that prints a report, and the printing.</summary>
 internal sealed class ReportOptions
 {
-    private const int PageLogLines = 5000;
-
     private readonly Option<bool> _json = new("--json") { Description = "Print the report as JSON" };
 
     private readonly Option<bool> _markdown = new("--markdown") { Description = "Print the report for a bug tracker" };
@@ -87,47 +83,28 @@ internal sealed class ReportOptions
                 : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
         }
 
-        bool everything = parsed.GetValue(_all);
-        var settings = new ReportSettings
+        ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Locals = parsed.GetValue(_locals),
             SourceMap = parsed.GetValue(_sourceMap) ?? [],
-            Stack = everything,
-            LogLines = everything ? int.MaxValue : ReportSettings.Default.LogLines,
+            Redact = parsed.GetValue(_redact),
         };
-        Report report = Build(settings);
-        terminal.Print(Write);
+        var explanation = new Explanation(data, symbols, settings);
+        ReportFormat format = parsed.GetValue(_json) ? ReportFormat.Json
+            : parsed.GetValue(_markdown) ? ReportFormat.Markdown
+            : ReportFormat.Text;
+        terminal.Print(() =>
+        {
+            terminal.Out.Flush();
+            explanation.Write(terminal.Output, format, terminal.Colour);
+        });
         if (parsed.GetValue(_html) is string path)
         {
-            using var page = new StreamWriter(path);
-            HtmlReport.Write(
-                Build(settings with { Stack = true, LogLines = Math.Max(settings.LogLines, PageLogLines) }), page);
+            using FileStream page = new(path, FileMode.Create, FileAccess.Write);
+            explanation.Write(page, ReportFormat.Html);
         }
 
-        return parsed.GetValue(_strict) && !report.Complete ? ExitCode.Incomplete : ExitCode.Success;
-
-        void Write()
-        {
-            if (parsed.GetValue(_json))
-            {
-                terminal.Out.Flush();
-                JsonReport.Write(report, terminal.Output);
-            }
-            else if (parsed.GetValue(_markdown))
-            {
-                MarkdownReport.Write(report, terminal.Out);
-            }
-            else
-            {
-                TextReport.Write(report, terminal.Out, terminal.Colour, everything);
-            }
-        }
-
-        Report Build(ReportSettings wanted)
-        {
-            Report whole = ReportBuilder.Build(data, symbols, wanted);
-            return parsed.GetValue(_redact) ? Redaction.Apply(whole) : whole;
-        }
+        return parsed.GetValue(_strict) && !explanation.IsComplete ? ExitCode.Incomplete : ExitCode.Success;
     }
 
     /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>

@@ -1,5 +1,3 @@
-using DspExc.Readers.Recorder;
-
 namespace DspExc.Readers.Model;
 
 /// <summary>The one crash model: everything that an input holds, whatever its format.</summary>
@@ -50,6 +48,42 @@ internal sealed class CrashData
 
     /// <summary>The device's boots, when the crash was found after a reset.</summary>
     public StoredBoots? History { get; set; }
+
+    /// <summary>Each context once, and a handler before what it interrupted.</summary>
+    public List<ThreadContext> ListContexts()
+    {
+        List<ThreadContext> roots =
+        [
+            .. Crashes.Select(crash => crash.Context),
+            .. Threads,
+            .. Cores.Select(core => core.Context).OfType<ThreadContext>(),
+        ];
+        var seen = new HashSet<ThreadContext>(ReferenceEqualityComparer.Instance);
+        var contexts = new List<ThreadContext>();
+        foreach (ThreadContext root in roots)
+        {
+            for (ThreadContext? next = root; next is not null && seen.Add(next); next = next.Interrupted)
+            {
+                contexts.Add(next);
+            }
+        }
+
+        return contexts;
+    }
+
+    /// <summary>One address space. Where copies differ, that of the earlier context wins.</summary>
+    public SparseMemory MergeMemory()
+    {
+        var merged = new SparseMemory();
+        IEnumerable<SparseMemory> memories =
+            ListContexts().Select(context => context.Memory).Concat(Regions.Select(region => region.Memory)).Distinct();
+        foreach (SparseMemory.Piece piece in memories.SelectMany(memory => memory.Pieces))
+        {
+            merged.Add(piece.Address, piece.Bytes);
+        }
+
+        return merged;
+    }
 
     public void MarkIncomplete(string warning)
     {

@@ -73,7 +73,7 @@ internal sealed class StringTable : ILogDictionary
         LogSite site = FindSite(
             record.Dropped != 0 ? DroppedKey : LogEvent.SiteKeyOf(record.FileId, record.Line, arguments.Length));
         return new LogLine(
-            (double)record.Timestamp / (clockHz is > 0 ? clockHz.Value : 1), record.Core, site.LevelName,
+            record.Timestamp, clockHz > 0 ? clockHz : null, record.Core, site.LevelName,
             ComponentName(record.Component), site.File, site.Line, site.Format.Format(arguments));
     }
 

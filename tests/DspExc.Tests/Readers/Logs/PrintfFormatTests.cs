@@ -70,7 +70,8 @@ public sealed class PrintfFormatTests
         var table = new StringTable(new SectionData(0, section), image);
 
         var line = table.Format(new LogRecord(1, 60, 0x50002, 1, 9, [0x1000, 0x1000]), clockHz: 40);
-        Assert.AreEqual(new(1.5, 1, "warning", "mixer.2", "a.c", 9, "speaker spe"), line);
+        Assert.AreEqual(new(60, 40, 1, "warning", "mixer.2", "a.c", 9, "speaker spe"), line);
+        Assert.AreEqual(1.5, line.Seconds);
         Assert.AreEqual("file 1 line 9: 0x00000007", table.Format(new LogRecord(1, 0, 0, 1, 9, [7]), 1).Message);
         Assert.AreEqual(("module6.1", null), (table.ComponentName(0x60001), table.ComponentName(0)));
 

@@ -1,0 +1,39 @@
+using System.Collections.ObjectModel;
+using DspExc.Analysis.Reports;
+using DspExc.Symbols.Loading;
+
+namespace DspExc.Analysis;
+
+/// <summary>The options of <c>dspexc show</c>. Each is named after its flag.</summary>
+public sealed class AnalysisOptions
+{
+    /// <summary>The firmware's ELF. It is refused when the input names another build.</summary>
+    public string? Elf { get; init; }
+
+    /// <summary>Whether to use <see cref="Elf"/> even if it is of another build.</summary>
+    public bool ForceElf { get; init; }
+
+    /// <summary>Directories in which to find the ELF by its build id.</summary>
+    public IReadOnlyList<string> SymbolDirectories { get; init; } = [];
+
+    /// <summary>Directories in which sources were built, each with the directory in which they lie now.</summary>
+    public IReadOnlyDictionary<string, string> SourceMap { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Whether to read each frame's local variables.</summary>
+    public bool Locals { get; init; }
+
+    /// <summary>Whether to keep the whole log, and to write every frame, every backtrace and raw memory.</summary>
+    public bool All { get; init; }
+
+    /// <summary>Whether to leave out memory, register and argument values, log messages and source.</summary>
+    public bool Redact { get; init; }
+
+    internal SymbolSearch Search => new() { Elf = Elf, Force = ForceElf, Directories = SymbolDirectories };
+
+    internal ReportSettings Settings => ReportSettings.For(All) with
+    {
+        Locals = Locals,
+        SourceMap = [.. SourceMap.OrderByDescending(pair => pair.Key.Length)],
+        Redact = Redact,
+    };
+}
