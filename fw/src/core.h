@@ -142,8 +142,5 @@ static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
  * the recorder. It returns only from a snapshot. */
 void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record *record);
 
-/* One round of waiting for the host, in which a crashed core also serves it. */
-void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round);
-
 #endif
 #endif

@@ -53,9 +53,6 @@ static inline void dspexc_fifo_publish(volatile struct dspexc_fifo *fifo, uint32
     fifo->write_ptr = head;
 }
 
-/* Whether a crashed core's next unit might have to wait for the host to make room. */
-bool dspexc_fifo_would_wait(const struct dspexc_core *core);
-
 /* Returns the next `head`. */
 uint32_t dspexc_fifo_put(volatile struct dspexc_fifo *fifo, uint32_t head, const uint32_t *words,
                          uint32_t count);

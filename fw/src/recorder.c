@@ -2,6 +2,8 @@
  * through the vector on a fresh stack, so all progress is kept in the state, and each stage is
  * counted before it is tried. */
 #include "fifo.h"
+#include "fifo_sink.h"
+#include "host_wait.h"
 #include "pass.h"
 #include "persist.h"
 #include "record.h"
@@ -34,68 +36,9 @@ enum stage {
     STAGE_PARK,
 };
 
-static __attribute__((noinline)) void read_clock(struct dspexc_core *core)
-{
-    if (!core->in_clock) {
-        core->in_clock = true;
-        uint64_t now = dspexc_port_timestamp();
-        core->time_low = (uint32_t)now;
-        core->time_high = (uint32_t)(now >> 32);
-        core->in_clock = false;
-    }
-}
-
-/* Acknowledges a request, and returns its command. */
-static uint32_t take_request(const struct dspexc_core *core, uint32_t request)
-{
-    uint32_t command = request & 0xFF;
-    core->control->ack = request;
-#if DSPEXC_HAVE_RESET
-    if (command == DSPEXC_COMMAND_RESET) {
-        dspexc_port_reset();
-    }
-#endif
-    return command;
-}
-
-/* What keeps going between the units of a stream and in every wait. A crashed master offers its
- * notification here, and so never waits for the uplink. */
-static void serve_host(struct dspexc_core *core)
-{
-    read_clock(core);
-    if (core->number == DSPEXC_MASTER_CORE && !dspexc_is_snapshot(core) && !core->in_notify) {
-        core->in_notify = true;
-        dspexc_ipc_poll();
-        core->in_notify = false;
-    }
-}
-
-void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
-{
-    serve_host(core);
-    if (!dspexc_is_snapshot(core)) {
-        uint32_t request = core->control->request;
-        if (request != core->control->ack && take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
-            core->replay = true;
-            return;
-        }
-    }
-    if (!core->in_wait) {
-        core->in_wait = true;
-#if DSPEXC_PERSIST
-        if (!dspexc_is_snapshot(core)) {
-            dspexc_persist_wait(core);
-        }
-#endif
-        dspexc_port_wait(round);
-        dspexc_arch_mask_interrupts();
-        core->in_wait = false;
-    }
-}
-
 static __attribute__((noinline)) void wait_between_units(struct dspexc_core *core, uint32_t round)
 {
-    dspexc_recorder_wait(core, round);
+    dspexc_wait_for_host(core, round);
 #if DSPEXC_PERSIST
     if (!core->in_service) {
         core->in_service = true;
@@ -188,7 +131,7 @@ static void park(struct dspexc_core *core)
 static void run_stage(struct dspexc_core *core, uint32_t stage)
 {
     if (stage == STAGE_TIME) {
-        read_clock(core);
+        dspexc_read_clock(core);
 #if DSPEXC_COPROCESSORS
     } else if (stage == STAGE_COPROCESSORS) {
         dspexc_coprocessors_save(core);
@@ -249,7 +192,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
         core->replay = core->in_clock = core->in_notify = core->in_wait = false;
         dspexc_record_begin(core);
         if (DSPEXC_REQUEST_LEVEL && core->entry.kind >= DSPEXC_KIND_HANG) {
-            uint32_t command = take_request(core, core->entry.request);
+            uint32_t command = dspexc_take_request(core, core->entry.request);
             if (command != DSPEXC_COMMAND_SNAPSHOT && command != DSPEXC_COMMAND_HALT) {
                 return;
             }
@@ -271,7 +214,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
                 wait_between_units(core, round);
             }
 #endif
-            serve_host(core);
+            dspexc_serve_host(core);
             dspexc_pass_advance(core);
         } else {
             uint32_t stage = core->stage++;

@@ -31,11 +31,6 @@ struct dspexc_sink {
     void (*commit)(struct dspexc_core *core);
 };
 
-extern const struct dspexc_sink dspexc_fifo_sink;
-
-/* The FIFO too, but it gives up instead of waiting once host.preview_room is used. */
-extern const struct dspexc_sink dspexc_preview_sink;
-
 /* Sends one unit. This and the others do nothing once the pass has been given up. */
 void dspexc_stream_unit(struct dspexc_core *core, uint32_t tag, uintptr_t address,
                         const volatile void *words, uint32_t count);

@@ -1,3 +1,4 @@
+#include "fifo_sink.h"
 #include "simulation.h"
 
 #include <sys/mman.h>
