@@ -11,19 +11,6 @@
 #define TRAP_MARK_REGISTER 9 /* the site, the code and the arguments follow it */
 #define WINDOW_HANDLERS_SIZE 0x180
 
-__attribute__((weak)) bool dspexc_port_readable(uintptr_t address, uint32_t size)
-{
-    (void)address;
-    (void)size;
-    return true;
-}
-
-__attribute__((weak)) void dspexc_port_write_back(const volatile void *address, size_t size)
-{
-    (void)address;
-    (void)size;
-}
-
 static uint32_t address_register(const struct dspexc_core *core, uint32_t number)
 {
     return core->record->ar[(4 * dspexc_record_window(core) + number) % DSPEXC_AR_COUNT];

@@ -6,19 +6,6 @@
 
 #define PS_RING 0xC0U
 
-__attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *context,
-                                                   uintptr_t sp, struct dspexc_system_call *call)
-{
-    (void)context;
-    (void)sp;
-    (void)call;
-    return false;
-}
-
-__attribute__((weak)) void dspexc_port_flush_tlb(void)
-{
-}
-
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
                              const struct dspexc_registers *saved)
 {

@@ -7,14 +7,6 @@
 #define MAX_NESTING 8
 #define MAX_LISTED 256
 
-__attribute__((weak)) bool dspexc_port_registers(const struct dspexc_context *context,
-                                                 struct dspexc_registers *registers)
-{
-    (void)context;
-    (void)registers;
-    return false;
-}
-
 static void add_registers(const struct dspexc_core *core, struct dspexc_context_unit *unit)
 {
     const struct dspexc_registers *saved = core->described.saved;
