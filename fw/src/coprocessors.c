@@ -1,5 +1,6 @@
 /* The registers of each enabled coprocessor, saved by the core's own macros. */
-#include "pass.h"
+#include "memory_range.h"
+#include "pass_sections.h"
 
 #if DSPEXC_COPROCESSORS
 
@@ -91,7 +92,7 @@ bool dspexc_section_coprocessors(struct dspexc_core *core, uint32_t index)
         payload[0] = index;
         payload[1] = saved[core->number].mask >> index & 1 ? sizes[index] : 0;
         dspexc_stream_unit(core, DSPEXC_TAG_COPROCESSOR, area, payload, 2);
-        dspexc_pass_send_memory(core, DSPEXC_TAG_MEMORY, area, area + payload[1]);
+        dspexc_range_queue(core, DSPEXC_TAG_MEMORY, area, area + payload[1]);
     }
     return index < COPROCESSORS;
 }

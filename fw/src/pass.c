@@ -1,5 +1,7 @@
 #include "pass.h"
-#include "system_call.h"
+#include "memory_range.h"
+#include "pass_sections.h"
+#include "stacks.h"
 #include "words.h"
 
 enum step {
@@ -34,37 +36,6 @@ void dspexc_pass_skip_header(struct dspexc_core *core)
     core->pass.sequence += 2; /* BEGIN and RECORD */
 }
 #endif
-
-void dspexc_pass_send_memory(struct dspexc_core *core, uint32_t tag, uintptr_t start, uintptr_t end)
-{
-    struct dspexc_range *range = &core->pass.range;
-    range->next = (uint32_t)start & ~3U;
-    range->end = (uint32_t)(end + 3) & ~3U;
-    range->tag = tag;
-    range->faults = 0;
-    range->is_guess = false;
-}
-
-/* Chunks are aligned, so an unreadable page costs no memory outside it. */
-static void send_chunk(struct dspexc_core *core)
-{
-    struct dspexc_range *range = &core->pass.range;
-    uintptr_t start = range->next;
-    uint32_t size =
-        core->pass.sink->chunk_bytes - (range->next & (core->pass.sink->chunk_bytes - 1));
-    if (size > range->end - range->next) {
-        size = range->end - range->next;
-    }
-    range->next += size;
-
-    if (dspexc_port_readable(start, size)) {
-        const volatile uint32_t *words = (const volatile uint32_t *)start;
-        /* Fault before the unit is begun: storage cannot take back what it was given. */
-        (void)words[0];
-        (void)words[size / 4 - 1];
-        dspexc_stream_unit(core, range->tag, start, words, size / 4);
-    }
-}
 
 static bool send_item(struct dspexc_core *core, uint32_t index)
 {
@@ -116,11 +87,11 @@ void dspexc_pass_advance(struct dspexc_core *core)
         pass->fault_pending = false;
         dspexc_stream_unit(core, DSPEXC_TAG_FAULT, 0, pass->payload, 4);
     } else if (pass->in_range) {
-        send_chunk(core);
+        dspexc_range_send_chunk(core);
 #if DSPEXC_USER_MODE
     } else if (pass->caller_pending) {
         pass->caller_pending = false;
-        dspexc_system_call_send(core);
+        dspexc_send_caller(core);
 #endif
     } else if (!send_item(core, pass->index++)) {
         next_step(pass);
@@ -161,16 +132,6 @@ void dspexc_pass_faulted(struct dspexc_core *core)
         /* When even the end cannot be sent, the sink itself is broken. */
         if (pass->step > STEP_END) {
             pass->sink = NULL;
-        }
-    }
-}
-
-void dspexc_copy_name(uint32_t to[DSPEXC_NAME_WORDS], const char *name)
-{
-    dspexc_fill_words(to, 0, DSPEXC_NAME_WORDS);
-    if (name && dspexc_port_readable((uintptr_t)name, 4 * DSPEXC_NAME_WORDS)) {
-        for (uint32_t i = 0; i < 4 * DSPEXC_NAME_WORDS && name[i]; i++) {
-            ((char *)to)[i] = name[i];
         }
     }
 }

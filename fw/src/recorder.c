@@ -5,6 +5,7 @@
 #include "fifo_sink.h"
 #include "host_wait.h"
 #include "pass.h"
+#include "pass_sections.h"
 #include "persist.h"
 #include "record.h"
 #include "rtos_panic.h"

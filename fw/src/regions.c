@@ -1,5 +1,7 @@
 /* Memory that the integrator wants in every dump. */
-#include "pass.h"
+#include "memory_range.h"
+#include "names.h"
+#include "pass_sections.h"
 
 #if DSPEXC_MAX_REGIONS
 
@@ -39,7 +41,7 @@ bool dspexc_section_regions(struct dspexc_core *core, uint32_t index)
     payload[0] = region->size;
     dspexc_copy_name(payload + 1, region->name);
     dspexc_stream_unit(core, DSPEXC_TAG_REGION, region->start, payload, 1 + DSPEXC_NAME_WORDS);
-    dspexc_pass_send_memory(core, DSPEXC_TAG_MEMORY, region->start, region->start + region->size);
+    dspexc_range_queue(core, DSPEXC_TAG_MEMORY, region->start, region->start + region->size);
     return true;
 }
 

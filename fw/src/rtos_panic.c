@@ -1,8 +1,9 @@
 /* An RTOS's own fatal errors. They travel in the fields of a panic: `site` is then a small number
  * that no item of the ELF has, and the arguments are the file, line, condition and text. */
 #include "rtos_panic.h"
-#include "pass.h"
+#include "memory_range.h"
 #include "record.h"
+#include "stream.h"
 
 #if DSPEXC_RTOS_PANICS
 
@@ -100,7 +101,7 @@ void dspexc_rtos_panic_send(struct dspexc_core *core, enum dspexc_panic_argument
     while (end - start < MAX_STRING_BYTES && dspexc_port_readable(end, 1) &&
            *(const volatile char *)end++) {
     }
-    dspexc_pass_send_memory(core, DSPEXC_TAG_MEMORY, start, end);
+    dspexc_range_queue(core, DSPEXC_TAG_MEMORY, start, end);
 }
 
 #endif

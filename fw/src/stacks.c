@@ -1,6 +1,8 @@
 /* Contexts and their stacks, first of all the one that was stopped. */
 #include "stacks.h"
 #include "contexts.h"
+#include "memory_range.h"
+#include "pass_sections.h"
 #include "record.h"
 #include "rtos_panic.h"
 #include "system_call.h"
@@ -31,7 +33,8 @@ static bool is_on_stack(uint32_t sp, uint32_t base, uint32_t size)
     return size && base - sp <= size;
 }
 
-void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
+/* Has a stack sent from just below SP towards its base, so that a cut loses the oldest frames. */
+static void send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
                        uint32_t size)
 {
     bool is_guess = !is_on_stack(sp, base, size);
@@ -40,10 +43,21 @@ void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint
     if (length > DSPEXC_MAX_STACK_BYTES) {
         length = DSPEXC_MAX_STACK_BYTES;
     }
-    dspexc_pass_send_memory(core, tag, start, start + length);
+    dspexc_range_queue(core, tag, start, start + length);
     /* The save area of a stack that is just full lies outside it. */
     core->pass.range.is_guess = is_guess || start < base - size;
 }
+
+#if DSPEXC_USER_MODE
+void dspexc_send_caller(struct dspexc_core *core)
+{
+    const struct dspexc_system_call *call = &core->system_call;
+    dspexc_stream_unit(core, DSPEXC_TAG_CALLER, (uintptr_t)core->pass.context, &call->caller,
+                       DSPEXC_WORDS_OF(call->caller));
+    send_stack(core, DSPEXC_TAG_MEMORY, call->caller.a[1], (uint32_t)call->stack_base,
+               call->stack_size);
+}
+#endif
 
 struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
                                                       enum dspexc_role role,
@@ -82,8 +96,8 @@ void dspexc_context_unit_send(struct dspexc_core *core)
     dspexc_copy_name(unit->name, described->name);
 
     if (DSPEXC_THREADS && unit->has_registers) {
-        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
-                          unit->stack_size);
+        send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
+                   unit->stack_size);
     }
     dspexc_stream_unit(core, DSPEXC_TAG_CONTEXT, (uintptr_t)core->pass.context, unit,
                        DSPEXC_WORDS_OF(*unit));
@@ -116,14 +130,13 @@ bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
             dspexc_context_unit_send(core);
         }
     } else if (index == ITEM_STACK) {
-        dspexc_send_stack(core, LOGE_TAG_BOSD, sp, base, size);
+        send_stack(core, LOGE_TAG_BOSD, sp, base, size);
 #if DSPEXC_USER_MODE
         core->pass.caller_pending = core->pass.in_system_call;
 #endif
     } else if (index == ITEM_REAL_STACK && !is_on_stack(sp, base, size)) {
         /* SP has overflowed or is wild, but the older frames are still where they belong. */
-        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base,
-                          size);
+        send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base, size);
 #if DSPEXC_RTOS_PANICS
     } else if (index == ITEM_TEXT) {
         dspexc_rtos_panic_send(core, DSPEXC_PANIC_TEXT);

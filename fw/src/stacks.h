@@ -2,7 +2,7 @@
 #ifndef DSPEXC_STACKS_H
 #define DSPEXC_STACKS_H
 
-#include "pass.h"
+#include "names.h"
 
 enum dspexc_role {
     DSPEXC_ROLE_RECORDING = 1,
@@ -30,8 +30,7 @@ struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
 /* Completes the unit and sends it, and then the context's stack if the unit has registers. */
 void dspexc_context_unit_send(struct dspexc_core *core);
 
-/* Has a stack sent from just below SP towards its base, so that a cut loses the oldest frames. */
-void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
-                       uint32_t size);
+/* For a thread in a system call: sends the caller's registers, and has its stack sent. */
+void dspexc_send_caller(struct dspexc_core *core);
 
 #endif

@@ -1,6 +1,5 @@
 #include "system_call.h"
 #include "record.h"
-#include "stacks.h"
 
 #if DSPEXC_USER_MODE
 
@@ -25,15 +24,6 @@ void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_conte
     call->stack_base = own_base;
     call->stack_size = own_size;
     core->pass.in_system_call = true;
-}
-
-void dspexc_system_call_send(struct dspexc_core *core)
-{
-    const struct dspexc_system_call *call = &core->system_call;
-    dspexc_stream_unit(core, DSPEXC_TAG_CALLER, (uintptr_t)core->pass.context, &call->caller,
-                       DSPEXC_WORDS_OF(call->caller));
-    dspexc_send_stack(core, DSPEXC_TAG_MEMORY, call->caller.a[1], (uint32_t)call->stack_base,
-                      call->stack_size);
 }
 
 #endif

@@ -9,7 +9,4 @@
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
                              const struct dspexc_registers *saved);
 
-/* Sends the caller's registers, and has its stack sent. */
-void dspexc_system_call_send(struct dspexc_core *core);
-
 #endif

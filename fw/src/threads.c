@@ -1,4 +1,5 @@
 /* The contexts that were interrupted, and every thread and lock that the RTOS lists. */
+#include "pass_sections.h"
 #include "record.h"
 #include "stacks.h"
 
