@@ -1,7 +1,7 @@
 #include "record.h"
 #include "contexts.h"
 #include "crc32.h"
-#include "rtos_panic.h"
+#include "saved_frame.h"
 #include "system_call.h"
 #include "words.h"
 
@@ -63,7 +63,7 @@ void dspexc_record_add_context(struct dspexc_core *core)
     core->extension.context = (uint32_t)(uintptr_t)context;
     if (dspexc_context_read(context, &core->described)) {
 #if DSPEXC_USER_MODE
-        dspexc_system_call_find(core, context, NULL);
+        dspexc_system_call_find(core, context, core->extension.ps, dspexc_record_sp(core));
 #endif
         core->record->exec_ctx = core->described.component;
         core->record->stack_base = core->extension.stack_base =

@@ -8,7 +8,7 @@
 #include "pass_sections.h"
 #include "persist.h"
 #include "record.h"
-#include "rtos_panic.h"
+#include "saved_frame.h"
 #include "unattended.h"
 
 /* With no host, the log keeps this much of the FIFO, and the preview gets the rest. */

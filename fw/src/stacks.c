@@ -2,15 +2,16 @@
 #include "stacks.h"
 #include "contexts.h"
 #include "memory_range.h"
+#include "panic_site.h"
 #include "pass_sections.h"
 #include "record.h"
-#include "rtos_panic.h"
 #include "system_call.h"
 #include "words.h"
 
 /* The caller's a0 to a3 are spilled to the 16 bytes below SP. */
 #define BELOW_SP 16U
 #define NOT_PAINTED 0xFFFFFFFFU
+#define MAX_STRING_BYTES 256U
 
 DSPEXC_REQUIRE(a_context_unit_is_the_largest_payload,
                sizeof(struct dspexc_context_unit) == sizeof(((struct dspexc_pass *)0)->payload));
@@ -82,10 +83,13 @@ void dspexc_context_unit_send(struct dspexc_core *core)
     const struct dspexc_context *described = &core->described;
 
 #if DSPEXC_USER_MODE
-    if (unit->has_registers || core->pass.context == dspexc_record_context(core)) {
-        dspexc_system_call_find(core, core->pass.context,
-                                unit->has_registers ? &unit->registers : NULL);
-        core->pass.caller_pending = unit->has_registers && core->pass.in_system_call;
+    if (unit->has_registers) {
+        dspexc_system_call_find(core, core->pass.context, unit->registers.ps, unit->registers.a[1]);
+        core->pass.caller_pending = core->pass.in_system_call;
+    } else if (core->pass.context == dspexc_record_context(core)) {
+        dspexc_system_call_find(core, core->pass.context, core->extension.ps,
+                                dspexc_record_sp(core));
+        core->pass.caller_pending = false;
     }
 #endif
     unit->component = described->component;
@@ -103,7 +107,24 @@ void dspexc_context_unit_send(struct dspexc_core *core)
                        DSPEXC_WORDS_OF(*unit));
 }
 
-/* Of an RTOS's strings only the text goes before the stack: the ELF has the other two as well. */
+#if DSPEXC_RTOS_PANICS
+/* If the crash is an RTOS's panic, has one of its strings sent: it may be nowhere but in RAM. */
+static void send_panic_string(struct dspexc_core *core, enum dspexc_panic_argument string)
+{
+    uintptr_t start = core->extension.args[string];
+    if (!dspexc_panic_site_reason(core->extension.site) || !start) {
+        return;
+    }
+    uintptr_t end = start;
+    while (end - start < MAX_STRING_BYTES && dspexc_port_readable(end, 1) &&
+           *(const volatile char *)end++) {
+    }
+    dspexc_range_queue(core, DSPEXC_TAG_MEMORY, start, end);
+}
+#endif
+
+/* A panic's text goes before the stack. Its file and condition go after, as the ELF has them too.
+ */
 enum stack_item {
     ITEM_CONTEXT,
 #if DSPEXC_RTOS_PANICS
@@ -139,11 +160,11 @@ bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
         send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base, size);
 #if DSPEXC_RTOS_PANICS
     } else if (index == ITEM_TEXT) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_TEXT);
+        send_panic_string(core, DSPEXC_PANIC_TEXT);
     } else if (index == ITEM_FILE) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_FILE);
+        send_panic_string(core, DSPEXC_PANIC_FILE);
     } else if (index == ITEM_CONDITION) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_CONDITION);
+        send_panic_string(core, DSPEXC_PANIC_CONDITION);
 #endif
     }
     return index < STACK_ITEMS;

@@ -1,16 +1,13 @@
 #include "system_call.h"
-#include "record.h"
 
 #if DSPEXC_USER_MODE
 
 #define PS_RING 0xC0U
 
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
-                             const struct dspexc_registers *saved)
+                             uint32_t ps, uint32_t sp)
 {
     struct dspexc_system_call *call = &core->system_call;
-    uint32_t ps = saved ? saved->ps : core->extension.ps;
-    uint32_t sp = saved ? saved->a[1] : dspexc_record_sp(core);
     core->pass.in_system_call = false;
     if (ps & PS_RING || !dspexc_port_system_call(context, sp, call)) {
         return;

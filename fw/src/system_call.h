@@ -5,8 +5,8 @@
 #include "core.h"
 
 /* If `context` is in a system call, gives core->described the bounds of the kernel's stack, and
- * sets pass.in_system_call. `saved` is NULL for the code that the recorder has stopped. */
+ * sets pass.in_system_call. `ps` and `sp` are the context's own. */
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
-                             const struct dspexc_registers *saved);
+                             uint32_t ps, uint32_t sp);
 
 #endif

@@ -7,7 +7,7 @@
 #include <zephyr/fatal.h>
 
 #include "dspexc/port.h"
-#include "rtos_panic.h"
+#include "panic_site.h"
 
 /* Zephyr takes the stack pointer from where the frame lies, so it goes right below the crash's.
  * Returns NULL when that is not on the stack. */
@@ -53,7 +53,7 @@ static unsigned int reason_of(const volatile struct dspexc_extension *extension)
         extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION) {
         return K_ERR_CPU_EXCEPTION;
     }
-    switch (dspexc_rtos_panic_reason(extension->site)) {
+    switch (dspexc_panic_site_reason(extension->site)) {
     case DSPEXC_REASON_OOPS:
         return K_ERR_KERNEL_OOPS;
     case DSPEXC_REASON_STACK_CHECK:
