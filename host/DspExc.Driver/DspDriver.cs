@@ -22,10 +22,10 @@ public sealed class DspDriver : IDspDriver
     private Task _background = Task.CompletedTask;
     private int _cores;
 
-    private DspDriver(IDspLink link, bool ownsLink, DspDriverOptions options)
+    private DspDriver(IDspLink link, bool ownsLink, DspDriverOptions options, WindowHooks? hooks)
     {
         (_ownedLink, _options) = (ownsLink ? link : null, options);
-        _supervisor = new(new GuardedLink(link, options.Events), options, _failures.Add)
+        _supervisor = new(new GuardedLink(link, options.Events), options, _failures.Add, hooks)
         {
             NewBoot = layout =>
             {
@@ -56,12 +56,9 @@ public sealed class DspDriver : IDspDriver
     /// <param name="cancellationToken">Cancels opening.</param>
     /// <returns>The running driver.</returns>
     /// <exception cref="DspExcException">The device cannot be opened, or its window has no descriptor.</exception>
-    public static async Task<DspDriver> OpenAsync(
-        string device, DspDriverOptions? options = null, CancellationToken cancellationToken = default)
-    {
-        IDspLink link = await DspLink.OpenAsync(device, cancellationToken).ConfigureAwait(false);
-        return await StartAsync(link, ownsLink: true, options, cancellationToken).ConfigureAwait(false);
-    }
+    public static Task<DspDriver> OpenAsync(
+        string device, DspDriverOptions? options = null, CancellationToken cancellationToken = default) =>
+        OpenAsync(device, options, hooks: null, cancellationToken);
 
     /// <summary>Attaches to a DSP, which may have crashed already.</summary>
     /// <param name="link">
@@ -78,7 +75,8 @@ public sealed class DspDriver : IDspDriver
         IDspLink link, DspDriverOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(link);
-        return await StartAsync(link, options?.LeaveLinkOpen != true, options, cancellationToken).ConfigureAwait(false);
+        return await StartAsync(link, options?.LeaveLinkOpen != true, options, hooks: null, cancellationToken)
+            .ConfigureAwait(false);
     }
 
     /// <inheritdoc/>
@@ -142,12 +140,19 @@ public sealed class DspDriver : IDspDriver
     /// <returns>A task that ends when the driver touches the link no more.</returns>
     public ValueTask DisposeAsync() => new(_disposal.Value);
 
+    internal static async Task<DspDriver> OpenAsync(
+        string device, DspDriverOptions? options, WindowHooks? hooks, CancellationToken cancellationToken)
+    {
+        IDspLink link = await DspLink.OpenAsync(device, cancellationToken).ConfigureAwait(false);
+        return await StartAsync(link, ownsLink: true, options, hooks, cancellationToken).ConfigureAwait(false);
+    }
+
     private static async Task<DspDriver> StartAsync(
-        IDspLink link, bool ownsLink, DspDriverOptions? options, CancellationToken cancellationToken)
+        IDspLink link, bool ownsLink, DspDriverOptions? options, WindowHooks? hooks, CancellationToken cancellationToken)
     {
         try
         {
-            var driver = new DspDriver(link, ownsLink, (options ?? new()).ValidCopy());
+            var driver = new DspDriver(link, ownsLink, (options ?? new()).ValidCopy(), hooks);
             await driver._supervisor.AttachAsync(cancellationToken).ConfigureAwait(false);
             if (driver._options.PollInBackground)
             {

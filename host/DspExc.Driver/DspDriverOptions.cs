@@ -1,6 +1,5 @@
 using System.Diagnostics.Metrics;
 using DspExc.Driver.Diagnostics;
-using DspExc.Driver.Monitoring;
 using Microsoft.Extensions.Logging;
 
 namespace DspExc.Driver;
@@ -73,18 +72,10 @@ public sealed class DspDriverOptions
     /// <summary>The clock behind every wait.</summary>
     public TimeProvider TimeProvider { get; set; } = TimeProvider.System;
 
-    internal DriverEvents Events => _events ??= new(this);
+    internal DriverEvents Events => _events ??= new(Logger, MeterFactory, LogReceived);
 
     /// <summary>Where an endless stream is cut.</summary>
     internal long MaxDumpBytes { get; set; } = 64 << 20;
-
-    /// <summary>Runs once for each boot of the DSP, before its first poll, with the window to itself.</summary>
-    internal Func<DspWindow, CancellationToken, Task>? Attached { get; set; }
-
-    /// <summary>
-    /// Runs when the dump of a failure is safe on disk, before any restart, with the window to itself.
-    /// </summary>
-    internal Func<DspWindow, DspDump, Task>? Saved { get; set; }
 
     /// <summary>
     /// How long a core that did not crash may stay silent, so that it cannot hold up a dump for long.
@@ -112,7 +103,7 @@ public sealed class DspDriverOptions
         ArgumentOutOfRangeException.ThrowIfLessThan(RestartPause, TimeSpan.Zero);
         ArgumentOutOfRangeException.ThrowIfNegative(MaxDiskBytes ?? 0, nameof(MaxDiskBytes));
         var copy = (DspDriverOptions)MemberwiseClone();
-        copy._events = new(copy);
+        copy._events = new(Logger, MeterFactory, LogReceived);
         return copy;
     }
 }

@@ -12,7 +12,9 @@ namespace DspExc.Driver;
 /// <param name="link">The device.</param>
 /// <param name="options">The limits.</param>
 /// <param name="failed">Gets each dump in which a core has failed.</param>
-internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action<DspDump> failed)
+/// <param name="hooks">Get the window at an attach and after such a dump.</param>
+internal sealed class Supervisor(
+    IDspLink link, DspDriverOptions options, Action<DspDump> failed, WindowHooks? hooks = null)
 {
     private readonly Restarter _restarter = new(options);
     private BootMonitor? _boot;
@@ -56,7 +58,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
         }
 
         StartBoot(window, afterRestart: _boot is not null);
-        if (options.Attached is { } attached)
+        if (hooks?.Attached is { } attached)
         {
             await attached(window, cancellationToken).ConfigureAwait(false);
         }
@@ -364,7 +366,7 @@ internal sealed class Supervisor(IDspLink link, DspDriverOptions options, Action
             }
 
             failed(dump);
-            await (options.Saved?.Invoke(Boot.Window, dump) ?? Task.CompletedTask).ConfigureAwait(false);
+            await (hooks?.Saved?.Invoke(Boot.Window, dump) ?? Task.CompletedTask).ConfigureAwait(false);
         }
 
         return dump;

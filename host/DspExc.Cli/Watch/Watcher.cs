@@ -30,11 +30,11 @@ internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findS
         using var announcing = new SemaphoreSlim(1);
         int dumps = 0;
         var stored = new StoredCrashWatcher(output.Messages, new(options, CountAsync));
-        (options.Attached, options.Saved) = (AttachedAsync, stored.SavedAsync);
+        var hooks = new WindowHooks { Attached = AttachedAsync, Saved = stored.SavedAsync };
         DspDriver? driver = null;
         try
         {
-            driver = await DspDriver.OpenAsync(device, options, cancellationToken);
+            driver = await DspDriver.OpenAsync(device, options, hooks, cancellationToken);
             while (await CountAsync(await driver.WaitForCrashAsync(stop.Token)))
             {
                 stop.Token.ThrowIfCancellationRequested();

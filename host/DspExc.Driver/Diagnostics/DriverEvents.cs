@@ -1,3 +1,4 @@
+using System.Diagnostics.Metrics;
 using DspExc.Driver.Logs;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
@@ -12,17 +13,17 @@ namespace DspExc.Driver.Diagnostics;
 /// </summary>
 internal sealed class DriverEvents
 {
-    private readonly DspDriverOptions _options;
+    private readonly Action<DspLogEntry>? _logReceived;
     private readonly ILogger _logger;
     private readonly DriverMeter _meter;
     private volatile bool _isLinkDown, _isWatchFailing;
     private volatile Exception? _lastError;
     private string? _lastSurvived;
 
-    public DriverEvents(DspDriverOptions options)
+    public DriverEvents(ILogger? logger, IMeterFactory? meterFactory, Action<DspLogEntry>? logReceived)
     {
-        (_options, _logger) = (options, options.Logger ?? NullLogger.Instance);
-        _meter = DriverMeter.From(options.MeterFactory);
+        (_logReceived, _logger) = (logReceived, logger ?? NullLogger.Instance);
+        _meter = DriverMeter.From(meterFactory);
         Log = new(count => CountDropped(count, "consumer"));
     }
 
@@ -44,7 +45,7 @@ internal sealed class DriverEvents
 
         try
         {
-            _options.LogReceived?.Invoke(DspLogEntry.From(core, item));
+            _logReceived?.Invoke(DspLogEntry.From(core, item));
         }
         catch (Exception failure)
         {

@@ -52,8 +52,7 @@ public sealed class SupervisorTests
     {
         await using FrozenDsp dsp = await FrozenDsp.HealthyAsync();
         int boots = 0;
-        dsp.Options.Attached = (_, _) => Task.FromResult(++boots);
-        Supervisor supervisor = await AttachAsync(dsp);
+        Supervisor supervisor = await AttachAsync(dsp, new() { Attached = (_, _) => Task.FromResult(++boots) });
 
         dsp.Control(core, CoreMonitor.HeartbeatWord) = dsp.Control(core, CoreMonitor.PollsWord) = 0;
         dsp.Act = () => dsp.Tick(off: core);
@@ -239,9 +238,9 @@ public sealed class SupervisorTests
         }
     }
 
-    private async Task<Supervisor> AttachAsync(FrozenDsp dsp)
+    private async Task<Supervisor> AttachAsync(FrozenDsp dsp, WindowHooks? hooks = null)
     {
-        var supervisor = new Supervisor(dsp, dsp.Options, _failures.Add);
+        var supervisor = new Supervisor(dsp, dsp.Options, _failures.Add, hooks);
         await supervisor.AttachAsync(default);
         await supervisor.WatchOnceAsync(default);
         return supervisor;
