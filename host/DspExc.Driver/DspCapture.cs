@@ -1,4 +1,5 @@
 using DspExc.Driver.Capture;
+using DspExc.Driver.Links;
 using DspExc.Driver.Monitoring;
 
 namespace DspExc.Driver;

@@ -1,4 +1,6 @@
 using System.IO.Pipelines;
+using DspExc.Driver.Links;
+using DspExc.Driver.Supervision;
 
 namespace DspExc.Driver;
 

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using DspExc.Driver;
+using DspExc.Driver.Links;
 
 namespace DspExc.Cli.Watch;
 

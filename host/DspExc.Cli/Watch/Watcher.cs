@@ -4,6 +4,7 @@ using DspExc.Analysis.Reports;
 using DspExc.Analysis.Symbols;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Supervision;
 
 namespace DspExc.Cli.Watch;
 

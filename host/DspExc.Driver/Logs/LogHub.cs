@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using System.Runtime.CompilerServices;
-using DspExc.Driver.Monitoring;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
 

@@ -1,3 +1,4 @@
+using DspExc.Driver.Logs;
 using DspExc.Formats.Streams;
 using DspExc.Formats.Window;
 

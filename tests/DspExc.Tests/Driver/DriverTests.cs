@@ -4,6 +4,7 @@ using DspExc.Cli.Demo;
 using DspExc.Driver;
 using DspExc.Driver.Capture;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Supervision;
 using DspExc.Formats.Streams;
 
 namespace DspExc.Tests.Driver;

@@ -1,6 +1,7 @@
 using DspExc.Analysis.Dumps;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Supervision;
 
 namespace DspExc.Tests.Driver;
 

@@ -1,6 +1,7 @@
 using DspExc.Analysis.Model;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
+using DspExc.Driver.Supervision;
 using DspExc.Tests.Driver;
 
 namespace DspExc.Tests.Embedding;

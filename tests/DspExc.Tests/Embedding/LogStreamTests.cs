@@ -2,6 +2,7 @@ using System.IO.Pipelines;
 using System.Runtime.InteropServices;
 using DspExc.Driver;
 using DspExc.Driver.Logs;
+using DspExc.Driver.Supervision;
 using DspExc.Formats.Streams;
 using DspExc.Tests.Driver;
 

@@ -1,4 +1,4 @@
-namespace DspExc.Driver;
+namespace DspExc.Driver.Links;
 
 internal static class ProgramPath
 {

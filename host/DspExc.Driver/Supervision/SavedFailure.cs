@@ -1,6 +1,6 @@
 using DspExc.Driver.Monitoring;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Supervision;
 
 /// <summary>The failure of the boot in hand.</summary>
 /// <param name="Dump">Its latest dump.</param>

@@ -1,6 +1,6 @@
 using DspExc.Driver.Monitoring;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Supervision;
 
 /// <summary>Lets <c>watch</c> use the window at moments when the driver does not.</summary>
 internal sealed class WindowHooks

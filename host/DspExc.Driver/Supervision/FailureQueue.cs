@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Supervision;
 
 /// <summary>What <see cref="DspDriver.WaitForCrashAsync"/> has yet to give. One thread at a time adds to it.</summary>
 internal sealed class FailureQueue

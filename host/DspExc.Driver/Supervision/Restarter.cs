@@ -1,6 +1,6 @@
 using DspExc.Driver.Monitoring;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Supervision;
 
 /// <summary>Restarts the DSP, more slowly each time, and not for ever.</summary>
 internal sealed class Restarter(DspDriverOptions options)

@@ -1,4 +1,4 @@
-namespace DspExc.Driver.Monitoring;
+namespace DspExc.Driver.Logs;
 
 /// <summary>A core's latest log entries, kept for the dump of a crash that has not happened yet.</summary>
 internal sealed class LogTail

@@ -1,6 +1,6 @@
 using DspExc.Driver.Diagnostics;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Links;
 
 /// <summary>Makes whatever a user's link throws a <see cref="DspLinkException"/>, which the driver tries again.</summary>
 /// <param name="link">The user's, which this never disposes.</param>

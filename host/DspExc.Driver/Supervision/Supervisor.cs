@@ -4,7 +4,7 @@ using DspExc.Driver.Storage;
 using DspExc.Formats.DumpFiles;
 using DspExc.Formats.Window;
 
-namespace DspExc.Driver;
+namespace DspExc.Driver.Supervision;
 
 /// <summary>
 /// Decides when to capture and when to restart, from one boot to the next. It serves one call at a time.
