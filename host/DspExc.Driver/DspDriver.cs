@@ -27,14 +27,11 @@ public sealed class DspDriver : IDspDriver
     private DspDriver(IDspLink link, bool ownsLink, DspDriverOptions options, WindowHooks? hooks)
     {
         (_ownedLink, _options) = (ownsLink ? link : null, options);
-        _supervisor = new(new GuardedLink(link, options.Events), options, _failures.Add, hooks)
+        _supervisor = new(new GuardedLink(link, options.Events), options, _failures.Add, hooks, newBoot: layout =>
         {
-            NewBoot = layout =>
-            {
-                _cores = layout.Cores;
-                _failures.DropKnown();
-            },
-        };
+            _cores = layout.Cores;
+            _failures.DropKnown();
+        });
         _disposal = new(StopAsync);
     }
 
