@@ -23,10 +23,10 @@ internal sealed class CoreCapture
     private readonly DspDriverOptions _options;
     private readonly TimeSpan _start;
     private readonly bool _seesFirstPass;
-    private int _replays, _snapshots;
+    private int _replayRequests, _snapshotRequests;
     private long _beatsBefore, _pollsAtProgress;
     private TimeSpan _lastProgress;
-    private bool _halted;
+    private bool _wasToldToHalt;
 
     public CoreCapture(CoreMonitor core, BootMonitor boot, DspDriverOptions options)
     {
@@ -41,11 +41,11 @@ internal sealed class CoreCapture
     /// <summary>The kind in the core's record, once that is whole.</summary>
     public RecordKind Kind { get; set; }
 
-    public int Replays => _replays;
+    public int Replays => _replayRequests;
 
     /// <summary>What has become of the core, as far as can be told now.</summary>
     public DspCoreStatus Status =>
-        Kind == RecordKind.Hang || (Kind == RecordKind.None && _halted) ? DspCoreStatus.Hung
+        Kind == RecordKind.Hang || (Kind == RecordKind.None && _wasToldToHalt) ? DspCoreStatus.Hung
         : Core.HasCrashed ? DspCoreStatus.Crashed
         : Core.Health.IsHung ? DspCoreStatus.Hung
         : Core.Health.Beats > _beatsBefore || Core.Passes.HasWholeSnapshot ? DspCoreStatus.Running
@@ -59,16 +59,21 @@ internal sealed class CoreCapture
         ? Core.IsDrained
         : Core.Passes.HasWholeCrash || (_seesFirstPass && Core.IsDrained && Core.Passes.State == PassState.None);
 
-    /// <summary>A large FIFO holds all of a dump. The time tells it from a snapshot that has lost its start.</summary>
+    /// <summary>
+    /// In a large FIFO the preview is the whole dump. An old snapshot that has lost its start looks the same, but ended
+    /// before the crash.
+    /// </summary>
     private bool HasWholePreview =>
         _boot.Layout.MovesReadPointer && Kind != RecordKind.None && Core.Passes.WholePreviewTime >= Core.CrashedAt;
+
+    private bool HasAskedForSnapshot => _snapshotRequests > 0;
 
     private TimeSpan Elapsed => _boot.Clock.Now - _start;
 
     private TimeSpan Quiet => _boot.Clock.Now - (Core.LastProgress > _start ? Core.LastProgress : _start);
 
     /// <summary>A core that is off is not worth the whole wait.</summary>
-    private bool IsSilent => Elapsed >= _options.Moment
+    private bool IsSilent => Elapsed >= _options.BriefWait
         && (Core.Health.IsUnresponsive || (Core.Health.IsObservable && !Core.Health.IsOn));
 
     /// <summary>The core may still be waiting for a host to take its log, and writes its preview only then.</summary>
@@ -87,24 +92,24 @@ internal sealed class CoreCapture
         : Core.State == RecordState.Started ? "stopped in STARTED, before its record was whole"
         : Core.State == RecordState.DataDump ? "stopped in DATA_DUMP, before the end of its stream"
         : Core.HasPendingRequest ? "did not answer the request to send its stream again"
-        : $"sent no whole stream in {_replays} replays");
+        : $"sent no whole stream in {_replayRequests} replays");
 
     private async ValueTask<bool> StepCrashedAsync()
     {
         if (HasWholeCrash || !_boot.CanWrite)
         {
-            return HasWholeCrash || Quiet >= (OwesPreview ? _options.SilenceTimeout : _options.Moment);
+            return HasWholeCrash || Quiet >= (OwesPreview ? _options.SilenceTimeout : _options.BriefWait);
         }
 
         if (Core.IsDrained && !Core.HasPendingRequest)
         {
             // rec_state stays COMPLETE through a replay, so only the stream and its pauses tell how one stands.
             TimeSpan pause = Core.Passes.State == PassState.Arriving ? _options.AnswerTimeout
-                : _replays > 0 ? _options.Moment
+                : _replayRequests > 0 ? _options.BriefWait
                 : TimeSpan.Zero;
-            if (Quiet >= pause && _replays < MaxAttempts)
+            if (Quiet >= pause && _replayRequests < MaxAttempts)
             {
-                _replays++;
+                _replayRequests++;
                 await Core.RequestAsync(CoreCommand.Replay).ConfigureAwait(false);
             }
             else if (Quiet >= pause && Core.Passes.State == PassState.Broken)
@@ -118,14 +123,14 @@ internal sealed class CoreCapture
 
     private async ValueTask<bool> StepRunningAsync(Demand demand)
     {
-        if (_halted)
+        if (_wasToldToHalt)
         {
             return !_boot.CanWrite || Quiet >= _options.AnswerTimeout;
         }
 
         if (Core.Health.IsHung && demand == Demand.SnapshotOrHalt)
         {
-            _halted = true;
+            _wasToldToHalt = true;
             await Core.RequestAsync(CoreCommand.Halt).ConfigureAwait(false);
             return false;
         }
@@ -142,7 +147,7 @@ internal sealed class CoreCapture
 
     private async ValueTask<bool> AwaitsSnapshotAsync()
     {
-        if (_snapshots > 0 && Core.Passes.HasWholeSnapshot)
+        if (HasAskedForSnapshot && Core.Passes.HasWholeSnapshot)
         {
             return false;
         }
@@ -153,20 +158,21 @@ internal sealed class CoreCapture
         }
 
         // A core does not poll while it streams, so one that polls again has ended its snapshot or given it up.
-        bool over =
+        bool hasEnded =
             !Core.HasPendingRequest && (Core.Health.Polls > _pollsAtProgress + 2 || Quiet >= _options.AnswerTimeout);
-        if (_snapshots == 0 || (over && _snapshots < MaxAttempts))
+        if (!HasAskedForSnapshot || (hasEnded && _snapshotRequests < MaxAttempts))
         {
-            if (_snapshots++ == 0)
+            if (!HasAskedForSnapshot)
             {
                 // What the FIFO held until now may be a snapshot that an earlier host asked for.
                 Core.Passes = new();
             }
 
+            _snapshotRequests++;
             await Core.RequestAsync(CoreCommand.Snapshot).ConfigureAwait(false);
             return true;
         }
 
-        return !over && !IsSilent && Quiet < _options.AnswerTimeout;
+        return !hasEnded && !IsSilent && Quiet < _options.AnswerTimeout;
     }
 }

@@ -213,7 +213,8 @@ internal sealed class DumpCapture
         {
             Report(core.DescribeLoss());
 
-            // Another host may have taken everything. The ring would repeat any entry that this one has saved.
+            // Another host may have drained the FIFO, but its bytes still lie in the ring. That is read only when this
+            // host has saved no entry, which it would repeat, or when the pointers are wild.
             bool foundNothing = !_boot.CanWrite && core.Core.Tail.IsEmpty;
             if (core.Core.Passes.State == PassState.None && (core.Core.Fifo.IsWild || foundNothing))
             {

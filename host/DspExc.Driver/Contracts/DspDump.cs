@@ -43,11 +43,17 @@ public sealed class DspDump
     /// <returns>One line.</returns>
     public override string ToString()
     {
-        string[] words = ["", "crashed", "hung", "gave no answer"];
         string failures = string.Join(", ", Cores.Index()
             .Where(core => core.Item != DspCoreStatus.Running)
             .OrderBy(core => core.Item)
-            .Select(core => $"core {core.Index} {words[(int)core.Item]}"));
+            .Select(core => $"core {core.Index} {Describe(core.Item)}"));
         return failures.Length > 0 ? failures : "every core is running";
     }
+
+    private static string Describe(DspCoreStatus failure) => failure switch
+    {
+        DspCoreStatus.Crashed => "crashed",
+        DspCoreStatus.Hung => "hung",
+        _ => "gave no answer",
+    };
 }

@@ -10,22 +10,33 @@ internal sealed class RamWindow(QemuProcess qemu, GuestMemory memory, uint addre
     private const int DescriptorWords = WindowLayout.DescriptorSize / 4, BootNumberWord = 4;
 
     private readonly uint[] _lastDescriptor = new uint[DescriptorWords];
-    private bool _isBooting, _looksLikeLastBoot;
+    private Phase _phase;
+
+    private enum Phase
+    {
+        Running,
+
+        /// <summary>The machine was reset, and the window is still the last boot's. It reads as zeros.</summary>
+        Booting,
+
+        /// <summary>The new boot has the last one's descriptor, and the host has yet to read it.</summary>
+        BootedAlike,
+    }
 
     public async ValueTask ReadAsync(uint offset, Memory<uint> words, CancellationToken cancellationToken)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(offset % 4, 0u, nameof(offset));
         cancellationToken.ThrowIfCancellationRequested();
-        if (_isBooting && !await HasBootedAsync(cancellationToken).ConfigureAwait(false))
+        if (_phase == Phase.Booting && !await HasBootedAsync(cancellationToken).ConfigureAwait(false))
         {
             words.Span.Clear();
             return;
         }
 
         await GuardAsync(memory.ReadAsync((long)address + offset, words, cancellationToken)).ConfigureAwait(false);
-        if (_looksLikeLastBoot && offset == WindowLayout.DescriptorOffset && words.Length == DescriptorWords)
+        if (_phase == Phase.BootedAlike && offset == WindowLayout.DescriptorOffset && words.Length == DescriptorWords)
         {
-            _looksLikeLastBoot = false;
+            _phase = Phase.Running;
             AdvanceBootNumber(words.Span);
         }
     }
@@ -45,7 +56,7 @@ internal sealed class RamWindow(QemuProcess qemu, GuestMemory memory, uint addre
         // magic, because the firmware needs that to count its boots.
         await qemu.ExecuteAsync("stop", null, CancellationToken.None).ConfigureAwait(false);
         await WriteAsync(WindowLayout.StatusOffset, 0, CancellationToken.None).ConfigureAwait(false);
-        _isBooting = true;
+        _phase = Phase.Booting;
         await qemu.ExecuteAsync("system_reset", null, CancellationToken.None).ConfigureAwait(false);
         await qemu.ExecuteAsync("cont", null, CancellationToken.None).ConfigureAwait(false);
         return true;
@@ -70,10 +81,12 @@ internal sealed class RamWindow(QemuProcess qemu, GuestMemory memory, uint addre
         uint[] head = new uint[(WindowLayout.DescriptorOffset / 4) + DescriptorWords];
         await GuardAsync(memory.ReadAsync(address, head, cancellationToken)).ConfigureAwait(false);
         ReadOnlySpan<uint> descriptor = head.AsSpan(^DescriptorWords);
-        _isBooting = head[WindowLayout.StatusOffset / 4] == 0
-            || !MemoryMarshal.AsBytes(descriptor).StartsWith(WindowLayout.Magic);
-        _looksLikeLastBoot = !_isBooting && descriptor.SequenceEqual(_lastDescriptor);
-        return !_isBooting;
+        bool hasBooted = head[WindowLayout.StatusOffset / 4] != 0
+            && MemoryMarshal.AsBytes(descriptor).StartsWith(WindowLayout.Magic);
+        _phase = !hasBooted ? Phase.Booting
+            : descriptor.SequenceEqual(_lastDescriptor) ? Phase.BootedAlike
+            : Phase.Running;
+        return hasBooted;
     }
 
     private async Task GuardAsync(Task access)

@@ -9,11 +9,11 @@ internal sealed class CoreHealth(
 {
     private const int LeastMissedHeartbeats = 8;
 
-    private bool _seen;
+    private bool _hasReadCounters;
     private uint _heartbeat, _polls;
     private long _pollsAtHeartbeat;
     private TimeSpan _lastSignOfLife = clock.Now, _dspTimeAtSignOfLife;
-    private TimeSpan? _firstPollAlone;
+    private TimeSpan? _firstPollSinceHeartbeat;
 
     /// <summary>How often the core has been seen to make progress.</summary>
     public long Beats { get; private set; }
@@ -35,7 +35,7 @@ internal sealed class CoreHealth(
 
     /// <summary>Silent for too long to wait for: sooner when other cores show that the DSP had time to run.</summary>
     public bool IsUnresponsive => Silence >= options.AnswerTimeout
-        || (Silence >= options.Moment && clock.DspTime - _dspTimeAtSignOfLife >= options.Moment);
+        || (Silence >= options.BriefWait && clock.DspTime - _dspTimeAtSignOfLife >= options.BriefWait);
 
     public bool IsHung
     {
@@ -45,7 +45,7 @@ internal sealed class CoreHealth(
             TimeSpan limit = HasHeartbeat ? options.Timeout : options.SilenceTimeout;
             limit = new(Math.Max(limit.Ticks, heartbeatPeriod.Ticks * LeastMissedHeartbeats));
             return heartbeatPeriod > TimeSpan.Zero
-                && clock.Now - _firstPollAlone >= limit && HasRun(limit, _pollsAtHeartbeat);
+                && clock.Now - _firstPollSinceHeartbeat >= limit && HasRun(limit, _pollsAtHeartbeat);
         }
     }
 
@@ -58,28 +58,28 @@ internal sealed class CoreHealth(
     public void Update(uint heartbeat, uint polls)
     {
         // Switching a core off clears its counters, which is no progress.
-        bool polled = _seen && polls != 0 && (int)(polls - _polls) > 0;
-        bool beat = _seen && heartbeat != 0 && heartbeat != _heartbeat;
+        bool polled = _hasReadCounters && polls != 0 && (int)(polls - _polls) > 0;
+        bool beat = _hasReadCounters && heartbeat != 0 && heartbeat != _heartbeat;
         if (polled)
         {
             Polls += polls - _polls;
             clock.DspTime = new(Math.Max(clock.DspTime.Ticks, Polls * pollPeriod.Ticks));
-            _firstPollAlone ??= clock.Now;
+            _firstPollSinceHeartbeat ??= clock.Now;
             NoteSignOfLife();
         }
 
         if (heartbeatPeriod > TimeSpan.Zero ? beat : polled)
         {
             Beats++;
-            (_pollsAtHeartbeat, _firstPollAlone) = (Polls, null);
+            (_pollsAtHeartbeat, _firstPollSinceHeartbeat) = (Polls, null);
             NoteSignOfLife();
         }
 
-        (_heartbeat, _polls, _seen) = (heartbeat, polls, true);
+        (_heartbeat, _polls, _hasReadCounters) = (heartbeat, polls, true);
         HasBeenOn |= IsOn;
         if (!IsOn)
         {
-            (_pollsAtHeartbeat, _firstPollAlone) = (Polls, null);
+            (_pollsAtHeartbeat, _firstPollSinceHeartbeat) = (Polls, null);
         }
     }
 

@@ -7,6 +7,9 @@ internal sealed class Doorbell(DspWindow window)
     private const uint FwReady = 0x1B08_0000, ExceptionCaught = 0x1B0A_0000, NotificationBits = 0x7FFF_0000;
     private const int DownPrimary = 0, DownExtension = 1, UpPrimary = 2, UpExtension = 3;
 
+    /// <summary>An awaited type that no message has, as it has bits outside <see cref="TypeBits"/>.</summary>
+    private const uint NeverMatches = uint.MaxValue;
+
     private readonly uint[] _words = new uint[4];
     private uint? _awaitedType;
 
@@ -53,7 +56,7 @@ internal sealed class Doorbell(DspWindow window)
     public void NoteCaught(uint core) => CaughtCore ??= core;
 
     /// <summary>For a request that another driver has sent. Its reply is not ours to see, so it is owed for good.</summary>
-    public void NoteForeignTimeout() => _awaitedType = uint.MaxValue;
+    public void NoteForeignTimeout() => _awaitedType = NeverMatches;
 
     /// <summary>Fails when the link does: a request that may have arrived must not be sent again unasked.</summary>
     public async Task SendAsync(uint primary, uint extension)

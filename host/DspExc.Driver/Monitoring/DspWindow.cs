@@ -145,7 +145,7 @@ internal sealed class DspWindow
             }
 
             clock.Tick();
-            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.Moment)
+            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.BriefWait)
             {
                 throw new DspLinkException(status switch
                 {

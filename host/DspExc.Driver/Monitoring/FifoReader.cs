@@ -25,14 +25,19 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     private readonly WrittenWord _readWord = new(window, window.Layout.FifoOffset(core));
     private readonly uint[] _data = new uint[Lead + (Math.Min(window.Layout.FifoDataSize, MaxRead) / 4)];
     private Range _found;
-    private uint? _position = fromStart ? 0 : null, _end;
+
+    /// <summary>Where the next read starts; null until one has been consumed, when the window must say.</summary>
+    private uint? _position = fromStart ? 0 : null;
+
+    /// <summary>Where in the ring <see cref="Bytes"/> end; null when the last read failed.</summary>
+    private uint? _foundEnd;
     private bool _mayDiscard;
 
     /// <summary>The last words before the position. They hold a time, which tells one lap from another.</summary>
     private uint[] _lastWords = [];
 
     /// <summary>The entries that were taken but not freed. A marker that the core leaves counts them too.</summary>
-    private uint _unfreed;
+    private uint _unfreedEntries;
 
     /// <summary>The core's count of lost entries, at the last read and at the last that was consumed.</summary>
     private uint _dropped, _droppedAtPosition;
@@ -41,7 +46,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     public ReadOnlySpan<byte> Bytes => MemoryMarshal.AsBytes(_data.AsSpan(_found));
 
     /// <summary>Whether <see cref="Bytes"/> reach <c>write_ptr</c>, and so end with a whole entry or unit.</summary>
-    public bool AtBoundary => _end == WritePointer;
+    public bool AtBoundary => _foundEnd == WritePointer;
 
     /// <summary>How much of the FIFO the last read found in use, from 0 to 1.</summary>
     public double Fill => (double)Bytes.Length / _ring.Size;
@@ -61,13 +66,13 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     public async ValueTask ReadAsync(bool mayDiscard, uint dropped, CancellationToken cancellationToken)
     {
         uint before = ReadPointer;
-        (_found, _end, _mayDiscard) = (default, null, mayDiscard);
+        (_found, _foundEnd, _mayDiscard) = (default, null, mayDiscard);
         (ReadPointer, WritePointer) = await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false);
 
         // Entries of one size can bring both pointers round to just where they were.
         bool hasLapped = mayDiscard && _readWord.SeemsUnchanged(ReadPointer)
             && await _ring.ReadDroppedAsync(cancellationToken).ConfigureAwait(false) != _dropped;
-        _unfreed = _readWord.Observe(ReadPointer, hasLapped) ? 0 : _unfreed;
+        _unfreedEntries = _readWord.Observe(ReadPointer, hasLapped) ? 0 : _unfreedEntries;
         if (IsWild)
         {
             return;
@@ -81,8 +86,9 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
             return;
         }
 
-        // A core leaves the FIFO alone while a host keeps up. It counts and moves before it changes any byte.
-        if (ReadPointer == _position && _unfreed == 0 && dropped == _dropped)
+        // A core discards nothing while a host keeps up. When it does, it raises its count and moves read_ptr before it
+        // changes any byte, so a copy is good if neither has changed afterwards.
+        if (ReadPointer == _position && _unfreedEntries == 0 && dropped == _dropped)
         {
             await CopyAsync(start, cancellationToken).ConfigureAwait(false);
             if ((await _ring.ReadPointersAsync(cancellationToken).ConfigureAwait(false)).Read == start
@@ -100,7 +106,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
             }
         }
 
-        (_found, _end) = (default, null);
+        (_found, _foundEnd) = (default, null);
     }
 
     /// <summary>Reads the ring whatever the pointers say, oldest bytes first: the last resort.</summary>
@@ -116,7 +122,7 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     /// <summary>Moves past <see cref="Bytes"/>, and unless told otherwise gives their room back to the DSP.</summary>
     public async ValueTask ConsumeAsync(bool freeRoom)
     {
-        if (_end is not { } end)
+        if (_foundEnd is not { } end)
         {
             return;
         }
@@ -134,13 +140,13 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
     }
 
     /// <summary>Takes the number of entries that the consumed bytes hold or stand for.</summary>
-    public void CountEntries(uint count) => _unfreed += count;
+    public void CountEntries(uint count) => _unfreedEntries += count;
 
     private async ValueTask CopyAsync(uint start, CancellationToken cancellationToken)
     {
         int words = Math.Min((int)_ring.Distance(start, WritePointer) / 4, _data.Length - Lead);
         await _ring.CopyAsync(start, _data.AsMemory(Lead, words), cancellationToken).ConfigureAwait(false);
-        (_found, _end) = (Lead..(Lead + words), _ring.Advance(start, 4 * (uint)words));
+        (_found, _foundEnd) = (Lead..(Lead + words), _ring.Advance(start, 4 * (uint)words));
     }
 
     /// <summary>Copies, and then keeps the part that the core has not discarded meanwhile.</summary>
@@ -209,12 +215,12 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
         uint count = front.IsMarker ? front.Words[FifoFront.CountWord] : 0;
 
         // With a lower count, another host has freed room since, and the marker counts from there.
-        _unfreed = count < _unfreed ? 0 : _unfreed;
-        if (count > _unfreed)
+        _unfreedEntries = count < _unfreedEntries ? 0 : _unfreedEntries;
+        if (count > _unfreedEntries)
         {
             first -= FifoFront.MarkerWords;
             front.Words.CopyTo(_data, first);
-            _data[first + FifoFront.CountWord] = count - _unfreed;
+            _data[first + FifoFront.CountWord] = count - _unfreedEntries;
         }
 
         _found = first.._found.End;
@@ -252,7 +258,8 @@ internal sealed class FifoReader(DspWindow window, int core, bool fromStart)
             }
         }
 
-        // The count never stands still in a flood. With the pointer at rest, it is new entries that are lost.
+        // In a flood of entries the count never stands still. If read_ptr does, the core is dropping new entries, and
+        // not discarding the old ones that were read.
         return read != ReadPointer;
     }
 }

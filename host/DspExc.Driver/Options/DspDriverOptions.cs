@@ -83,7 +83,7 @@ public sealed class DspDriverOptions
     internal TimeSpan AnswerTimeout => SilenceTimeout / 2;
 
     /// <summary>How long to wait for what a working DSP does at once.</summary>
-    internal TimeSpan Moment => SilenceTimeout / 10;
+    internal TimeSpan BriefWait => SilenceTimeout / 10;
 
     /// <summary>How long a link may be down, or a whole DSP paused: enough to plug a cable back in.</summary>
     internal TimeSpan LinkTimeout => SilenceTimeout * 3;

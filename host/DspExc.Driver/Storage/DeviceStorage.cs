@@ -12,7 +12,7 @@ internal sealed class DeviceStorage(StorageService service, TimeProvider time, C
     private const int GeometrySize = 144;
 
     /// <summary>Where the blackbox ended when it was last read. Nothing newer is ever erased.</summary>
-    private uint _used;
+    private uint _blackboxUsed;
 
     /// <exception cref="DspExcException">The firmware has none of the parts.</exception>
     public static async Task<DeviceStorage> OpenAsync(
@@ -63,7 +63,7 @@ internal sealed class DeviceStorage(StorageService service, TimeProvider time, C
             return null;
         }
 
-        _used = Math.Min(used, told.Size) & ~(told.BlockSize - 1);
+        _blackboxUsed = Math.Min(used, told.Size) & ~(told.BlockSize - 1);
         var geometry = new BlackboxGeometry((int)told.BlockSize, told.EraseSize == 0 ? 2 : 1)
         {
             Spec = told.Spec,
@@ -71,18 +71,18 @@ internal sealed class DeviceStorage(StorageService service, TimeProvider time, C
             EraseSize = (int)told.EraseSize,
             Erased = (byte)told.Erased,
         };
-        uint size = _used == 0 ? 0 : Math.Min(_used + told.BlockSize, told.Size);
-        return Blackbox.Read(geometry, await ReadAsync(StorageArea.Blackbox, size).ConfigureAwait(false), (int)_used);
+        uint size = _blackboxUsed == 0 ? 0 : Math.Min(_blackboxUsed + told.BlockSize, told.Size);
+        return Blackbox.Read(geometry, await ReadAsync(StorageArea.Blackbox, size).ConfigureAwait(false), (int)_blackboxUsed);
     }
 
     /// <summary>Erases what <see cref="ReadBlackboxAsync"/> read, a piece at a time.</summary>
     public async Task EraseBlackboxAsync()
     {
-        while (_used != 0)
+        while (_blackboxUsed != 0)
         {
-            uint? left = await AskAsync(StorageCommand.Erase, StorageArea.Blackbox, _used).ConfigureAwait(false);
-            _used = left < _used ? left.Value : throw new StorageException(
-                $"the blackbox's block before 0x{_used:x} does not erase; check the device");
+            uint? left = await AskAsync(StorageCommand.Erase, StorageArea.Blackbox, _blackboxUsed).ConfigureAwait(false);
+            _blackboxUsed = left < _blackboxUsed ? left.Value : throw new StorageException(
+                $"the blackbox's block before 0x{_blackboxUsed:x} does not erase; check the device");
         }
     }
 

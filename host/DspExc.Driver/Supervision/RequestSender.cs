@@ -17,7 +17,7 @@ internal sealed class RequestSender(BootFollower follower, DspDriverOptions opti
         // An earlier host may have taken FW Ready. A boot that never gets there ends as hung or silent.
         CoreHealth master = boot.Master.Health;
         await WaitAsync(() => boot.Doorbell.SawFwReady || master.HasHeartbeat || (master.HasBeenOn && !master.IsOn)
-            || (boot.Layout.HeartbeatPeriod is null && boot.Clock.Now >= options.Moment)).ConfigureAwait(false);
+            || (boot.Layout.HeartbeatPeriod is null && boot.Clock.Now >= options.BriefWait)).ConfigureAwait(false);
 
         var deadline = new ReplyDeadline(boot, options);
         await WaitAsync(() => boot.Doorbell.IsFree || deadline.HasPassed).ConfigureAwait(false);

@@ -44,7 +44,7 @@ internal sealed class Restarter(DspDriverOptions options)
             foreach (CoreMonitor core in boot.Cores.OrderBy(core => core.Health.Silence))
             {
                 await core.RequestAsync(CoreCommand.Reset).ConfigureAwait(false);
-                await WaitAsync(options.Moment).ConfigureAwait(false);
+                await WaitAsync(options.BriefWait).ConfigureAwait(false);
                 if (boot.Presence == Presence.Present && core.IgnoresWrites)
                 {
                     throw new DspExcException(
