@@ -93,7 +93,7 @@ internal static class DumpFileReader
             : EndsInCrc(rest[FrameHeadSize..size]) ? FrameHealth.Good
             : FrameHealth.BadPayload;
 
-        // Bytes were lost from inside it when the next frame is not where it should be, but earlier.
+        // If the next frame starts earlier than this one's length says, bytes were lost from inside this one.
         if (health != FrameHealth.Good && !IsHead(rest[size..]))
         {
             int next = FindHead(rest[..Math.Min(rest.Length, size + FrameHeadSize)], FrameHeadSize);

@@ -13,9 +13,9 @@ namespace DspExc.Formats.DumpFiles;
 /// </summary>
 internal sealed class DumpFileWriter(Stream output)
 {
-    private readonly ArrayBufferWriter<byte> pending = new();
-    private readonly uint[] fifoPositions = new uint[WindowLayout.MaxCores];
-    private uint frames;
+    private readonly ArrayBufferWriter<byte> _pending = new();
+    private readonly uint[] _fifoPositions = new uint[WindowLayout.MaxCores];
+    private uint _framesWritten;
 
     /// <summary>The bytes written by the calls that succeeded.</summary>
     public long Length { get; private set; }
@@ -28,8 +28,8 @@ internal sealed class DumpFileWriter(Stream output)
     /// <summary>Continues the core's stream, which must start on an entry. It can be split anywhere.</summary>
     public void WriteFifo(int core, ReadOnlySpan<byte> bytes)
     {
-        Write(FrameType.Fifo, core, fifoPositions[core], bytes);
-        fifoPositions[core] += (uint)bytes.Length;
+        Write(FrameType.Fifo, core, _fifoPositions[core], bytes);
+        _fifoPositions[core] += (uint)bytes.Length;
     }
 
     /// <summary>Saves, once, what survived a reset: up to 64 KiB laid out as formats/stored_frame.ksy.</summary>
@@ -63,12 +63,12 @@ internal sealed class DumpFileWriter(Stream output)
         BinaryPrimitives.WriteInt64LittleEndian(note, ticks / TimeSpan.TicksPerMicrosecond);
         BinaryPrimitives.WriteUInt32LittleEndian(note[8..], value);
         _ = Utf8.FromUtf16(text, note[NoteHeadSize..], out _, out int written);
-        Write(type, core, frames, note[..(NoteHeadSize + written)]);
+        Write(type, core, _framesWritten, note[..(NoteHeadSize + written)]);
     }
 
     private void Write(FrameType type, int core, uint position, ReadOnlySpan<byte> bytes)
     {
-        pending.ResetWrittenCount();
+        _pending.ResetWrittenCount();
         if (Length == 0)
         {
             AddHeader();
@@ -80,26 +80,26 @@ internal sealed class DumpFileWriter(Stream output)
             AddFrame(type, core, position + (uint)at, bytes.Slice(at, Math.Min(MaxPayloadSize, bytes.Length - at)));
         }
 
-        output.Write(pending.WrittenSpan);
+        output.Write(_pending.WrittenSpan);
         output.Flush();
-        Length += pending.WrittenCount;
-        frames += added;
+        Length += _pending.WrittenCount;
+        _framesWritten += added;
     }
 
     private void AddHeader()
     {
-        Span<byte> header = pending.GetSpan(HeaderSize);
+        Span<byte> header = _pending.GetSpan(HeaderSize);
         Magic.CopyTo(header);
         BinaryPrimitives.WriteUInt16LittleEndian(header[8..], MinorVersion);
         BinaryPrimitives.WriteUInt16LittleEndian(header[10..], MajorVersion);
         Crc32.Hash(header[..12], header[12..]);
-        pending.Advance(HeaderSize);
+        _pending.Advance(HeaderSize);
     }
 
     private void AddFrame(FrameType type, int core, uint position, ReadOnlySpan<byte> payload)
     {
         int size = FrameHeadSize + payload.Length + FrameTailSize;
-        Span<byte> frame = pending.GetSpan(size)[..size];
+        Span<byte> frame = _pending.GetSpan(size)[..size];
         Span<byte> label = frame.Slice(Sync.Length, LabelSize);
         Sync.CopyTo(frame);
         label[0] = (byte)type;
@@ -110,6 +110,6 @@ internal sealed class DumpFileWriter(Stream output)
         payload.CopyTo(frame[FrameHeadSize..]);
         label.CopyTo(frame[^FrameTailSize..]);
         Crc32.Hash(frame[FrameHeadSize..^4], frame[^4..]);
-        pending.Advance(size);
+        _pending.Advance(size);
     }
 }

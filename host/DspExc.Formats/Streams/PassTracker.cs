@@ -27,8 +27,8 @@ internal sealed class PassTracker
     /// <summary>BEGIN and RECORD, which a preview leaves out because the window holds both anyway.</summary>
     public const int HeaderUnits = 2;
 
-    private int nextIndex;
-    private bool sawEnd, lacksOnlyHeader;
+    private int _nextIndex;
+    private bool _lastUnitWasEnd, _lacksOnlyHeader;
 
     public PassState State { get; private set; }
 
@@ -67,10 +67,10 @@ internal sealed class PassTracker
                 break;
             case StreamItemKind.EndOfDump:
                 StartUnlessInPass();
-                State = State == PassState.Arriving && sawEnd ? PassState.Whole : PassState.Broken;
+                State = State == PassState.Arriving && _lastUnitWasEnd ? PassState.Whole : PassState.Broken;
                 HasWholeSnapshot |= State == PassState.Whole && Kind == RecordKind.Snapshot;
                 HasWholeCrash |= State == PassState.Whole && Kind != RecordKind.Snapshot;
-                WholePreviewTime = lacksOnlyHeader && sawEnd ? item.Timestamp : WholePreviewTime;
+                WholePreviewTime = _lacksOnlyHeader && _lastUnitWasEnd ? item.Timestamp : WholePreviewTime;
                 EndedPasses++;
                 break;
         }
@@ -83,8 +83,8 @@ internal sealed class PassTracker
             Start();
         }
 
-        lacksOnlyHeader = Pass is null ? unit.Index == HeaderUnits : lacksOnlyHeader && unit.Index == nextIndex;
-        if (unit.Index != nextIndex || (unit.Index == 0) != (unit.Tag == UnitTag.Begin))
+        _lacksOnlyHeader = Pass is null ? unit.Index == HeaderUnits : _lacksOnlyHeader && unit.Index == _nextIndex;
+        if (unit.Index != _nextIndex || (unit.Index == 0) != (unit.Tag == UnitTag.Begin))
         {
             State = PassState.Flawed;
         }
@@ -95,8 +95,8 @@ internal sealed class PassTracker
         }
 
         Pass = unit.Pass;
-        nextIndex = unit.Index + 1;
-        sawEnd = unit.Tag == UnitTag.End;
+        _nextIndex = unit.Index + 1;
+        _lastUnitWasEnd = unit.Tag == UnitTag.End;
     }
 
     private void StartUnlessInPass()
@@ -108,5 +108,5 @@ internal sealed class PassTracker
     }
 
     private void Start() =>
-        (State, Pass, Kind, nextIndex, sawEnd) = (PassState.Arriving, null, RecordKind.None, 0, false);
+        (State, Pass, Kind, _nextIndex, _lastUnitWasEnd) = (PassState.Arriving, null, RecordKind.None, 0, false);
 }

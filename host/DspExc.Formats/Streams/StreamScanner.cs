@@ -21,13 +21,13 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     private const int RunNearLastEntry = 3;
     private const int RunElsewhere = 6;
 
-    private readonly byte[] buffer = new byte[6 * MaxSize];
-    private readonly Crc32 crc = new();
-    private int start;
-    private int end;
-    private long position;
-    private bool lost;
-    private ulong lastTimestamp;
+    private readonly byte[] _buffer = new byte[6 * MaxSize];
+    private readonly Crc32 _crc = new();
+    private int _start;
+    private int _end;
+    private long _position;
+    private bool _isOutOfStep;
+    private ulong _lastTimestamp;
 
     /// <summary>Takes the next bytes. Enumerate the result to its end before calling again.</summary>
     /// <param name="bytes">They may be empty.</param>
@@ -37,7 +37,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     public Enumerator Scan(ReadOnlySpan<byte> bytes, bool atBoundary) => new(this, bytes, atBoundary);
 
     /// <summary>After a scan that ended at a boundary: bytes are missing, so the next may start anywhere.</summary>
-    public void Skip(long count) => (position, lost) = (position + count, true);
+    public void Skip(long count) => (_position, _isOutOfStep) = (_position + count, true);
 
     private static uint Word(ReadOnlySpan<byte> data, int offset) =>
         BinaryPrimitives.ReadUInt32LittleEndian(data[offset..]);
@@ -48,41 +48,44 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
 
     private bool TryNext(scoped ref ReadOnlySpan<byte> input, bool atBoundary, out StreamItem item)
     {
-        if (end - start < 2 * MaxSize && !input.IsEmpty)
+        if (_end - _start < 2 * MaxSize && !input.IsEmpty)
         {
-            buffer.AsSpan(start..end).CopyTo(buffer);
-            (start, end) = (0, end - start);
-            int count = Math.Min(input.Length, buffer.Length - end);
-            input[..count].CopyTo(buffer.AsSpan(end));
+            _buffer.AsSpan(_start.._end).CopyTo(_buffer);
+            (_start, _end) = (0, _end - _start);
+            int count = Math.Min(input.Length, _buffer.Length - _end);
+            input[..count].CopyTo(_buffer.AsSpan(_end));
             input = input[count..];
-            end += count;
+            _end += count;
         }
 
-        ReadOnlySpan<byte> data = buffer.AsSpan(start..end);
-        bool last = atBoundary && input.IsEmpty;
-        Match match = data.IsEmpty ? default : lost ? Resynchronise(data, last) : Classify(data, last);
+        ReadOnlySpan<byte> data = _buffer.AsSpan(_start.._end);
+        bool isFinal = atBoundary && input.IsEmpty;
+        Match match = data.IsEmpty ? default
+            : _isOutOfStep ? Resynchronise(data, isFinal)
+            : Classify(data, isFinal);
         if (match.Length == 0)
         {
-            lost &= !last;
+            _isOutOfStep &= !isFinal;
             item = default;
             return false;
         }
 
-        item = new StreamItem(match.Kind, position, data[..match.Length], match.Intact);
-        start += match.Length;
-        position += match.Length;
+        item = new StreamItem(match.Kind, _position, data[..match.Length], match.Intact);
+        _start += match.Length;
+        _position += match.Length;
         return true;
     }
 
     /// <summary>Reads what stands at a boundary. A length of 0 asks for more bytes.</summary>
-    private Match Classify(ReadOnlySpan<byte> data, bool last)
+    private Match Classify(ReadOnlySpan<byte> data, bool isFinal)
     {
         int size = EntrySize(data);
         if (size > 0)
         {
-            if (AreClose(TimestampOf(data), lastTimestamp) || ConfirmsJump(TimestampOf(data), data[size..], last))
+            if (AreClose(TimestampOf(data), _lastTimestamp)
+                || ConfirmsJump(TimestampOf(data), data[size..], isFinal))
             {
-                lastTimestamp = TimestampOf(data);
+                _lastTimestamp = TimestampOf(data);
                 bool marker = ((Word(data, 0) >> 16) & 0x1FFF) == DroppedFileId;
                 return new(marker ? StreamItemKind.Dropped : StreamItemKind.Log, size, true);
             }
@@ -96,16 +99,16 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             return new(StreamItemKind.Unit, unitSize, true);
         }
 
-        return last || data.Length >= MaxSize ? ClassifyDamage(data, last) : default;
+        return isFinal || data.Length >= MaxSize ? ClassifyDamage(data, isFinal) : default;
     }
 
     /// <summary>A jump in time is a pause or a reboot, and not damage, only if what follows agrees.</summary>
-    private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool last) => rest.IsEmpty
-        ? last
+    private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool isFinal) => rest.IsEmpty
+        ? isFinal
         : (EntrySize(rest) > 0 || IsTag(rest)) && (AreClose(TimestampOf(rest), timestamp)
-            || (timestamp - lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
+            || (timestamp - _lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
 
-    private Match ClassifyDamage(ReadOnlySpan<byte> data, bool last)
+    private Match ClassifyDamage(ReadOnlySpan<byte> data, bool isFinal)
     {
         // When a tag is damaged, its CHECK still tells where the raw words end, so they are never searched.
         for (int words = 0; words <= MaxPayloadSize / 4 && UnitSize(words) <= data.Length; words++)
@@ -130,49 +133,49 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             }
         }
 
-        lost = true;
-        return Resynchronise(data, last, from: 1);
+        _isOutOfStep = true;
+        return Resynchronise(data, isFinal, from: 1);
     }
 
     /// <summary>Steps by bytes, because a stream that went through other hands may have lost any number.</summary>
-    private Match Resynchronise(ReadOnlySpan<byte> data, bool last, int from = 0)
+    private Match Resynchronise(ReadOnlySpan<byte> data, bool isFinal, int from = 0)
     {
-        int limit = last ? data.Length : data.Length - MaxSize + 1;
+        int limit = isFinal ? data.Length : data.Length - MaxSize + 1;
         for (int at = from; at < limit; at++)
         {
             ReadOnlySpan<byte> rest = data[at..];
             bool endsUnit = rest.Length >= CheckSize && IsTag(rest, UnitTag.Check, 3);
-            if (endsUnit || IntactUnitSize(rest) > 0 || StartsRun(rest, last))
+            if (endsUnit || IntactUnitSize(rest) > 0 || StartsRun(rest, isFinal))
             {
-                lost = false;
+                _isOutOfStep = false;
                 int length = endsUnit ? at + CheckSize : at;
-                return length > 0 ? new(StreamItemKind.Damage, length, false) : Classify(data, last);
+                return length > 0 ? new(StreamItemKind.Damage, length, false) : Classify(data, isFinal);
             }
         }
 
         return new(StreamItemKind.Damage, Math.Max(limit, from), false);
     }
 
-    private bool StartsRun(ReadOnlySpan<byte> data, bool last)
+    private bool StartsRun(ReadOnlySpan<byte> data, bool isFinal)
     {
         if (EntrySize(data) == 0)
         {
-            return last && data.Length == TagSize && IsTag(data, UnitTag.EndOfDump, 0);
+            return isFinal && data.Length == TagSize && IsTag(data, UnitTag.EndOfDump, 0);
         }
 
         ulong previous = TimestampOf(data);
         if (isKnown is not null)
         {
-            return AreClose(previous, lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], last);
+            return AreClose(previous, _lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], isFinal);
         }
 
-        bool near = lastTimestamp == 0 || (AreClose(previous, lastTimestamp) && previous >= lastTimestamp / 2);
+        bool near = _lastTimestamp == 0 || (AreClose(previous, _lastTimestamp) && previous >= _lastTimestamp / 2);
         for (int count = 0; count < (near ? RunNearLastEntry : RunElsewhere); count++)
         {
             int size = EntrySize(data);
             if (size == 0 || !AreClose(TimestampOf(data), previous))
             {
-                return near && ((last && data.IsEmpty) || (IsTag(data) && !IsTag(data, UnitTag.Check, 3)));
+                return near && ((isFinal && data.IsEmpty) || (IsTag(data) && !IsTag(data, UnitTag.Check, 3)));
             }
 
             previous = TimestampOf(data);
@@ -236,25 +239,25 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
         Span<byte> count = stackalloc byte[4];
         BinaryPrimitives.WriteInt32LittleEndian(count, words);
         int checkWords = UnitSize(words) - 12;
-        crc.Reset();
-        crc.Append(unit.Slice(HeaderSize, 4));
-        crc.Append(count);
-        crc.Append(unit.Slice(TagSize, 4 * words));
-        crc.Append(unit.Slice(checkWords, 8));
-        return crc.GetCurrentHashAsUInt32() == Word(unit, checkWords + 8);
+        _crc.Reset();
+        _crc.Append(unit.Slice(HeaderSize, 4));
+        _crc.Append(count);
+        _crc.Append(unit.Slice(TagSize, 4 * words));
+        _crc.Append(unit.Slice(checkWords, 8));
+        return _crc.GetCurrentHashAsUInt32() == Word(unit, checkWords + 8);
     }
 
     private readonly record struct Match(StreamItemKind Kind, int Length, bool Intact);
 
     internal ref struct Enumerator(StreamScanner scanner, ReadOnlySpan<byte> bytes, bool atBoundary)
     {
-        private ReadOnlySpan<byte> input = bytes;
-        private StreamItem current;
+        private ReadOnlySpan<byte> _input = bytes;
+        private StreamItem _current;
 
-        public readonly StreamItem Current => current;
+        public readonly StreamItem Current => _current;
 
         public readonly Enumerator GetEnumerator() => this;
 
-        public bool MoveNext() => scanner.TryNext(ref input, atBoundary, out current);
+        public bool MoveNext() => scanner.TryNext(ref _input, atBoundary, out _current);
     }
 }

@@ -36,12 +36,14 @@ internal sealed record WindowLayout
 
     private const int MinFifoSize = FifoHeaderSize + 64;
 
-    private readonly int recordsOffset;
-    private readonly int extensionsOffset;
-    private readonly int extensionStride;
-    private readonly int controlsOffset;
-    private readonly int controlStride;
-    private readonly int fifosOffset;
+    private const uint RequestsFeature = 1 << 0, ResetFeature = 1 << 1, UnattendedFeature = 1 << 2;
+
+    private readonly int _recordsOffset;
+    private readonly int _extensionsOffset;
+    private readonly int _extensionStride;
+    private readonly int _controlsOffset;
+    private readonly int _controlStride;
+    private readonly int _fifosOffset;
 
     private WindowLayout(WindowDescriptor d)
     {
@@ -52,21 +54,21 @@ internal sealed record WindowLayout
         BootNumber = d.BootNumber;
         WindowSize = (int)d.WindowSize;
         BuildId = d.BuildIdLength == 0 ? null : Convert.ToHexStringLower(d.BuildId, 0, d.BuildIdLength);
-        TakesRequests = (d.Features & 1) != 0;
-        ServesReset = (d.Features & 2) != 0;
-        MovesReadPointer = (d.Features & 4) != 0;
+        TakesRequests = (d.Features & RequestsFeature) != 0;
+        ServesReset = (d.Features & ResetFeature) != 0;
+        MovesReadPointer = (d.Features & UnattendedFeature) != 0;
         DoorbellOffset = d.DoorbellOffset == 0 ? null : (int)d.DoorbellOffset;
         FifoSize = (int)d.FifoSize;
         StorageOffset = d.StorageOffset == 0 ? null : (int)d.StorageOffset;
         StorageSize = d.StorageOffset == 0 ? 0 : (int)d.StorageSize;
         HeartbeatPeriod = d.HeartbeatUs == 0 ? null : TimeSpan.FromMicroseconds(d.HeartbeatUs);
         PollPeriod = d.PollUs == 0 ? null : TimeSpan.FromMicroseconds(d.PollUs);
-        recordsOffset = (int)d.RecordsOffset;
-        extensionsOffset = (int)d.ExtensionsOffset;
-        extensionStride = (int)d.ExtensionSize;
-        controlsOffset = (int)d.ControlsOffset;
-        controlStride = (int)d.ControlSize;
-        fifosOffset = (int)d.FifosOffset;
+        _recordsOffset = (int)d.RecordsOffset;
+        _extensionsOffset = (int)d.ExtensionsOffset;
+        _extensionStride = (int)d.ExtensionSize;
+        _controlsOffset = (int)d.ControlsOffset;
+        _controlStride = (int)d.ControlSize;
+        _fifosOffset = (int)d.FifosOffset;
     }
 
     public static ReadOnlySpan<byte> Magic => "DXCW"u8;
@@ -113,13 +115,13 @@ internal sealed record WindowLayout
     /// <summary>How much of the FW registers is in use, and so worth saving.</summary>
     public int UsedFwRegistersSize => Math.Max(RecordOffset(Cores), ExtensionOffset(Cores));
 
-    public int RecordOffset(int core) => recordsOffset + (core * CoreRecord.RecordSize);
+    public int RecordOffset(int core) => _recordsOffset + (core * CoreRecord.RecordSize);
 
-    public int ExtensionOffset(int core) => extensionsOffset + (core * extensionStride);
+    public int ExtensionOffset(int core) => _extensionsOffset + (core * _extensionStride);
 
-    public int ControlOffset(int core) => controlsOffset + (core * controlStride);
+    public int ControlOffset(int core) => _controlsOffset + (core * _controlStride);
 
-    public int FifoOffset(int core) => fifosOffset + (core * FifoSize);
+    public int FifoOffset(int core) => _fifosOffset + (core * FifoSize);
 
     /// <param name="descriptor">The bytes from <see cref="DescriptorOffset"/> on, or a BEGIN unit's payload.</param>
     /// <param name="status">The verdict.</param>
