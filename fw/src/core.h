@@ -97,7 +97,7 @@ struct dspexc_core {
     uint32_t time_low, time_high;
     uint8_t stage;
     uint8_t passes;
-    bool replay;
+    bool replay_requested;
     /* Set around a call into the port, so that one that faulted is not made again. */
     bool in_clock, in_notify, in_wait, in_service;
 #if DSPEXC_HOST_PATIENCE_MS
@@ -136,6 +136,13 @@ static inline struct dspexc_core *dspexc_this_core(void)
 static inline bool dspexc_is_snapshot(const struct dspexc_core *core)
 {
     return DSPEXC_REQUEST_LEVEL && core->extension.kind == DSPEXC_KIND_SNAPSHOT;
+}
+
+/* The flag outlasts a call to the clock only if that never returned. Time then stands still, so a
+ * wait with a limit must end at once. */
+static inline bool dspexc_clock_has_faulted(const struct dspexc_core *core)
+{
+    return core->in_clock;
 }
 
 /* The entry code calls this with the record that it has filled, or with NULL after a fault inside

@@ -15,8 +15,8 @@ bool dspexc_fifo_would_wait(const struct dspexc_core *core)
 {
     const volatile struct dspexc_fifo *fifo = core->fifo;
     uint32_t head = fifo->write_ptr;
-    return core->pass.sink == &dspexc_fifo_sink && !dspexc_is_snapshot(core) && !core->replay &&
-           dspexc_fifo_is_pointer(head) &&
+    return core->pass.sink == &dspexc_fifo_sink && !dspexc_is_snapshot(core) &&
+           !core->replay_requested && dspexc_fifo_is_pointer(head) &&
            dspexc_fifo_room(fifo, head) < CHUNK_BYTES + 4 * DSPEXC_UNIT_OVERHEAD_WORDS;
 }
 #endif
@@ -27,7 +27,7 @@ static bool begin(struct dspexc_core *core, uint32_t words)
     uint32_t since = core->time_low;
 
     core->log_limit = 0;
-    for (uint32_t round = 0; !core->replay; round++) {
+    for (uint32_t round = 0; !core->replay_requested; round++) {
         core->head = fifo->write_ptr;
         if (!dspexc_fifo_is_pointer(core->head)) {
             /* The crash has overwritten it, and the unread log cannot be found any more. */
@@ -40,7 +40,7 @@ static bool begin(struct dspexc_core *core, uint32_t words)
         dspexc_wait_for_host(core, round);
         /* A healthy core must not be held up by a host that has gone away. */
         if (dspexc_is_snapshot(core) &&
-            (core->in_clock || core->time_low - since > (uint32_t)PATIENCE_TICKS)) {
+            (dspexc_clock_has_faulted(core) || core->time_low - since > (uint32_t)PATIENCE_TICKS)) {
             break;
         }
     }

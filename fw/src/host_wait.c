@@ -3,7 +3,7 @@
 
 __attribute__((noinline)) void dspexc_read_clock(struct dspexc_core *core)
 {
-    if (!core->in_clock) {
+    if (!dspexc_clock_has_faulted(core)) {
         core->in_clock = true;
         uint64_t now = dspexc_port_timestamp();
         core->time_low = (uint32_t)now;
@@ -29,7 +29,7 @@ void dspexc_wait_for_host(struct dspexc_core *core, uint32_t round)
         uint32_t request = core->control->request;
         if (request != core->control->ack &&
             dspexc_take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
-            core->replay = true;
+            core->replay_requested = true;
             return;
         }
     }

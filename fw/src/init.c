@@ -6,6 +6,9 @@
 #define DESCRIPTOR_MAGIC 0x57435844U /* "DXCW" */
 #define STATUS_ENTERED 5
 #define RECORD_SEPARATOR 0x00E0DE0DU
+#define FEATURE_REQUESTS 1
+#define FEATURE_RESET 2
+#define FEATURE_UNATTENDED 4
 #define OFFSET_OF(field) ((uint32_t)offsetof(struct dspexc_window, field))
 
 DSPEXC_REQUIRE(the_protocol_fixes_these_offsets,
@@ -24,8 +27,9 @@ static const struct dspexc_descriptor constant_fields = {
     .shape = DSPEXC_CORES | DSPEXC_MASTER_CORE << 8 | DSPEXC_AR_COUNT << 16,
     .clock_hz = DSPEXC_CLOCK_HZ,
     .window_size = DSPEXC_WINDOW_BYTES,
-    .features = (DSPEXC_REQUEST_LEVEL ? 1 : 0) | (DSPEXC_HAVE_RESET ? 2 : 0) |
-                (DSPEXC_HOST_PATIENCE_MS ? 4 : 0),
+    .features = (DSPEXC_REQUEST_LEVEL ? FEATURE_REQUESTS : 0) |
+                (DSPEXC_HAVE_RESET ? FEATURE_RESET : 0) |
+                (DSPEXC_HOST_PATIENCE_MS ? FEATURE_UNATTENDED : 0),
     .records_offset = OFFSET_OF(records),
     .extensions_offset = OFFSET_OF(extensions),
     .extension_size = sizeof(struct dspexc_extension),

@@ -98,8 +98,9 @@ void dspexc_pass_advance(struct dspexc_core *core)
     }
 }
 
-/* The number by which a FAULT unit knows a step. */
-static uint32_t number_of(uint32_t step)
+/* The number by which a FAULT unit knows a step. The coprocessors came with protocol 1.1, so they
+ * have the last number though they are sent earlier, and the steps after them keep theirs. */
+static uint32_t protocol_number_of(uint32_t step)
 {
 #if DSPEXC_COPROCESSORS
     const uint32_t coprocessors = 7;
@@ -123,7 +124,7 @@ void dspexc_pass_faulted(struct dspexc_core *core)
     }
     pass->faults++;
     pass->fault_pending = true;
-    pass->payload[0] = number_of(pass->step);
+    pass->payload[0] = protocol_number_of(pass->step);
     pass->payload[1] = core->entry.exccause;
     pass->payload[2] = core->entry.pc;
     pass->payload[3] = core->entry.excvaddr;

@@ -46,7 +46,8 @@ void dspexc_record_begin(struct dspexc_core *core)
     record->version = 1 << 16;
     record->exec_ctx = record->stack_base = 0;
     if (extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION) {
-        record->depc = extension->pc; /* a refill may have come since */
+        /* A TLB refill in the entry code is a double exception too, and overwrites DEPC. */
+        record->depc = extension->pc;
     }
 
     take_words_of_trap(core);

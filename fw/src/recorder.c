@@ -58,7 +58,8 @@ static void wait_idle(struct dspexc_core *core, uint32_t round)
         core->idle_since = core->time_low;
     }
     if (!core->handed_over &&
-        (core->in_clock || core->time_low - core->idle_since > DSPEXC_TICKS(HAND_OVER_AFTER_MS))) {
+        (dspexc_clock_has_faulted(core) ||
+         core->time_low - core->idle_since > DSPEXC_TICKS(HAND_OVER_AFTER_MS))) {
         core->handed_over = true;
         dspexc_port_hand_over();
         dspexc_arch_mask_interrupts();
@@ -69,7 +70,8 @@ static void wait_idle(struct dspexc_core *core, uint32_t round)
 #if DSPEXC_HOST_PATIENCE_MS
 static bool host_is_there(struct dspexc_core *core)
 {
-    return dspexc_host_is_there(&core->host, core->fifo, core->time_low) && !core->in_clock;
+    return dspexc_host_is_there(&core->host, core->fifo, core->time_low) &&
+           !dspexc_clock_has_faulted(core);
 }
 
 /* A preview is the start of the pass, cut to what fits in the FIFO. It is for a host that can only
@@ -89,9 +91,9 @@ static void start_preview(struct dspexc_core *core)
 
     /* A host that has taken the whole log may have left since. A large FIFO then still gets the top
      * of the stack from the pass itself, but that waits where no hand-over can come. */
-    if (core->replay ||
+    if (core->replay_requested ||
         (host_is_there(core) && DSPEXC_FIFO_SIZE >= 4096 && !DSPEXC_HAVE_HAND_OVER)) {
-        core->replay = false;
+        core->replay_requested = false;
         return;
     }
     dspexc_fifo_make_room(&core->host, fifo, DSPEXC_FIFO_BYTES - LOG_SHARE_BYTES);
@@ -106,11 +108,11 @@ static void start_preview(struct dspexc_core *core)
 static void await_host(struct dspexc_core *core)
 {
     core->stage = STAGE_AWAIT_HOST;
-    for (uint32_t round = 0; !core->replay && core->fifo->read_ptr == core->host.read_ptr;
+    for (uint32_t round = 0; !core->replay_requested && core->fifo->read_ptr == core->host.read_ptr;
          round++) {
         wait_idle(core, round);
     }
-    core->replay = false;
+    core->replay_requested = false;
     core->stage = STAGE_STREAM;
 }
 #endif
@@ -122,10 +124,10 @@ static void park(struct dspexc_core *core)
         dspexc_arch_barrier();
         core->record->rec_state = DSPEXC_STATE_COMPLETE;
     }
-    for (uint32_t round = 0; !core->replay; round++) {
+    for (uint32_t round = 0; !core->replay_requested; round++) {
         wait_idle(core, round);
     }
-    core->replay = false;
+    core->replay_requested = false;
     core->stage = STAGE_STREAM;
 }
 
@@ -190,7 +192,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
         core->fifo = &dspexc_window.fifos[core->number];
         core->stage = 0;
         core->pass.sink = NULL;
-        core->replay = core->in_clock = core->in_notify = core->in_wait = false;
+        core->replay_requested = core->in_clock = core->in_notify = core->in_wait = false;
         dspexc_record_begin(core);
         if (DSPEXC_REQUEST_LEVEL && core->entry.kind >= DSPEXC_KIND_HANG) {
             uint32_t command = dspexc_take_request(core, core->entry.request);

@@ -211,7 +211,8 @@ enum dspexc_result dspexc_history_note_uptime(uint32_t uptime)
 {
     boot.end.uptime = uptime;
 
-    /* Flash has each cell once, so there the interval doubles, and one is left for the time. */
+    /* On flash a cell can be written only once, so the interval doubles each time, and the last
+     * cell is kept for the wall time until a host has given that. */
     uint32_t since = uptime - boot.cell.uptime;
     bool due = since >= DSPEXC_HISTORY_ALIVE_S && !boot.ended &&
                (store->erase_size == 0 ||

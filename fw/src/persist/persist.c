@@ -14,8 +14,8 @@ DSPEXC_REQUIRE(DSPEXC_STORAGE_PATIENCE_MS_is_not_too_long_for_this_clock,
 
 /* Cores are kept as their number + 1, so that 0 is none. */
 static struct {
-    volatile uint32_t first; /* to crash in this boot: only it stores anything */
-    volatile uint32_t owner; /* of the devices and the mailbox */
+    volatile uint32_t first_crashed; /* in this boot: only it stores anything */
+    volatile uint32_t device_owner;  /* it also serves the mailbox */
     const struct dspexc_persist_config *config;
 #if DSPEXC_RETAINED
     bool retaining; /* the retained record is this boot's */
@@ -34,7 +34,8 @@ static struct {
 #endif
 } state;
 
-static __attribute__((noinline)) bool replace(volatile uint32_t *word, uint32_t old, uint32_t value)
+static __attribute__((noinline)) bool compare_and_set(volatile uint32_t *word, uint32_t old,
+                                                      uint32_t value)
 {
     dspexc_arch_barrier();
     return dspexc_arch_compare_and_swap(word, old, value) == old;
@@ -42,13 +43,13 @@ static __attribute__((noinline)) bool replace(volatile uint32_t *word, uint32_t 
 
 static bool claim_devices(void)
 {
-    return replace(&state.owner, 0, dspexc_arch_core() + 1);
+    return compare_and_set(&state.device_owner, 0, dspexc_arch_core() + 1);
 }
 
 /* Does nothing when a crashed core has taken them meanwhile. */
 static void release_devices(void)
 {
-    replace(&state.owner, dspexc_arch_core() + 1, 0);
+    compare_and_set(&state.device_owner, dspexc_arch_core() + 1, 0);
 }
 
 #if DSPEXC_HISTORY
@@ -134,7 +135,7 @@ static bool has_waited_enough(const struct dspexc_core *core)
     }
 
     /* With a clock that faults, the wait would never end. */
-    return state.quiet_ms >= state.config->host_wait_ms || core->in_clock;
+    return state.quiet_ms >= state.config->host_wait_ms || dspexc_clock_has_faulted(core);
 }
 #endif
 
@@ -176,11 +177,12 @@ enum dspexc_result dspexc_persist_init(const struct dspexc_persist_config *confi
 
 #if DSPEXC_HISTORY
 enum history_call {
-    CALL_FORMAT = 0x100,
-    CALL_SHUTDOWN
-}; /* below these: a value of progress */
+    CALL_FORMAT,
+    CALL_SHUTDOWN,
+    CALL_PROGRESS,
+};
 
-static enum dspexc_result call_history(uint32_t call)
+static enum dspexc_result call_history(enum history_call call, uint8_t progress)
 {
     if (!claim_devices()) {
         return DSPEXC_BUSY;
@@ -189,30 +191,30 @@ static enum dspexc_result call_history(uint32_t call)
     enum dspexc_result result = call == CALL_FORMAT ? dspexc_history_erase_all()
                                 : call == CALL_SHUTDOWN
                                     ? dspexc_history_end(DSPEXC_END_SHUTDOWN, NULL)
-                                    : dspexc_history_note_progress((uint8_t)call);
+                                    : dspexc_history_note_progress(progress);
     release_devices();
     return result;
 }
 
 enum dspexc_result dspexc_history_format(void)
 {
-    return call_history(CALL_FORMAT);
+    return call_history(CALL_FORMAT, 0);
 }
 
 enum dspexc_result dspexc_history_set_progress(uint8_t progress)
 {
-    return call_history(progress);
+    return call_history(CALL_PROGRESS, progress);
 }
 
 enum dspexc_result dspexc_history_shutdown(void)
 {
-    return call_history(CALL_SHUTDOWN);
+    return call_history(CALL_SHUTDOWN, 0);
 }
 #endif
 
-static bool is_first(const struct dspexc_core *core)
+static bool crashed_first(const struct dspexc_core *core)
 {
-    return state.first == core->number + 1;
+    return state.first_crashed == core->number + 1;
 }
 
 static void retain(void)
@@ -230,7 +232,7 @@ static void retain(void)
 
 void dspexc_persist_record(struct dspexc_core *core)
 {
-    if (!replace(&state.first, 0, core->number + 1)) {
+    if (!compare_and_set(&state.first_crashed, 0, core->number + 1)) {
         return;
     }
 #if DSPEXC_RETAINED
@@ -247,17 +249,18 @@ void dspexc_persist_record(struct dspexc_core *core)
 
 void dspexc_persist_history(struct dspexc_core *core)
 {
-    if (!is_first(core)) {
+    if (!crashed_first(core)) {
         return;
     }
     retain();
 
 #if DSPEXC_HISTORY || DSPEXC_BLACKBOX
     /* The owner may be hung, or may have crashed a moment later. */
-    while (state.owner != state.first && !claim_devices() && !core->in_clock &&
+    while (state.device_owner != state.first_crashed && !claim_devices() &&
+           !dspexc_clock_has_faulted(core) &&
            (uint32_t)dspexc_port_timestamp() - core->time_low < (uint32_t)PATIENCE_TICKS) {
     }
-    state.owner = state.first;
+    state.device_owner = state.first_crashed;
 #endif
 #if DSPEXC_HISTORY
     note_uptime((uint64_t)core->time_high << 32 | core->time_low);
@@ -285,7 +288,7 @@ static const struct dspexc_sink blackbox_sink = {1024, begin, dspexc_blackbox_pu
 void dspexc_persist_dump(struct dspexc_core *core)
 {
 #if DSPEXC_BLACKBOX
-    if (is_first(core)) {
+    if (crashed_first(core)) {
         dspexc_blackbox_begin();
         dspexc_pass_start(core, &blackbox_sink);
     }
@@ -299,7 +302,8 @@ void dspexc_persist_wait(struct dspexc_core *core)
     /* Its dump is stored by now, and a call that it crashed in will never end. */
     release_devices();
 #if DSPEXC_RETAINED
-    if (is_first(core) && state.config && state.config->auto_reboot && has_waited_enough(core)) {
+    if (crashed_first(core) && state.config && state.config->auto_reboot &&
+        has_waited_enough(core)) {
         reset();
     }
 #else
@@ -310,7 +314,7 @@ void dspexc_persist_wait(struct dspexc_core *core)
 void dspexc_persist_serve(struct dspexc_core *core)
 {
     /* The service reads the clock, which must not fault again in every round. */
-    if (!core->in_clock) {
+    if (!dspexc_clock_has_faulted(core)) {
         (void)serve();
     }
 }
