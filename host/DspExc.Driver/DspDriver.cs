@@ -147,7 +147,8 @@ public sealed class DspDriver : IDspDriver
     }
 
     private static async Task<DspDriver> StartAsync(
-        IDspLink link, bool ownsLink, DspDriverOptions? options, WindowHooks? hooks, CancellationToken cancellationToken)
+        IDspLink link, bool ownsLink, DspDriverOptions? options, WindowHooks? hooks,
+        CancellationToken cancellationToken)
     {
         try
         {

@@ -145,7 +145,8 @@ internal sealed class DspWindow
             }
 
             clock.Tick();
-            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid || clock.Now > 2 * options.BriefWait)
+            if (status is DescriptorStatus.UnknownVersion or DescriptorStatus.Invalid
+                || clock.Now > 2 * options.BriefWait)
             {
                 throw new DspLinkException(status switch
                 {

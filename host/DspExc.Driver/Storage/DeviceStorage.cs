@@ -72,7 +72,8 @@ internal sealed class DeviceStorage(StorageService service, TimeProvider time, C
             Erased = (byte)told.Erased,
         };
         uint size = _blackboxUsed == 0 ? 0 : Math.Min(_blackboxUsed + told.BlockSize, told.Size);
-        return Blackbox.Read(geometry, await ReadAsync(StorageArea.Blackbox, size).ConfigureAwait(false), (int)_blackboxUsed);
+        return Blackbox.Read(
+            geometry, await ReadAsync(StorageArea.Blackbox, size).ConfigureAwait(false), (int)_blackboxUsed);
     }
 
     /// <summary>Erases what <see cref="ReadBlackboxAsync"/> read, a piece at a time.</summary>
@@ -80,7 +81,8 @@ internal sealed class DeviceStorage(StorageService service, TimeProvider time, C
     {
         while (_blackboxUsed != 0)
         {
-            uint? left = await AskAsync(StorageCommand.Erase, StorageArea.Blackbox, _blackboxUsed).ConfigureAwait(false);
+            uint? left = await AskAsync(StorageCommand.Erase, StorageArea.Blackbox, _blackboxUsed)
+                .ConfigureAwait(false);
             _blackboxUsed = left < _blackboxUsed ? left.Value : throw new StorageException(
                 $"the blackbox's block before 0x{_blackboxUsed:x} does not erase; check the device");
         }

@@ -58,7 +58,8 @@ internal sealed class FailureSaver(BootMonitor boot, DspDriverOptions options, F
         _state = DspDriverState.Capturing;
         try
         {
-            CaptureResult result = await DumpCapture.RunAsync(boot, options, trigger, force: true).ConfigureAwait(false);
+            CaptureResult result = await DumpCapture.RunAsync(boot, options, trigger, force: true)
+                .ConfigureAwait(false);
 
             // A device that was lost and comes back still holds its crash, and is then captured again.
             _crashedCoresInLastDump = result.End == CaptureEnd.DeviceLost ? 0 : CountCrashedCores();
@@ -76,7 +77,7 @@ internal sealed class FailureSaver(BootMonitor boot, DspDriverOptions options, F
         }
     }
 
-    /// <summary>Why a dump is due, or null. The caller must then save one: a resumed stream is named only once.</summary>
+    /// <summary>Why a dump is due, or null. The caller must save one: a resumed stream is named once.</summary>
     private string? TakeTrigger()
     {
         if (boot.Presence == Presence.Gone)

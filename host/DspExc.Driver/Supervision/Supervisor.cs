@@ -12,7 +12,7 @@ internal sealed class Supervisor
     private readonly RequestSender _sender;
     private readonly Recovery _recovery;
 
-    /// <inheritdoc cref="BootFollower(IDspLink, DspDriverOptions, Action{DspDump}, WindowHooks, Action{WindowLayout})"/>
+    /// <summary>The parameters are those of <see cref="BootFollower"/>.</summary>
     public Supervisor(
         IDspLink link, DspDriverOptions options, Action<DspDump> failed, WindowHooks? hooks = null,
         Action<WindowLayout>? newBoot = null)

@@ -10,7 +10,8 @@ internal sealed class FileGraph
     public static async Task<FileGraph> ReadAsync(RecorderBuild build)
     {
         string[] objects = [.. new DirectoryInfo(build.Path).GetFiles("*.o").Select(file => file.Name).Order()];
-        string listing = await build.RunAsync("nm", ["--extern-only", "--portability", "--print-file-name", .. objects]);
+        string listing =
+            await build.RunAsync("nm", ["--extern-only", "--portability", "--print-file-name", .. objects]);
 
         // As in: fifo.o: dspexc_fifo_put T 0 2c
         (string File, string Name, bool IsDefined)[] symbols =
