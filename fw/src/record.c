@@ -1,7 +1,7 @@
 #include "record.h"
 #include "contexts.h"
 #include "crc32.h"
-#include "rtos_panic.h"
+#include "saved_frame.h"
 #include "system_call.h"
 #include "words.h"
 
@@ -10,19 +10,6 @@
 #define ERROR_CRASHED 0x0DEAD000U
 #define TRAP_MARK_REGISTER 9 /* the site, the code and the arguments follow it */
 #define WINDOW_HANDLERS_SIZE 0x180
-
-__attribute__((weak)) bool dspexc_port_readable(uintptr_t address, uint32_t size)
-{
-    (void)address;
-    (void)size;
-    return true;
-}
-
-__attribute__((weak)) void dspexc_port_write_back(const volatile void *address, size_t size)
-{
-    (void)address;
-    (void)size;
-}
 
 static uint32_t address_register(const struct dspexc_core *core, uint32_t number)
 {
@@ -59,7 +46,8 @@ void dspexc_record_begin(struct dspexc_core *core)
     record->version = 1 << 16;
     record->exec_ctx = record->stack_base = 0;
     if (extension->kind == DSPEXC_KIND_DOUBLE_EXCEPTION) {
-        record->depc = extension->pc; /* a refill may have come since */
+        /* A TLB refill in the entry code is a double exception too, and overwrites DEPC. */
+        record->depc = extension->pc;
     }
 
     take_words_of_trap(core);
@@ -76,7 +64,7 @@ void dspexc_record_add_context(struct dspexc_core *core)
     core->extension.context = (uint32_t)(uintptr_t)context;
     if (dspexc_context_read(context, &core->described)) {
 #if DSPEXC_USER_MODE
-        dspexc_system_call_find(core, context, NULL);
+        dspexc_system_call_find(core, context, core->extension.ps, dspexc_record_sp(core));
 #endif
         core->record->exec_ctx = core->described.component;
         core->record->stack_base = core->extension.stack_base =

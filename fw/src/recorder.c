@@ -2,10 +2,13 @@
  * through the vector on a fresh stack, so all progress is kept in the state, and each stage is
  * counted before it is tried. */
 #include "fifo.h"
+#include "fifo_sink.h"
+#include "host_wait.h"
 #include "pass.h"
+#include "pass_sections.h"
 #include "persist.h"
 #include "record.h"
-#include "rtos_panic.h"
+#include "saved_frame.h"
 #include "unattended.h"
 
 /* With no host, the log keeps this much of the FIFO, and the preview gets the rest. */
@@ -34,68 +37,9 @@ enum stage {
     STAGE_PARK,
 };
 
-static __attribute__((noinline)) void read_clock(struct dspexc_core *core)
-{
-    if (!core->in_clock) {
-        core->in_clock = true;
-        uint64_t now = dspexc_port_timestamp();
-        core->time_low = (uint32_t)now;
-        core->time_high = (uint32_t)(now >> 32);
-        core->in_clock = false;
-    }
-}
-
-/* Acknowledges a request, and returns its command. */
-static uint32_t take_request(const struct dspexc_core *core, uint32_t request)
-{
-    uint32_t command = request & 0xFF;
-    core->control->ack = request;
-#if DSPEXC_HAVE_RESET
-    if (command == DSPEXC_COMMAND_RESET) {
-        dspexc_port_reset();
-    }
-#endif
-    return command;
-}
-
-/* What keeps going between the units of a stream and in every wait. A crashed master offers its
- * notification here, and so never waits for the uplink. */
-static void serve_host(struct dspexc_core *core)
-{
-    read_clock(core);
-    if (core->number == DSPEXC_MASTER_CORE && !dspexc_is_snapshot(core) && !core->in_notify) {
-        core->in_notify = true;
-        dspexc_ipc_poll();
-        core->in_notify = false;
-    }
-}
-
-void dspexc_recorder_wait(struct dspexc_core *core, uint32_t round)
-{
-    serve_host(core);
-    if (!dspexc_is_snapshot(core)) {
-        uint32_t request = core->control->request;
-        if (request != core->control->ack && take_request(core, request) == DSPEXC_COMMAND_REPLAY) {
-            core->replay = true;
-            return;
-        }
-    }
-    if (!core->in_wait) {
-        core->in_wait = true;
-#if DSPEXC_PERSIST
-        if (!dspexc_is_snapshot(core)) {
-            dspexc_persist_wait(core);
-        }
-#endif
-        dspexc_port_wait(round);
-        dspexc_arch_mask_interrupts();
-        core->in_wait = false;
-    }
-}
-
 static __attribute__((noinline)) void wait_between_units(struct dspexc_core *core, uint32_t round)
 {
-    dspexc_recorder_wait(core, round);
+    dspexc_wait_for_host(core, round);
 #if DSPEXC_PERSIST
     if (!core->in_service) {
         core->in_service = true;
@@ -114,7 +58,8 @@ static void wait_idle(struct dspexc_core *core, uint32_t round)
         core->idle_since = core->time_low;
     }
     if (!core->handed_over &&
-        (core->in_clock || core->time_low - core->idle_since > DSPEXC_TICKS(HAND_OVER_AFTER_MS))) {
+        (dspexc_clock_has_faulted(core) ||
+         core->time_low - core->idle_since > DSPEXC_TICKS(HAND_OVER_AFTER_MS))) {
         core->handed_over = true;
         dspexc_port_hand_over();
         dspexc_arch_mask_interrupts();
@@ -125,7 +70,8 @@ static void wait_idle(struct dspexc_core *core, uint32_t round)
 #if DSPEXC_HOST_PATIENCE_MS
 static bool host_is_there(struct dspexc_core *core)
 {
-    return dspexc_host_is_there(&core->host, core->fifo, core->time_low) && !core->in_clock;
+    return dspexc_host_is_there(&core->host, core->fifo, core->time_low) &&
+           !dspexc_clock_has_faulted(core);
 }
 
 /* A preview is the start of the pass, cut to what fits in the FIFO. It is for a host that can only
@@ -145,9 +91,9 @@ static void start_preview(struct dspexc_core *core)
 
     /* A host that has taken the whole log may have left since. A large FIFO then still gets the top
      * of the stack from the pass itself, but that waits where no hand-over can come. */
-    if (core->replay ||
+    if (core->replay_requested ||
         (host_is_there(core) && DSPEXC_FIFO_SIZE >= 4096 && !DSPEXC_HAVE_HAND_OVER)) {
-        core->replay = false;
+        core->replay_requested = false;
         return;
     }
     dspexc_fifo_make_room(&core->host, fifo, DSPEXC_FIFO_BYTES - LOG_SHARE_BYTES);
@@ -162,11 +108,11 @@ static void start_preview(struct dspexc_core *core)
 static void await_host(struct dspexc_core *core)
 {
     core->stage = STAGE_AWAIT_HOST;
-    for (uint32_t round = 0; !core->replay && core->fifo->read_ptr == core->host.read_ptr;
+    for (uint32_t round = 0; !core->replay_requested && core->fifo->read_ptr == core->host.read_ptr;
          round++) {
         wait_idle(core, round);
     }
-    core->replay = false;
+    core->replay_requested = false;
     core->stage = STAGE_STREAM;
 }
 #endif
@@ -178,17 +124,17 @@ static void park(struct dspexc_core *core)
         dspexc_arch_barrier();
         core->record->rec_state = DSPEXC_STATE_COMPLETE;
     }
-    for (uint32_t round = 0; !core->replay; round++) {
+    for (uint32_t round = 0; !core->replay_requested; round++) {
         wait_idle(core, round);
     }
-    core->replay = false;
+    core->replay_requested = false;
     core->stage = STAGE_STREAM;
 }
 
 static void run_stage(struct dspexc_core *core, uint32_t stage)
 {
     if (stage == STAGE_TIME) {
-        read_clock(core);
+        dspexc_read_clock(core);
 #if DSPEXC_COPROCESSORS
     } else if (stage == STAGE_COPROCESSORS) {
         dspexc_coprocessors_save(core);
@@ -246,10 +192,10 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
         core->fifo = &dspexc_window.fifos[core->number];
         core->stage = 0;
         core->pass.sink = NULL;
-        core->replay = core->in_clock = core->in_notify = core->in_wait = false;
+        core->replay_requested = core->in_clock = core->in_notify = core->in_wait = false;
         dspexc_record_begin(core);
         if (DSPEXC_REQUEST_LEVEL && core->entry.kind >= DSPEXC_KIND_HANG) {
-            uint32_t command = take_request(core, core->entry.request);
+            uint32_t command = dspexc_take_request(core, core->entry.request);
             if (command != DSPEXC_COMMAND_SNAPSHOT && command != DSPEXC_COMMAND_HALT) {
                 return;
             }
@@ -271,7 +217,7 @@ void dspexc_recorder_run(struct dspexc_core *core, volatile struct dspexc_record
                 wait_between_units(core, round);
             }
 #endif
-            serve_host(core);
+            dspexc_serve_host(core);
             dspexc_pass_advance(core);
         } else {
             uint32_t stage = core->stage++;

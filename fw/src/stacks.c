@@ -1,14 +1,17 @@
 /* Contexts and their stacks, first of all the one that was stopped. */
 #include "stacks.h"
 #include "contexts.h"
+#include "memory_range.h"
+#include "panic_site.h"
+#include "pass_sections.h"
 #include "record.h"
-#include "rtos_panic.h"
 #include "system_call.h"
 #include "words.h"
 
 /* The caller's a0 to a3 are spilled to the 16 bytes below SP. */
 #define BELOW_SP 16U
 #define NOT_PAINTED 0xFFFFFFFFU
+#define MAX_STRING_BYTES 256U
 
 DSPEXC_REQUIRE(a_context_unit_is_the_largest_payload,
                sizeof(struct dspexc_context_unit) == sizeof(((struct dspexc_pass *)0)->payload));
@@ -31,7 +34,8 @@ static bool is_on_stack(uint32_t sp, uint32_t base, uint32_t size)
     return size && base - sp <= size;
 }
 
-void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
+/* Has a stack sent from just below SP towards its base, so that a cut loses the oldest frames. */
+static void send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint32_t base,
                        uint32_t size)
 {
     bool is_guess = !is_on_stack(sp, base, size);
@@ -40,10 +44,21 @@ void dspexc_send_stack(struct dspexc_core *core, uint32_t tag, uint32_t sp, uint
     if (length > DSPEXC_MAX_STACK_BYTES) {
         length = DSPEXC_MAX_STACK_BYTES;
     }
-    dspexc_pass_send_memory(core, tag, start, start + length);
+    dspexc_range_queue(core, tag, start, start + length);
     /* The save area of a stack that is just full lies outside it. */
     core->pass.range.is_guess = is_guess || start < base - size;
 }
+
+#if DSPEXC_USER_MODE
+void dspexc_send_caller(struct dspexc_core *core)
+{
+    const struct dspexc_system_call *call = &core->system_call;
+    dspexc_stream_unit(core, DSPEXC_TAG_CALLER, (uintptr_t)core->pass.context, &call->caller,
+                       DSPEXC_WORDS_OF(call->caller));
+    send_stack(core, DSPEXC_TAG_MEMORY, call->caller.a[1], (uint32_t)call->stack_base,
+               call->stack_size);
+}
+#endif
 
 struct dspexc_context_unit *dspexc_context_unit_begin(struct dspexc_core *core,
                                                       enum dspexc_role role,
@@ -68,10 +83,13 @@ void dspexc_context_unit_send(struct dspexc_core *core)
     const struct dspexc_context *described = &core->described;
 
 #if DSPEXC_USER_MODE
-    if (unit->has_registers || core->pass.context == dspexc_record_context(core)) {
-        dspexc_system_call_find(core, core->pass.context,
-                                unit->has_registers ? &unit->registers : NULL);
-        core->pass.caller_pending = unit->has_registers && core->pass.in_system_call;
+    if (unit->has_registers) {
+        dspexc_system_call_find(core, core->pass.context, unit->registers.ps, unit->registers.a[1]);
+        core->pass.caller_pending = core->pass.in_system_call;
+    } else if (core->pass.context == dspexc_record_context(core)) {
+        dspexc_system_call_find(core, core->pass.context, core->extension.ps,
+                                dspexc_record_sp(core));
+        core->pass.caller_pending = false;
     }
 #endif
     unit->component = described->component;
@@ -82,14 +100,31 @@ void dspexc_context_unit_send(struct dspexc_core *core)
     dspexc_copy_name(unit->name, described->name);
 
     if (DSPEXC_THREADS && unit->has_registers) {
-        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
-                          unit->stack_size);
+        send_stack(core, DSPEXC_TAG_MEMORY, unit->registers.a[1], unit->stack_base,
+                   unit->stack_size);
     }
     dspexc_stream_unit(core, DSPEXC_TAG_CONTEXT, (uintptr_t)core->pass.context, unit,
                        DSPEXC_WORDS_OF(*unit));
 }
 
-/* Of an RTOS's strings only the text goes before the stack: the ELF has the other two as well. */
+#if DSPEXC_RTOS_PANICS
+/* If the crash is an RTOS's panic, has one of its strings sent: it may be nowhere but in RAM. */
+static void send_panic_string(struct dspexc_core *core, enum dspexc_panic_argument string)
+{
+    uintptr_t start = core->extension.args[string];
+    if (!dspexc_panic_site_reason(core->extension.site) || !start) {
+        return;
+    }
+    uintptr_t end = start;
+    while (end - start < MAX_STRING_BYTES && dspexc_port_readable(end, 1) &&
+           *(const volatile char *)end++) {
+    }
+    dspexc_range_queue(core, DSPEXC_TAG_MEMORY, start, end);
+}
+#endif
+
+/* A panic's text goes before the stack. Its file and condition go after, as the ELF has them too.
+ */
 enum stack_item {
     ITEM_CONTEXT,
 #if DSPEXC_RTOS_PANICS
@@ -116,21 +151,20 @@ bool dspexc_section_stack(struct dspexc_core *core, uint32_t index)
             dspexc_context_unit_send(core);
         }
     } else if (index == ITEM_STACK) {
-        dspexc_send_stack(core, LOGE_TAG_BOSD, sp, base, size);
+        send_stack(core, LOGE_TAG_BOSD, sp, base, size);
 #if DSPEXC_USER_MODE
         core->pass.caller_pending = core->pass.in_system_call;
 #endif
     } else if (index == ITEM_REAL_STACK && !is_on_stack(sp, base, size)) {
         /* SP has overflowed or is wild, but the older frames are still where they belong. */
-        dspexc_send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base,
-                          size);
+        send_stack(core, DSPEXC_TAG_MEMORY, base - size + unused_bytes(base, size), base, size);
 #if DSPEXC_RTOS_PANICS
     } else if (index == ITEM_TEXT) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_TEXT);
+        send_panic_string(core, DSPEXC_PANIC_TEXT);
     } else if (index == ITEM_FILE) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_FILE);
+        send_panic_string(core, DSPEXC_PANIC_FILE);
     } else if (index == ITEM_CONDITION) {
-        dspexc_rtos_panic_send(core, DSPEXC_PANIC_CONDITION);
+        send_panic_string(core, DSPEXC_PANIC_CONDITION);
 #endif
     }
     return index < STACK_ITEMS;

@@ -1,30 +1,13 @@
 #include "system_call.h"
-#include "record.h"
-#include "stacks.h"
 
 #if DSPEXC_USER_MODE
 
 #define PS_RING 0xC0U
 
-__attribute__((weak)) bool dspexc_port_system_call(const struct dspexc_context *context,
-                                                   uintptr_t sp, struct dspexc_system_call *call)
-{
-    (void)context;
-    (void)sp;
-    (void)call;
-    return false;
-}
-
-__attribute__((weak)) void dspexc_port_flush_tlb(void)
-{
-}
-
 void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_context *context,
-                             const struct dspexc_registers *saved)
+                             uint32_t ps, uint32_t sp)
 {
     struct dspexc_system_call *call = &core->system_call;
-    uint32_t ps = saved ? saved->ps : core->extension.ps;
-    uint32_t sp = saved ? saved->a[1] : dspexc_record_sp(core);
     core->pass.in_system_call = false;
     if (ps & PS_RING || !dspexc_port_system_call(context, sp, call)) {
         return;
@@ -38,15 +21,6 @@ void dspexc_system_call_find(struct dspexc_core *core, const struct dspexc_conte
     call->stack_base = own_base;
     call->stack_size = own_size;
     core->pass.in_system_call = true;
-}
-
-void dspexc_system_call_send(struct dspexc_core *core)
-{
-    const struct dspexc_system_call *call = &core->system_call;
-    dspexc_stream_unit(core, DSPEXC_TAG_CALLER, (uintptr_t)core->pass.context, &call->caller,
-                       DSPEXC_WORDS_OF(call->caller));
-    dspexc_send_stack(core, DSPEXC_TAG_MEMORY, call->caller.a[1], (uint32_t)call->stack_base,
-                      call->stack_size);
 }
 
 #endif

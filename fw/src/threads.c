@@ -1,4 +1,5 @@
 /* The contexts that were interrupted, and every thread and lock that the RTOS lists. */
+#include "pass_sections.h"
 #include "record.h"
 #include "stacks.h"
 
@@ -6,14 +7,6 @@
 
 #define MAX_NESTING 8
 #define MAX_LISTED 256
-
-__attribute__((weak)) bool dspexc_port_registers(const struct dspexc_context *context,
-                                                 struct dspexc_registers *registers)
-{
-    (void)context;
-    (void)registers;
-    return false;
-}
 
 static void add_registers(const struct dspexc_core *core, struct dspexc_context_unit *unit)
 {

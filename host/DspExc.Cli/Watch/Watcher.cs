@@ -2,6 +2,7 @@ using DspExc.Analysis.Reports;
 using DspExc.Cli.Options;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Supervision;
 using DspExc.Readers.Model;
 using DspExc.Readers.Recorder;
 using DspExc.Symbols;
@@ -32,11 +33,11 @@ internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findS
         using var announcing = new SemaphoreSlim(1);
         int dumps = 0;
         var stored = new StoredCrashWatcher(output.Messages, new(options, CountAsync));
-        (options.Attached, options.Saved) = (AttachedAsync, stored.SavedAsync);
+        var hooks = new WindowHooks { Attached = AttachedAsync, Saved = stored.SavedAsync };
         DspDriver? driver = null;
         try
         {
-            driver = await DspDriver.OpenAsync(device, options, cancellationToken);
+            driver = await DspDriver.OpenAsync(device, options, hooks, cancellationToken);
             while (await CountAsync(await driver.WaitForCrashAsync(stop.Token)))
             {
                 stop.Token.ThrowIfCancellationRequested();

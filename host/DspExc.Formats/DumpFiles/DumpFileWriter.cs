@@ -15,7 +15,7 @@ internal sealed class DumpFileWriter(Stream output)
 {
     private readonly ArrayBufferWriter<byte> _pending = new();
     private readonly uint[] _fifoPositions = new uint[WindowLayout.MaxCores];
-    private uint _frames;
+    private uint _framesWritten;
 
     /// <summary>The bytes written by the calls that succeeded.</summary>
     public long Length { get; private set; }
@@ -63,7 +63,7 @@ internal sealed class DumpFileWriter(Stream output)
         BinaryPrimitives.WriteInt64LittleEndian(note, ticks / TimeSpan.TicksPerMicrosecond);
         BinaryPrimitives.WriteUInt32LittleEndian(note[8..], value);
         _ = Utf8.FromUtf16(text, note[NoteHeadSize..], out _, out int written);
-        Write(type, core, _frames, note[..(NoteHeadSize + written)]);
+        Write(type, core, _framesWritten, note[..(NoteHeadSize + written)]);
     }
 
     private void Write(FrameType type, int core, uint position, ReadOnlySpan<byte> bytes)
@@ -83,7 +83,7 @@ internal sealed class DumpFileWriter(Stream output)
         output.Write(_pending.WrittenSpan);
         output.Flush();
         Length += _pending.WrittenCount;
-        _frames += added;
+        _framesWritten += added;
     }
 
     private void AddHeader()

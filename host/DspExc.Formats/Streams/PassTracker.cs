@@ -28,7 +28,7 @@ internal sealed class PassTracker
     public const int HeaderUnits = 2;
 
     private int _nextIndex;
-    private bool _sawEnd, _lacksOnlyHeader;
+    private bool _lastUnitWasEnd, _lacksOnlyHeader;
 
     public PassState State { get; private set; }
 
@@ -67,10 +67,10 @@ internal sealed class PassTracker
                 break;
             case StreamItemKind.EndOfDump:
                 StartUnlessInPass();
-                State = State == PassState.Arriving && _sawEnd ? PassState.Whole : PassState.Broken;
+                State = State == PassState.Arriving && _lastUnitWasEnd ? PassState.Whole : PassState.Broken;
                 HasWholeSnapshot |= State == PassState.Whole && Kind == RecordKind.Snapshot;
                 HasWholeCrash |= State == PassState.Whole && Kind != RecordKind.Snapshot;
-                WholePreviewTime = _lacksOnlyHeader && _sawEnd ? item.Timestamp : WholePreviewTime;
+                WholePreviewTime = _lacksOnlyHeader && _lastUnitWasEnd ? item.Timestamp : WholePreviewTime;
                 EndedPasses++;
                 break;
         }
@@ -96,7 +96,7 @@ internal sealed class PassTracker
 
         Pass = unit.Pass;
         _nextIndex = unit.Index + 1;
-        _sawEnd = unit.Tag == UnitTag.End;
+        _lastUnitWasEnd = unit.Tag == UnitTag.End;
     }
 
     private void StartUnlessInPass()
@@ -108,5 +108,5 @@ internal sealed class PassTracker
     }
 
     private void Start() =>
-        (State, Pass, Kind, _nextIndex, _sawEnd) = (PassState.Arriving, null, RecordKind.None, 0, false);
+        (State, Pass, Kind, _nextIndex, _lastUnitWasEnd) = (PassState.Arriving, null, RecordKind.None, 0, false);
 }

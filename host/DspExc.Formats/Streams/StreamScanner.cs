@@ -26,7 +26,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     private int _start;
     private int _end;
     private long _position;
-    private bool _lost;
+    private bool _isOutOfStep;
     private ulong _lastTimestamp;
 
     /// <summary>Takes the next bytes. Enumerate the result to its end before calling again.</summary>
@@ -37,7 +37,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     public Enumerator Scan(ReadOnlySpan<byte> bytes, bool atBoundary) => new(this, bytes, atBoundary);
 
     /// <summary>After a scan that ended at a boundary: bytes are missing, so the next may start anywhere.</summary>
-    public void Skip(long count) => (_position, _lost) = (_position + count, true);
+    public void Skip(long count) => (_position, _isOutOfStep) = (_position + count, true);
 
     private static uint Word(ReadOnlySpan<byte> data, int offset) =>
         BinaryPrimitives.ReadUInt32LittleEndian(data[offset..]);
@@ -59,11 +59,13 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
         }
 
         ReadOnlySpan<byte> data = _buffer.AsSpan(_start.._end);
-        bool last = atBoundary && input.IsEmpty;
-        Match match = data.IsEmpty ? default : _lost ? Resynchronise(data, last) : Classify(data, last);
+        bool isFinal = atBoundary && input.IsEmpty;
+        Match match = data.IsEmpty ? default
+            : _isOutOfStep ? Resynchronise(data, isFinal)
+            : Classify(data, isFinal);
         if (match.Length == 0)
         {
-            _lost &= !last;
+            _isOutOfStep &= !isFinal;
             item = default;
             return false;
         }
@@ -75,12 +77,13 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
     }
 
     /// <summary>Reads what stands at a boundary. A length of 0 asks for more bytes.</summary>
-    private Match Classify(ReadOnlySpan<byte> data, bool last)
+    private Match Classify(ReadOnlySpan<byte> data, bool isFinal)
     {
         int size = EntrySize(data);
         if (size > 0)
         {
-            if (AreClose(TimestampOf(data), _lastTimestamp) || ConfirmsJump(TimestampOf(data), data[size..], last))
+            if (AreClose(TimestampOf(data), _lastTimestamp)
+                || ConfirmsJump(TimestampOf(data), data[size..], isFinal))
             {
                 _lastTimestamp = TimestampOf(data);
                 bool marker = ((Word(data, 0) >> 16) & 0x1FFF) == DroppedFileId;
@@ -96,16 +99,16 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             return new(StreamItemKind.Unit, unitSize, true);
         }
 
-        return last || data.Length >= MaxSize ? ClassifyDamage(data, last) : default;
+        return isFinal || data.Length >= MaxSize ? ClassifyDamage(data, isFinal) : default;
     }
 
     /// <summary>A jump in time is a pause or a reboot, and not damage, only if what follows agrees.</summary>
-    private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool last) => rest.IsEmpty
-        ? last
+    private bool ConfirmsJump(ulong timestamp, ReadOnlySpan<byte> rest, bool isFinal) => rest.IsEmpty
+        ? isFinal
         : (EntrySize(rest) > 0 || IsTag(rest)) && (AreClose(TimestampOf(rest), timestamp)
             || (timestamp - _lastTimestamp < PauseTicks && TimestampOf(rest) - timestamp < PauseTicks));
 
-    private Match ClassifyDamage(ReadOnlySpan<byte> data, bool last)
+    private Match ClassifyDamage(ReadOnlySpan<byte> data, bool isFinal)
     {
         // When a tag is damaged, its CHECK still tells where the raw words end, so they are never searched.
         for (int words = 0; words <= MaxPayloadSize / 4 && UnitSize(words) <= data.Length; words++)
@@ -130,40 +133,40 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             }
         }
 
-        _lost = true;
-        return Resynchronise(data, last, from: 1);
+        _isOutOfStep = true;
+        return Resynchronise(data, isFinal, from: 1);
     }
 
     /// <summary>Steps by bytes, because a stream that went through other hands may have lost any number.</summary>
-    private Match Resynchronise(ReadOnlySpan<byte> data, bool last, int from = 0)
+    private Match Resynchronise(ReadOnlySpan<byte> data, bool isFinal, int from = 0)
     {
-        int limit = last ? data.Length : data.Length - MaxSize + 1;
+        int limit = isFinal ? data.Length : data.Length - MaxSize + 1;
         for (int at = from; at < limit; at++)
         {
             ReadOnlySpan<byte> rest = data[at..];
             bool endsUnit = rest.Length >= CheckSize && IsTag(rest, UnitTag.Check, 3);
-            if (endsUnit || IntactUnitSize(rest) > 0 || StartsRun(rest, last))
+            if (endsUnit || IntactUnitSize(rest) > 0 || StartsRun(rest, isFinal))
             {
-                _lost = false;
+                _isOutOfStep = false;
                 int length = endsUnit ? at + CheckSize : at;
-                return length > 0 ? new(StreamItemKind.Damage, length, false) : Classify(data, last);
+                return length > 0 ? new(StreamItemKind.Damage, length, false) : Classify(data, isFinal);
             }
         }
 
         return new(StreamItemKind.Damage, Math.Max(limit, from), false);
     }
 
-    private bool StartsRun(ReadOnlySpan<byte> data, bool last)
+    private bool StartsRun(ReadOnlySpan<byte> data, bool isFinal)
     {
         if (EntrySize(data) == 0)
         {
-            return last && data.Length == TagSize && IsTag(data, UnitTag.EndOfDump, 0);
+            return isFinal && data.Length == TagSize && IsTag(data, UnitTag.EndOfDump, 0);
         }
 
         ulong previous = TimestampOf(data);
         if (isKnown is not null)
         {
-            return AreClose(previous, _lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], last);
+            return AreClose(previous, _lastTimestamp) || ConfirmsJump(previous, data[EntrySize(data)..], isFinal);
         }
 
         bool near = _lastTimestamp == 0 || (AreClose(previous, _lastTimestamp) && previous >= _lastTimestamp / 2);
@@ -172,7 +175,7 @@ internal sealed class StreamScanner(int? core = null, Predicate<uint>? isKnown =
             int size = EntrySize(data);
             if (size == 0 || !AreClose(TimestampOf(data), previous))
             {
-                return near && ((last && data.IsEmpty) || (IsTag(data) && !IsTag(data, UnitTag.Check, 3)));
+                return near && ((isFinal && data.IsEmpty) || (IsTag(data) && !IsTag(data, UnitTag.Check, 3)));
             }
 
             previous = TimestampOf(data);

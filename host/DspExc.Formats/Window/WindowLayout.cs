@@ -36,6 +36,8 @@ internal sealed record WindowLayout
 
     private const int MinFifoSize = FifoHeaderSize + 64;
 
+    private const uint RequestsFeature = 1 << 0, ResetFeature = 1 << 1, UnattendedFeature = 1 << 2;
+
     private readonly int _recordsOffset;
     private readonly int _extensionsOffset;
     private readonly int _extensionStride;
@@ -52,9 +54,9 @@ internal sealed record WindowLayout
         BootNumber = d.BootNumber;
         WindowSize = (int)d.WindowSize;
         BuildId = d.BuildIdLength == 0 ? null : Convert.ToHexStringLower(d.BuildId, 0, d.BuildIdLength);
-        TakesRequests = (d.Features & 1) != 0;
-        ServesReset = (d.Features & 2) != 0;
-        MovesReadPointer = (d.Features & 4) != 0;
+        TakesRequests = (d.Features & RequestsFeature) != 0;
+        ServesReset = (d.Features & ResetFeature) != 0;
+        MovesReadPointer = (d.Features & UnattendedFeature) != 0;
         DoorbellOffset = d.DoorbellOffset == 0 ? null : (int)d.DoorbellOffset;
         FifoSize = (int)d.FifoSize;
         StorageOffset = d.StorageOffset == 0 ? null : (int)d.StorageOffset;

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using DspExc.Cli.Demo;
 using DspExc.Driver;
 using DspExc.Driver.Monitoring;
+using DspExc.Driver.Supervision;
 using DspExc.Formats.Streams;
 using DspExc.Readers.Model;
 

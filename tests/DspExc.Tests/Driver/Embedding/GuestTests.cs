@@ -1,5 +1,6 @@
 using DspExc.Cli.Demo;
 using DspExc.Driver;
+using DspExc.Driver.Supervision;
 using DspExc.Readers.Model;
 
 namespace DspExc.Tests.Driver.Embedding;
