@@ -1,21 +1,7 @@
 using DspExc.Formats.Streams;
 
+// The driver gives these and the analysis decodes them, and neither package needs the other.
 namespace DspExc.Driver;
-
-/// <summary>The DSP's answer to a request.</summary>
-public readonly struct DspReply
-{
-    /// <summary>Makes a reply, as a fake driver in a test would.</summary>
-    /// <param name="status">The status.</param>
-    /// <param name="extension">The extension word.</param>
-    public DspReply(uint status, uint extension) => (Status, Extension) = (status, extension);
-
-    /// <summary>Bits 0 to 23 of the reply's primary word; 0 is success.</summary>
-    public uint Status { get; }
-
-    /// <summary>The reply's extension word.</summary>
-    public uint Extension { get; }
-}
 
 /// <summary>A log entry. Its text is in the firmware's ELF, under its file id and line.</summary>
 public sealed class DspLogEntry
