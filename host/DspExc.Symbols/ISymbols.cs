@@ -42,7 +42,11 @@ internal readonly record struct SectionData(uint Address, ReadOnlyMemory<byte> B
 /// <param name="FullPath"><paramref name="File"/> joined to the directory of compilation.</param>
 /// <param name="FunctionLine">The line on which the function's definition starts.</param>
 internal readonly record struct SourceLocation(
-    string? Function, string? File, int? Line, string? FullPath, int? FunctionLine = null);
+    string? Function, string? File, int? Line, string? FullPath, int? FunctionLine = null)
+{
+    /// <summary>The evidence for <see cref="Function"/> or <see cref="File"/> when it is not an ELF's.</summary>
+    public string? NamedBy { get; init; }
+}
 
 /// <summary>One physical frame.</summary>
 /// <param name="LookupPc">The PC; in a caller, the return address - 1.</param>

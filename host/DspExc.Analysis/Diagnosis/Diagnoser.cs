@@ -10,7 +10,7 @@ internal static class Diagnoser
     public static Conclusion Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
     {
         Crash crash = evidence.Crash;
-        RtosReason? reason = RtosPanic.Of(crash.Panic)?.Reason;
+        RtosReason? reason = crash.Reason;
         Finding? stack = reason == RtosReason.StackCheck ? FailedStackCheck(crash) : StackRules.Diagnose(evidence);
         Finding finding = stack ?? crash.Kind switch
         {
@@ -77,7 +77,7 @@ internal static class Diagnoser
             : "";
         return new("hang", $"stuck{where}")
         {
-            Detail = level == 0 ? null : $"interrupts up to level {level} are masked",
+            Detail = evidence.Crash.Panic?.Message ?? (level == 0 ? null : $"interrupts up to level {level} are masked"),
             NamesPlace = context.Component is null or 0,
         };
     }

@@ -77,7 +77,7 @@ internal sealed partial class SignatureBuilder
         }
 
         // The check comes some time after the overflow, so the backtrace is chance.
-        if (RtosError?.Reason == RtosReason.StackCheck)
+        if (_crash.Crash.Reason == RtosReason.StackCheck)
         {
             return $"{_crash.Cause}: found in {Numbers().Replace(_crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
         }

@@ -36,6 +36,11 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
 
     public UnwoundStack Unwind(ThreadContext context)
     {
+        if (context.RecordedFrames.Count > 0)
+        {
+            return Unwind(new Crash { Kind = CrashKind.Hang, Context = context, RecordedFrames = context.RecordedFrames });
+        }
+
         List<PhysicalFrame> frames = [];
         string end = Walk(TargetOf(context), FrameTrust.Context, frames);
         end = ContinueInInterrupted(context, frames, end);

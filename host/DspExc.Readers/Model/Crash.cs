@@ -41,6 +41,18 @@ internal sealed record Crash
 
     public PanicInfo? Panic { get; init; }
 
+    /// <summary>What an RTOS printed as the kind of error that it found.</summary>
+    public RtosReason? PrintedReason { get; init; }
+
+    /// <summary>The kind of error that an RTOS found, whether it printed that or told our recorder.</summary>
+    public RtosReason? Reason => PrintedReason ?? RtosPanic.Of(Panic)?.Reason;
+
+    /// <summary>What the other cores were running, when a log prints that as part of this crash.</summary>
+    public IReadOnlyList<ThreadContext> OtherCores { get; init; } = [];
+
+    /// <summary>What its log says around it.</summary>
+    public LogContext? Surroundings { get; init; }
+
     /// <summary>Values of this crash that cannot be trusted, and why.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

@@ -40,6 +40,8 @@ internal sealed class CrashData
 
     public List<MemoryRegion> Regions { get; } = [];
 
+    public List<LoadedModule> Modules { get; } = [];
+
     /// <summary>The log before the crash, all cores merged by time.</summary>
     public List<LogRecord> Log { get; } = [];
 

@@ -33,6 +33,9 @@ internal sealed record ThreadContext
 
     public StackBounds? Stack { get; init; }
 
+    /// <summary>A backtrace that the firmware printed of a thread that did not crash, innermost first.</summary>
+    public IReadOnlyList<RecordedFrame> RecordedFrames { get; init; } = [];
+
     /// <summary>The <see cref="LockState.Id"/> of the lock that it waits for.</summary>
     public uint? WaitsFor { get; init; }
 

@@ -17,6 +17,9 @@ internal sealed class LogFindings
     /// <summary>Reads a whole dump that the log holds. It is the result when no crash was printed.</summary>
     public Func<CrashData>? EmbeddedDump { get; set; }
 
+    /// <summary>Why a crash in the log is not read, with the remedy. It refuses a log that holds no other.</summary>
+    public string? Unsupported { get; set; }
+
     /// <summary>The result when the log holds neither.</summary>
     public CrashData? Timeout { get; set; }
 
@@ -42,12 +45,13 @@ internal sealed class LogFindings
     {
         if (_found.Count == 0)
         {
-            return EmbeddedDump?.Invoke() ?? Timeout;
+            return EmbeddedDump?.Invoke() ?? Timeout
+                ?? (Unsupported is null ? null : throw new DspExcException(Unsupported));
         }
 
         var ordered = _found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
         var data = new CrashData { Format = ordered[0].Format, OneIncident = false };
-        data.Notes.AddRange(Notes);
+        data.Notes.AddRange(Unsupported is null ? Notes : [.. Notes, Unsupported]);
         foreach ((_, Crash crash, IReadOnlyList<string> damage, bool mayRepeat) in ordered)
         {
             int original = mayRepeat ? data.Crashes.FindIndex(earlier => IsSameRecord(earlier, crash)) : -1;
@@ -57,6 +61,7 @@ internal sealed class LogFindings
                 data.Threads.Add(crash.Context);
             }
 
+            data.Threads.AddRange(crash.OtherCores);
             foreach (string warning in damage)
             {
                 data.MarkIncomplete($"crash at line {crash.InputLine}: {warning}");
