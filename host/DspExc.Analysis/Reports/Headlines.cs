@@ -6,7 +6,8 @@ namespace DspExc.Analysis.Reports;
 /// <summary>The first line of a report, and of each further crash in it.</summary>
 internal static class Headlines
 {
-    public static string Of(CrashData data, IReadOnlyList<CrashReport> crashes, Finding? deadlock)
+    public static string Of(
+        CrashData data, IReadOnlyList<CrashReport> crashes, IReadOnlyList<TimeoutReport> timeouts, Finding? deadlock)
     {
         if (crashes.Count > 0)
         {
@@ -14,6 +15,13 @@ internal static class Headlines
         }
 
         int[] silent = [.. data.Cores.Where(core => core.Status == CoreStatus.NoAnswer).Select(core => core.Core)];
+        if (deadlock is null && timeouts is [var first, ..])
+        {
+            return first.Summary + (silent.Length > 0 ? $"; {Cores(silent)} did not answer"
+                : data is { Complete: true, Cores.Count: > 0 } ? "; every core is running"
+                : "");
+        }
+
         return deadlock?.Text
             ?? (silent.Length > 0 ? $"no crash was recorded, but {Cores(silent)} did not answer"
             : data.Complete ? "no crash in this input"
@@ -23,7 +31,13 @@ internal static class Headlines
     public static string Of(CrashReport report)
     {
         string who = report.Crash.Core is int core ? $"core {core}" : "the DSP";
-        return $"{who} {(report.Crash.Kind == CrashKind.Hang ? "hung" : "crashed")}: {report.Summary}";
+        return $"{who} {(report.Crash.Kind == CrashKind.Hang ? "hung" : "crashed")}: {report.Summary}"
+            + report.Crash.Surroundings switch
+            {
+                { Request: { } request, RequestMayBeLater: true } => $"; then no reply to {request}",
+                { Request: { } request } => $"; in flight: {request}",
+                _ => "",
+            };
     }
 
     public static string Cores(IReadOnlyList<int> cores) =>

@@ -30,6 +30,8 @@ internal static partial class Redaction
             CapturedAt = report.CapturedAt,
             Trigger = report.Trigger is null ? null : Scrub(report.Trigger),
             Crashes = crashes,
+            Timeouts = [.. report.Timeouts.Select(Redact)],
+            Firmware = report.Firmware,
             OneIncident = report.OneIncident,
             Threads = [.. report.Threads.Select(thread => Redact(thread, isCode))],
             Cores =
@@ -73,6 +75,7 @@ internal static partial class Redaction
                 Warnings = Scrub(crash.Warnings),
                 InputLine = crash.InputLine,
                 RepeatOf = crash.RepeatOf,
+                Surroundings = Redact(crash.Surroundings),
             },
             Cause = report.Cause,
             Summary = summary,
@@ -118,6 +121,20 @@ internal static partial class Redaction
                 }),
         ],
         Scrub(backtrace.End));
+
+    /// <summary>A request's header comes from the host, and stays.</summary>
+    private static TimeoutReport Redact(TimeoutReport report) => new(new HostTimeout(report.Timeout.Kind)
+    {
+        Request = report.Timeout.Request,
+        Milliseconds = report.Timeout.Milliseconds,
+        RomStatus = report.Timeout.RomStatus is string status ? Scrub(status) : null,
+        InputLine = report.InputLine,
+        Surroundings = Redact(report.Timeout.Surroundings),
+    });
+
+    private static LogContext? Redact(LogContext? context) => context is null
+        ? null
+        : new() { Request = context.Request, RequestMayBeLater = context.RequestMayBeLater, Firmware = context.Firmware };
 
     private static BootReport Redact(BootReport boot) =>
         boot.Crash is { } crash ? boot with { Crash = Redact(crash, CodeTest([crash], hasSymbols: true)) } : boot;

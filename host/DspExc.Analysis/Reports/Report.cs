@@ -33,6 +33,11 @@ internal sealed record Report
 
     public IReadOnlyList<CrashReport> Crashes { get; init; } = [];
 
+    public IReadOnlyList<TimeoutReport> Timeouts { get; init; } = [];
+
+    /// <inheritdoc cref="CrashData.Firmware"/>
+    public FirmwareIdentity? Firmware { get; init; }
+
     /// <inheritdoc cref="CrashData.OneIncident"/>
     public bool OneIncident { get; init; } = true;
 
@@ -53,6 +58,8 @@ internal sealed record Report
 
     /// <inheritdoc cref="CrashData.History"/>
     public BootHistory? History { get; init; }
+
+    public bool TellsOfFailure => Crashes.Count + LockCycle.Count + Timeouts.Count > 0;
 
     /// <summary>Those of the input, and then those of its crashes.</summary>
     public IReadOnlyList<string> AllWarnings() =>

@@ -44,10 +44,12 @@ internal sealed class ReportBuilder
         HashSet<ThreadContext> crashed = new(_backtraces.Keys, ReferenceEqualityComparer.Instance);
         IEnumerable<ThreadContext> threads = _data.Threads
             .OrderBy(thread => crashed.Contains(thread) ? int.MinValue : thread.Core ?? -1);
+        List<TimeoutReport> timeouts =
+            [.. _data.Timeouts.Concat(DriverTrigger.TimeoutsIn(_data.Trigger)).Select(each => new TimeoutReport(each))];
         return new Report
         {
             Format = _data.Format,
-            Headline = Headlines.Of(_data, crashes, _locks.Deadlock()),
+            Headline = Headlines.Of(_data, crashes, timeouts, _locks.Deadlock()),
             Complete = _data.Complete,
             Warnings = _elfMatches == false
                 ? [.. _data.Warnings, $"the ELF is build {_symbols!.BuildId}, but the firmware was build {_data.BuildId}"]
@@ -59,6 +61,8 @@ internal sealed class ReportBuilder
             CapturedAt = _data.CapturedAt,
             Trigger = _data.Trigger,
             Crashes = crashes,
+            Timeouts = timeouts,
+            Firmware = _data.Firmware,
             OneIncident = _data.OneIncident,
             Threads = _settings.Threads
                 ? [.. threads.Select(thread => Describe(thread, crashed.Contains(thread)))]

@@ -40,6 +40,17 @@ internal static class JsonOutput
         json.WriteEndArray();
     }
 
+    public static void WriteTexts(this Utf8JsonWriter json, string name, IReadOnlyList<string> texts)
+    {
+        json.WriteStartArray(name);
+        foreach (string text in texts)
+        {
+            json.WriteStringValue(text);
+        }
+
+        json.WriteEndArray();
+    }
+
     public static void WriteIfKnown(this Utf8JsonWriter json, string name, string? text)
     {
         if (text is not null)

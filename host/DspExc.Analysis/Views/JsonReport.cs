@@ -10,8 +10,10 @@ namespace DspExc.Analysis.Views;
 /// </summary>
 internal sealed class JsonReport(Utf8JsonWriter json)
 {
-    public static void Write(Report report, Stream output) =>
-        JsonOutput.Write(output, json => new JsonReport(json).WriteReport(report));
+    public static void Write(Report report, Stream output) => JsonOutput.Write(output, json => WriteFields(report, json));
+
+    /// <summary>Adds the report's fields to the object that is being written.</summary>
+    public static void WriteFields(Report report, Utf8JsonWriter json) => new JsonReport(json).WriteReport(report);
 
     private void WriteReport(Report report)
     {
@@ -26,6 +28,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Text("captured_at", report.CapturedAt?.UtcDateTime.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", null));
         Text("trigger", report.Trigger);
         json.WriteObjects("crashes", report.Crashes, crash => WriteCrash(new DspCrash(crash)));
+        json.WriteObjects("timeouts", report.Timeouts, timeout => json.WriteTimeout(new DspTimeout(timeout)));
         json.WriteObjects("threads", report.Threads, thread => WriteThread(new DspThread(thread)));
         json.WriteObjects("cores", report.Cores, core =>
         {
@@ -104,6 +107,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
 
         Number("input_line", crash.InputLine);
         Number("repeat_of", model.RepeatOf);
+        json.WriteSurroundings(crash.Surroundings);
         Texts("warnings", crash.Warnings);
         Texts("notes", report.Notes);
         WriteBacktrace(model.Frames, report.Backtrace.End);
@@ -210,16 +214,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         }
     }
 
-    private void Texts(string name, IReadOnlyList<string> texts)
-    {
-        json.WriteStartArray(name);
-        foreach (string text in texts)
-        {
-            json.WriteStringValue(text);
-        }
-
-        json.WriteEndArray();
-    }
+    private void Texts(string name, IReadOnlyList<string> texts) => json.WriteTexts(name, texts);
 
     private void Text(string name, string? text) => json.WriteIfKnown(name, text);
 

@@ -9,6 +9,7 @@ namespace DspExc.Analysis.Views;
 internal sealed class TextReport(Report report, TextPage page, bool everything)
 {
     private readonly int _distinctCrashes = report.Crashes.Count(crash => crash.Crash.RepeatOf is null);
+    private readonly TextSurroundings _surroundings = new(report, page, everything);
 
     /// <summary>Separate crashes of a log each have their registers; those of one incident come last.</summary>
     private bool RegistersComeLast => report.OneIncident || _distinctCrashes == 1;
@@ -22,7 +23,12 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
     private void Write()
     {
-        page.Line(report.Headline, report.Crashes.Count > 0 || report.LockCycle.Count > 0 ? Style.Red : Style.Bold);
+        page.Line(report.Headline, report.TellsOfFailure ? Style.Red : Style.Bold);
+        if (report.Firmware is not null)
+        {
+            page.Line(report.Firmware.Describe());
+        }
+
         WriteCaveats();
         WriteLockCycle();
         for (int index = 0; index < report.Crashes.Count; index++)
@@ -30,6 +36,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
             WriteCrash(report.Crashes[index], index);
         }
 
+        _surroundings.WriteTimeouts();
         page.Gap();
         WriteRemarks(report.Warnings, report.Notes);
         if (report.History is { } history)
@@ -118,6 +125,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         WriteCode(crash, page);
         page.Gap();
         WriteRemarks(crash.Crash.Warnings, crash.Notes);
+        _surroundings.Write(crash.Crash.Surroundings);
         if (!RegistersComeLast)
         {
             TextMachineState.Write(crash, "", page, everything);

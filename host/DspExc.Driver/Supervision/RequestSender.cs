@@ -32,7 +32,8 @@ internal sealed class RequestSender(BootFollower follower, DspDriverOptions opti
             }
         }
 
-        string trigger = $"request 0x{primary:x8} got no reply in {options.Timeout.TotalMilliseconds} ms";
+        string trigger =
+            $"request 0x{primary:x8}|0x{extension:x8} got no reply in {options.Timeout.TotalMilliseconds} ms";
         DspDump dump = (await follower.Saver.SaveAsync(trigger).ConfigureAwait(false)).Dump;
         if (follower.Saver.Failure is not null)
         {

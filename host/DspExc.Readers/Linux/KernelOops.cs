@@ -86,7 +86,9 @@ internal sealed class KernelOops(long inputLine)
         IsIpc4 |= mayBeIpc4 && placeholders.Length > 6;
         uint? cause = Find("EXCCAUSE") ?? NamedCause;
         bool hasRecord = cause is not null || Registers.Count > 0 || _hasStack || _ar is not null;
-        CrashKind kind = SofPanic.Kind(Reason, cause, hasRecord && Location is null);
+
+        // With IPC4 the driver says "panic" for every Exception Caught, whatever caused it.
+        CrashKind kind = SofPanic.Kind(Reason, cause, (hasRecord || IsIpc4) && Location is null);
         bool pcIsStale = !IsIpc4 && kind != CrashKind.Exception && Find("EPC1") is not null;
         List<string> warnings = [];
         var crash = new Crash

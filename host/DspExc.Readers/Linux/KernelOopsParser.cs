@@ -1,3 +1,4 @@
+using System.Globalization;
 using DspExc.Readers.Sof;
 using DspExc.Readers.Text;
 
@@ -34,6 +35,7 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
     private enum Part
     {
         Notification,
+        Offset,
         Announcement,
         Reason,
         TracePoint,
@@ -130,6 +132,10 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
             // Exception Caught. Kernels before 2023 log the message and then ignore it.
             Enter(Part.Notification, start).IsIpc4 = true;
         }
+        else if (at.Take("oops_offset") && at.TakeDecimal(mayEndRow: false, "differs", "offset") is not null)
+        {
+            return ReadOffset(ref at, start);
+        }
         else if (at.TakeAny("reason:", "error:") >= 0)
         {
             return ReadReason(ref at, start);
@@ -175,6 +181,21 @@ internal sealed class KernelOopsParser(LogFindings findings) : ILogParser
     }
 
     private bool IsOpenBefore(Part part) => _oops is not null && _last < part;
+
+    /// <summary>Some platforms pass the panic's code where the driver expects an offset, which it prints in decimal.</summary>
+    private bool ReadOffset(ref Cursor at, in Cursor start)
+    {
+        bool precedesPanic = at.Take("differs from panic");
+        if (!at.Take("offset") || !uint.TryParse(at.Rest, CultureInfo.InvariantCulture, out uint code)
+            || SofPanic.ReasonOf(code) is not uint reason)
+        {
+            return false;
+        }
+
+        KernelOops open = precedesPanic || _oops is null ? Enter(Part.Offset, start) : _oops;
+        open.Reason ??= reason;
+        return true;
+    }
 
     private bool ReadReason(ref Cursor at, in Cursor start)
     {

@@ -9,13 +9,15 @@ internal static class LinuxSource
     {
         Logs =
         [
+            new(VersionTracker.Markers, findings => new VersionTracker(findings.History)),
+            new([], findings => new RequestTracker(findings.History)),
+            new(TimeoutParser.Markers, findings => new TimeoutParser(findings)) { IsTimeout = true },
             new(
                 [
                     "P panic", "e Oops", "nic at ", "nic happen", "ace point", "k dump from", "EXCCAUSE", "EPC1",
-                    "1b0a0000",
+                    "1b0a0000", "_oops_offset",
                 ],
                 findings => new KernelOopsParser(findings)),
-            new(TimeoutParser.Markers, findings => new TimeoutParser(findings)) { IsTimeout = true },
         ],
     };
 }

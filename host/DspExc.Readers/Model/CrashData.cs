@@ -28,6 +28,12 @@ internal sealed class CrashData
     /// <summary>The primary one first.</summary>
     public List<Crash> Crashes { get; } = [];
 
+    /// <summary>Each time that the host gave up waiting, earliest first.</summary>
+    public List<HostTimeout> Timeouts { get; } = [];
+
+    /// <summary>What was running at the first crash or time-out, or at the end of a log with neither.</summary>
+    public FirmwareIdentity? Firmware { get; set; }
+
     /// <summary>True when the crashes belong to one incident, so that later ones are secondary; false for a log of separate ones.</summary>
     public bool OneIncident { get; set; } = true;
 

@@ -2,13 +2,19 @@ using DspExc.Readers.Model;
 
 namespace DspExc.Readers.Text;
 
-/// <summary>The crashes found in a log so far.</summary>
+/// <summary>The crashes and time-outs found in a log so far.</summary>
 internal sealed class LogFindings
 {
     public const int MaxCrashes = 1000;
+    public const int MaxTimeouts = 100;
 
     /// <summary>Parts that lie more characters apart are not of one crash.</summary>
     public const int MaxDistance = 16 * 1024;
+
+    /// <summary>A time-out that lies further from a crash has nothing to do with it. Linux waits half a second.</summary>
+    private const double NearSeconds = 1;
+
+    private const int NearLines = 80;
 
     private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage, bool MayRepeat)> _found = [];
 
@@ -20,8 +26,15 @@ internal sealed class LogFindings
     /// <summary>Why a crash in the log is not read, with the remedy. It refuses a log that holds no other.</summary>
     public string? Unsupported { get; set; }
 
-    /// <summary>The result when the log holds neither.</summary>
-    public CrashData? Timeout { get; set; }
+    public List<HostTimeout> Timeouts { get; } = [];
+
+    /// <summary>Whether the search for time-outs has ended: a log can hold millions.</summary>
+    public bool HasEnoughTimeouts => Timeouts.Count > MaxTimeouts;
+
+    /// <summary>What to read next when the log has time-outs and no crash.</summary>
+    public string? TimeoutAdvice { get; set; }
+
+    public LogHistory History { get; } = new();
 
     public List<string> Notes { get; } = [];
 
@@ -43,19 +56,61 @@ internal sealed class LogFindings
     /// <summary>Null when nothing was found.</summary>
     public CrashData? ToCrashData()
     {
-        if (_found.Count == 0)
+        CrashData? data = _found.Count > 0 ? OfCrashes() : EmbeddedDump?.Invoke() ?? OfTimeouts();
+        if (data is null)
         {
-            return EmbeddedDump?.Invoke() ?? Timeout
-                ?? (Unsupported is null ? null : throw new DspExcException(Unsupported));
+            return Unsupported is null ? null : throw new DspExcException(Unsupported);
         }
 
+        data.Notes.AddRange(Unsupported is null ? [] : [Unsupported]);
+        data.Timeouts.AddRange(Timeouts.Take(MaxTimeouts).Select(timeout =>
+            timeout with { Surroundings = History.Around(timeout.InputLine) with { Request = null } }));
+        if (HasEnoughTimeouts)
+        {
+            data.Notes.Add($"only the first {MaxTimeouts} time-outs are listed");
+        }
+
+        data.Firmware = (data.Crashes.FirstOrDefault()?.Surroundings ?? data.Timeouts.FirstOrDefault()?.Surroundings)
+            ?.Firmware;
+        return data;
+    }
+
+    private CrashData? OfTimeouts() => Timeouts is not [var first, ..] ? null : new CrashData
+    {
+        Format = first.Kind switch
+        {
+            TimeoutKind.Request => "ipc-timeout",
+            TimeoutKind.Boot => "boot-timeout",
+            _ => "avs-recovery",
+        },
+        Notes = { $"the log holds no exception record; {TimeoutAdvice}" },
+    };
+
+    /// <summary>Without its debug messages Linux shows a request only when that times out.</summary>
+    private LogContext Around(Crash crash)
+    {
+        LogContext context = History.Around(crash.InputLine);
+        double? crashedAt = History.SecondsAt(crash.InputLine);
+        HostTimeout? nearest = context.Request is not null ? null : Timeouts
+            .Where(timeout => timeout.Request is not null && Distance(timeout) <= NearLines
+                && Math.Abs(History.SecondsAt(timeout.InputLine) - crashedAt ?? 0) <= NearSeconds)
+            .MinBy(Distance);
+        return nearest is null
+            ? context
+            : context with { Request = nearest.Request, RequestMayBeLater = nearest.InputLine > crash.InputLine };
+
+        long Distance(HostTimeout timeout) => Math.Abs(timeout.InputLine - crash.InputLine ?? long.MaxValue);
+    }
+
+    private CrashData OfCrashes()
+    {
         var ordered = _found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
         var data = new CrashData { Format = ordered[0].Format, OneIncident = false };
-        data.Notes.AddRange(Unsupported is null ? Notes : [.. Notes, Unsupported]);
+        data.Notes.AddRange(Notes);
         foreach ((_, Crash crash, IReadOnlyList<string> damage, bool mayRepeat) in ordered)
         {
             int original = mayRepeat ? data.Crashes.FindIndex(earlier => IsSameRecord(earlier, crash)) : -1;
-            data.Crashes.Add(original < 0 ? crash : crash with { RepeatOf = original });
+            data.Crashes.Add(crash with { RepeatOf = original < 0 ? null : original, Surroundings = Around(crash) });
             if (original < 0 && crash.Context.Registers is not null)
             {
                 data.Threads.Add(crash.Context);

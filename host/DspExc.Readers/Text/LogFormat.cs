@@ -8,7 +8,7 @@ namespace DspExc.Readers.Text;
 /// <param name="CreateParser">Makes a parser for one log.</param>
 internal sealed record LogFormat(string[] Markers, Func<LogFindings, ILogParser> CreateParser)
 {
-    /// <summary>Its markers are no longer sought once a time-out is found: a log can hold millions.</summary>
+    /// <summary>Its markers are no longer sought once enough time-outs are found.</summary>
     public bool IsTimeout { get; init; }
 }
 

@@ -22,8 +22,10 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         var scanner = new LogScanner(reader);
         ILogParser[] parsers = [.. formats.Select(format => format.CreateParser(findings))];
         Parse(new Excerpt(scanner), parsers, findings, HeadLength);
-        while (!findings.IsFull && scanner.SkipTo(findings.Timeout is null ? _allMarkers : _crashMarkers))
+        while (!findings.IsFull && scanner.SkipTo(MarkersFor(findings)))
         {
+            // The reply may have been skipped.
+            findings.History.Unanswered = null;
             Parse(new Excerpt(scanner), parsers, findings, 0);
         }
 
@@ -38,6 +40,9 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
     private static SearchValues<string> MarkersOf(IEnumerable<LogFormat> formats) =>
         SearchValues.Create([.. formats.SelectMany(format => format.Markers).Distinct()], StringComparison.Ordinal);
 
+    private SearchValues<string> MarkersFor(LogFindings findings) =>
+        findings.HasEnoughTimeouts ? _crashMarkers : _allMarkers;
+
     private void Parse(Excerpt excerpt, ILogParser[] parsers, LogFindings findings, long until)
     {
         until = Math.Max(until, (excerpt[0]?.Offset ?? 0) + TrailLength);
@@ -45,7 +50,7 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         for (int column = 0; !findings.IsFull && excerpt[row] is TextLine line; row++, column = 0)
         {
             excerpt.ForgetBefore(row);
-            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(_crashMarkers);
+            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(MarkersFor(findings));
             for (; isWanted && column < line.Text.Length; column++)
             {
                 if (!MayStartPhrase(line.Text, column))
@@ -58,6 +63,7 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
                 {
                     if (parser.TryRead(ref cursor))
                     {
+                        findings.History.Mark(excerpt, row);
                         (row, column, line) = (cursor.Row, cursor.Column - 1, cursor.Line);
                         until = Math.Max(until, cursor.Offset + TrailLength);
                         break;

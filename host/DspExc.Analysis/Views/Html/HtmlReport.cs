@@ -23,6 +23,7 @@ internal sealed class HtmlReport(Report report, Markup html)
             html.Line($"</section>");
         }
 
+        HtmlSurroundings.Write(report, html);
         WriteRemarks(report.Warnings, report.Notes);
         HtmlTimeline.Write(report, html);
         WriteOtherCrashes();
@@ -37,8 +38,9 @@ internal sealed class HtmlReport(Report report, Markup html)
 
     private void WriteHeader()
     {
-        bool failed = _crashes.Count > 0 || report.LockCycle.Count > 0;
-        html.Line($"<header class='{(failed ? "failed" : "")}'><h1>{report.Headline}</h1><ul class='facts'>");
+        html.Line($"<header class='{(report.TellsOfFailure ? "failed" : "")}'><h1>{report.Headline}</h1>");
+        html.Line($"<ul class='facts'>");
+        Fact("running", report.Firmware?.Describe());
         Fact("thread", _crashes.FirstOrDefault()?.Thread);
         Fact("build", report.BuildId is null ? null : Phrases.ShortBuild(report.BuildId));
         Fact("captured", report.CapturedAt?.Stamp());

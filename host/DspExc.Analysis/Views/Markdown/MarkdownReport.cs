@@ -46,6 +46,7 @@ internal static class MarkdownReport
                 ("Lock cycle", (string?)$"{wait.Waiter} waits for {wait.Lock}, held by {wait.Owner}")),
             (report.OneIncident ? "Other cores that stopped" : "Other crashes", others > 0 ? $"{others}" : null),
             ("Boots", report.History?.Halt),
+            ("Running", report.Firmware?.Describe()),
             ("Build", report.BuildId),
             ("Captured", report.CapturedAt?.Stamp()),
             ("Input", $"{report.Format}, {(report.Complete ? "complete" : "incomplete")}"),

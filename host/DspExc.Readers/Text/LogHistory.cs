@@ -1,0 +1,72 @@
+using DspExc.Readers.Model;
+
+namespace DspExc.Readers.Text;
+
+/// <summary>
+/// What a log has said on the way, by line. A parser hands over its crash only once that has ended, and by then the
+/// lines around its start are gone.
+/// </summary>
+internal sealed class LogHistory
+{
+    private const int LinesShown = 6;
+    private const int MaxLineLength = 200;
+    private const int MaxEntries = 20_000;
+
+    private readonly Dictionary<long, (string[] Before, IpcRequest? Unanswered, double? Seconds)> _marks = [];
+    private readonly List<(long Line, FirmwareIdentity Identity)> _identities = [];
+
+    /// <summary>The request that was sent last, until the log shows its end or is skipped.</summary>
+    public (IpcRequest Request, double? SentAt)? Unanswered { get; set; }
+
+    public FirmwareIdentity? Firmware => _identities is [.., var last] ? last.Identity : null;
+
+    /// <summary>Keeps what lies before a line on which a crash or a time-out may start.</summary>
+    public void Mark(Excerpt excerpt, long row)
+    {
+        TextLine line = excerpt[row]!;
+        if (_marks.Count < MaxEntries && !_marks.ContainsKey(line.Number))
+        {
+            _marks[line.Number] = (LinesBefore(excerpt, row), Unanswered?.Request, KernelTime.Of(line));
+        }
+    }
+
+    public void Identify(long line, FirmwareIdentity identity)
+    {
+        if (_identities.Count == MaxEntries)
+        {
+            _identities.RemoveAt(MaxEntries - 1);
+        }
+
+        _identities.Add((line, identity));
+    }
+
+    public double? SecondsAt(long? line) => _marks.GetValueOrDefault(line ?? 0).Seconds;
+
+    public LogContext Around(long? line)
+    {
+        var mark = _marks.GetValueOrDefault(line ?? 0);
+        int known = _identities.FindLastIndex(entry => entry.Line <= line);
+        return new LogContext
+        {
+            LinesBefore = mark.Before ?? [],
+            Request = mark.Unanswered,
+
+            // A later version may be that of another boot, but the machine is the same.
+            Firmware = known >= 0 ? _identities[known].Identity
+                : Firmware is { Platform: not null } later
+                    ? new() { Platform = later.Platform, PlatformIsFamily = later.PlatformIsFamily }
+                : null,
+        };
+    }
+
+    private static string[] LinesBefore(Excerpt excerpt, long row)
+    {
+        List<string> lines = new(LinesShown);
+        while (lines.Count < LinesShown && excerpt[--row] is TextLine line)
+        {
+            lines.Insert(0, line.Text.Length > MaxLineLength ? line.Text[..MaxLineLength] + "..." : line.Text);
+        }
+
+        return [.. lines];
+    }
+}
