@@ -8,7 +8,7 @@ checkout=$PWD
 restored=$(dotnet nuget locals global-packages --list | sed -n 's/^global-packages: //p')
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-cp -r samples/{HandleTimeout,GuestDriver} global.json "$work"
+cp -r samples/{HandleTimeout,GuestDriver,TopFrames} global.json "$work"
 cd "$work"
 
 # An empty cache, so that an older package of the same version is never used. Dependencies come from the usual one.
@@ -47,6 +47,12 @@ expect '^late: every core is running' sample.txt
 expect '^failed: core 2 hung: stuck in volume_ramp' sample.txt
 expect '^reply: status 0' sample.txt
 
+dotnet build TopFrames --output frames --verbosity quiet -warnaserror -p:NuGetAudit=false >build.txt ||
+    fail "the sample of the model did not build:"$'\n'"$(cat build.txt)"
+frames/TopFrames dumps "$(dirname "$elf")" >frames.txt
+expect '\.dspdump: IPC timed out: no reply to ' frames.txt
+expect '^  0x[0-9a-f]* volume_ramp audio/volume.c:[0-9]' frames.txt
+
 dotnet publish GuestDriver --output native --verbosity quiet -warnaserror -p:NuGetAudit=false >build.txt ||
     fail "the sample did not build under Native AOT:"$'\n'"$(cat build.txt)"
 native/GuestDriver "qemu:$elf" >guest.txt
@@ -61,6 +67,9 @@ for library in Driver Analysis; do
     package=cache/dspexc.${library,,}
     expect '<dependency id="DspExc.Formats" version="\[[^,]*\]"' "$package"/*/*.nuspec
     expect '<summary>' "$package"/*/lib/*/"DspExc.$library.xml"
+done
+for part in Symbols Readers; do
+    expect "<dependency id=\"DspExc.$part\" version=\"\\[[^,]*\\]\"" cache/dspexc.analysis/*/*.nuspec
 done
 if grep -rlF "$checkout/" cache/dspexc.* "$(dirname "$elf")"/*.{dll,elf,json} --exclude=.nupkg.metadata >&2; then
     fail "these packed files name the checkout's path"

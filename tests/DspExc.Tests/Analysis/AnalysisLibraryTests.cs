@@ -3,6 +3,8 @@ using DspExc.Analysis;
 using DspExc.Cli;
 using DspExc.Cli.Shell;
 using DspExc.Driver;
+using DspExc.Readers;
+using DspExc.Symbols;
 
 namespace DspExc.Tests.Analysis;
 
@@ -44,7 +46,11 @@ public sealed class AnalysisLibraryTests
     public void Only_the_driver_and_the_tools_own_output_streams_call_native_code()
     {
         const BindingFlags AnyStatic = BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
-        Type[] samples = [typeof(DspExcException), typeof(Explanation), typeof(DspDriver), typeof(App)];
+        Type[] samples =
+        [
+            typeof(DspExcException), typeof(ISymbols), typeof(InputReader), typeof(Explanation), typeof(DspDriver),
+            typeof(App),
+        ];
 
         ILookup<bool, Type> native = samples.SelectMany(sample => sample.Assembly.GetTypes())
             .Where(type => type.GetMethods(AnyStatic).Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl)))
