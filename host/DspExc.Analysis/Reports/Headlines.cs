@@ -34,7 +34,8 @@ internal static class Headlines
         return $"{who} {(report.Crash.Kind == CrashKind.Hang ? "hung" : "crashed")}: {report.Summary}"
             + report.Crash.Surroundings switch
             {
-                { Request: { } request, RequestMayBeLater: true } => $"; then no reply to {request}",
+                { Request: { } request, Timing: RequestTiming.TimedOutAfter } => $"; then no reply to {request}",
+                { Request: { } request, Timing: RequestTiming.LastSent } => $"; last request: {request}",
                 { Request: { } request } => $"; in flight: {request}",
                 _ => "",
             };

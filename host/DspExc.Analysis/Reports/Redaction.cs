@@ -134,7 +134,7 @@ internal static partial class Redaction
 
     private static LogContext? Redact(LogContext? context) => context is null
         ? null
-        : new() { Request = context.Request, RequestMayBeLater = context.RequestMayBeLater, Firmware = context.Firmware };
+        : new() { Request = context.Request, Timing = context.Timing, Firmware = context.Firmware };
 
     private static BootReport Redact(BootReport boot) =>
         boot.Crash is { } crash ? boot with { Crash = Redact(crash, CodeTest([crash], hasSymbols: true)) } : boot;

@@ -43,6 +43,13 @@ internal static class ReportWords
         _ => null,
     };
 
+    public static string Word(this RequestTiming timing) => timing switch
+    {
+        RequestTiming.InFlight => "in-flight",
+        RequestTiming.LastSent => "last-sent",
+        _ => "timed-out-after",
+    };
+
     public static string Word(this CaptureEventKind kind) => kind switch
     {
         CaptureEventKind.Fault => "fault",

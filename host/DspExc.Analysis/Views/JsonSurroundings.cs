@@ -1,4 +1,5 @@
 using System.Text.Json;
+using DspExc.Analysis.Reports;
 using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Views;
@@ -11,7 +12,7 @@ internal static class JsonSurroundings
         HostTimeout timeout = model.Report.Timeout;
         json.WriteString("kind", model.Kind);
         json.WriteString("summary", model.Summary);
-        json.WriteRequest(timeout.Request, inFlight: null);
+        json.WriteRequest(timeout.Request);
         json.WriteIfKnown("milliseconds", (long?)timeout.Milliseconds);
         json.WriteIfKnown("rom_status", timeout.RomStatus);
         json.WriteIfKnown("input_line", timeout.InputLine);
@@ -25,7 +26,8 @@ internal static class JsonSurroundings
             return;
         }
 
-        json.WriteRequest(context.Request, inFlight: context.RequestMayBeLater ? null : true);
+        json.WriteRequest(context.Request);
+        json.WriteIfKnown("request_timing", context.Request is null ? null : context.Timing.Word());
         json.WriteTexts("lines_before", context.LinesBefore);
         if (context.Firmware is { } firmware)
         {
@@ -41,7 +43,7 @@ internal static class JsonSurroundings
         }
     }
 
-    private static void WriteRequest(this Utf8JsonWriter json, IpcRequest? request, bool? inFlight)
+    private static void WriteRequest(this Utf8JsonWriter json, IpcRequest? request)
     {
         if (request is null)
         {
@@ -58,11 +60,6 @@ internal static class JsonSurroundings
         json.WriteIfKnown("instance", request.Instance);
         json.WriteIfKnown("pipeline", request.Pipeline);
         json.WriteIfKnown("state", request.State);
-        if (inFlight is bool known)
-        {
-            json.WriteBoolean("in_flight", known);
-        }
-
         json.WriteEndObject();
     }
 }

@@ -26,6 +26,7 @@ internal sealed class RequestTracker(LogHistory history) : ILogParser
         {
             // A reply, a success or an error.
             history.Unanswered = null;
+            history.ShowsReplies |= at.Take("succeeded");
         }
 
         return false;

@@ -50,7 +50,7 @@ internal static partial class RomStatus
             2 => "has loaded the security engine's manifest",
             3 => "has loaded the firmware's manifest",
             4 => "has loaded the firmware",
-            FirmwareEntered => "has started the firmware",
+            FirmwareEntered => "has started the firmware, which never reported that it is ready",
             uint other => $"is in state {(printedName.Length > 0 ? printedName : $"0x{other:x}")}",
         };
         string? awaited = ((word >> 24) & 15) switch

@@ -1,16 +1,28 @@
 namespace DspExc.Readers.Model;
 
+/// <summary>What a log shows of a request and a crash.</summary>
+internal enum RequestTiming
+{
+    /// <summary>It was sent before the crash, and had no reply.</summary>
+    InFlight,
+
+    /// <summary>It was sent just before the crash. Since 2022 Linux does not log IPC3's replies unless asked to.</summary>
+    LastSent,
+
+    /// <summary>It timed out just after the crash, and the log does not show when it was sent.</summary>
+    TimedOutAfter,
+}
+
 /// <summary>What a log says around a crash or a time-out.</summary>
 internal sealed record LogContext
 {
     /// <summary>The lines just before it, oldest first.</summary>
     public IReadOnlyList<string> LinesBefore { get; init; } = [];
 
-    /// <summary>Of a crash: the request that had no reply yet.</summary>
+    /// <summary>Of a crash: the request that the DSP was, or may have been, working on.</summary>
     public IpcRequest? Request { get; init; }
 
-    /// <summary>The log shows only that the request timed out just after the crash, and not when it was sent.</summary>
-    public bool RequestMayBeLater { get; init; }
+    public RequestTiming Timing { get; init; }
 
     public FirmwareIdentity? Firmware { get; init; }
 }

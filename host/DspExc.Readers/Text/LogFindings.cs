@@ -59,7 +59,10 @@ internal sealed class LogFindings
         CrashData? data = _found.Count > 0 ? OfCrashes() : EmbeddedDump?.Invoke() ?? OfTimeouts();
         if (data is null)
         {
-            return Unsupported is null ? null : throw new DspExcException(Unsupported);
+            return Unsupported is not null ? throw new DspExcException(Unsupported)
+                : History.Firmware is { Version: not null } firmware
+                    ? new CrashData { Format = "log", Firmware = firmware, Notes = { "this log holds no DSP crash" } }
+                : null;
         }
 
         data.Notes.AddRange(Unsupported is null ? [] : [Unsupported]);
@@ -91,13 +94,20 @@ internal sealed class LogFindings
     {
         LogContext context = History.Around(crash.InputLine);
         double? crashedAt = History.SecondsAt(crash.InputLine);
-        HostTimeout? nearest = context.Request is not null ? null : Timeouts
+        HostTimeout? nearest = Timeouts
             .Where(timeout => timeout.Request is not null && Distance(timeout) <= NearLines
                 && Math.Abs(History.SecondsAt(timeout.InputLine) - crashedAt ?? 0) <= NearSeconds)
             .MinBy(Distance);
-        return nearest is null
-            ? context
-            : context with { Request = nearest.Request, RequestMayBeLater = nearest.InputLine > crash.InputLine };
+        return (context.Request, nearest?.Request) switch
+        {
+            ({ } sent, { } late) when sent.Primary == late.Primary => context with { Timing = RequestTiming.InFlight },
+            (null, { } late) => context with
+            {
+                Request = late,
+                Timing = nearest!.InputLine > crash.InputLine ? RequestTiming.TimedOutAfter : RequestTiming.InFlight,
+            },
+            _ => context,
+        };
 
         long Distance(HostTimeout timeout) => Math.Abs(timeout.InputLine - crash.InputLine ?? long.MaxValue);
     }

@@ -12,11 +12,17 @@ internal sealed class LogHistory
     private const int MaxLineLength = 200;
     private const int MaxEntries = 20_000;
 
+    /// <summary>A request that is older has been answered, or the log would show its time-out.</summary>
+    private const double LongestWaitSeconds = 1;
+
     private readonly Dictionary<long, (string[] Before, IpcRequest? Unanswered, double? Seconds)> _marks = [];
     private readonly List<(long Line, FirmwareIdentity Identity)> _identities = [];
 
     /// <summary>The request that was sent last, until the log shows its end or is skipped.</summary>
     public (IpcRequest Request, double? SentAt)? Unanswered { get; set; }
+
+    /// <summary>Whether the log has shown that an IPC3 request succeeded.</summary>
+    public bool ShowsReplies { get; set; }
 
     public FirmwareIdentity? Firmware => _identities is [.., var last] ? last.Identity : null;
 
@@ -26,7 +32,9 @@ internal sealed class LogHistory
         TextLine line = excerpt[row]!;
         if (_marks.Count < MaxEntries && !_marks.ContainsKey(line.Number))
         {
-            _marks[line.Number] = (LinesBefore(excerpt, row), Unanswered?.Request, KernelTime.Of(line));
+            double? now = KernelTime.Of(line);
+            IpcRequest? recent = now - Unanswered?.SentAt > LongestWaitSeconds ? null : Unanswered?.Request;
+            _marks[line.Number] = (LinesBefore(excerpt, row), recent, now);
         }
     }
 
@@ -50,6 +58,7 @@ internal sealed class LogHistory
         {
             LinesBefore = mark.Before ?? [],
             Request = mark.Unanswered,
+            Timing = mark.Unanswered?.Protocol == 3 && !ShowsReplies ? RequestTiming.LastSent : RequestTiming.InFlight,
 
             // A later version may be that of another boot, but the machine is the same.
             Firmware = known >= 0 ? _identities[known].Identity
