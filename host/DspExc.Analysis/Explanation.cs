@@ -48,6 +48,9 @@ public sealed class Explanation
     /// <summary>The crashes, the primary one first.</summary>
     public IReadOnlyList<DspCrash> Crashes => field ??= [.. _report.Crashes.Select(crash => new DspCrash(crash))];
 
+    /// <summary>The times that the host gave up waiting, in the input's order.</summary>
+    public IReadOnlyList<DspTimeout> Timeouts => field ??= [.. _report.Timeouts.Select(wait => new DspTimeout(wait))];
+
     /// <summary>The threads, those that crashed first.</summary>
     public IReadOnlyList<DspThread> Threads => field ??= [.. _report.Threads.Select(thread => new DspThread(thread))];
 
