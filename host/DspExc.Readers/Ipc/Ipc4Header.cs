@@ -81,8 +81,10 @@ internal static class Ipc4Header
         string subject = module == 0 ? "the base firmware" : $"module {module}.{instance}";
         return Bits(request.Primary, 24, 5) switch
         {
-            0 => Named("INIT_INSTANCE", word => $" in pipeline {Bits(word, 16, 8)} on core {Bits(word, 24, 4)}")
-                with { Pipeline = request.Extension is uint word ? Bits(word, 16, 8) : null },
+            0 => Named("INIT_INSTANCE", Home) with
+            {
+                Pipeline = request.Extension is uint word ? Bits(word, 16, 8) : null,
+            },
             1 => Named("CONFIG_GET"),
             2 => Named("CONFIG_SET"),
             3 => Named("LARGE_CONFIG_GET", Parameter),
@@ -104,6 +106,8 @@ internal static class Ipc4Header
             Instance = instance,
             Operands = subject + (request.Extension is uint extension ? fromExtension?.Invoke(extension) : null),
         };
+
+        static string Home(uint word) => $" in pipeline {Bits(word, 16, 8)} on core {Bits(word, 24, 4)}";
 
         static string Parameter(uint word) => $", parameter {Bits(word, 20, 8)}";
 

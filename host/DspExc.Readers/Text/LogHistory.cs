@@ -29,8 +29,8 @@ internal sealed class LogHistory
     /// <summary>Keeps what lies before a line on which a crash or a time-out may start.</summary>
     public void Mark(Excerpt excerpt, long row)
     {
-        TextLine line = excerpt[row]!;
-        if (_marks.Count < MaxEntries && !_marks.ContainsKey(line.Number))
+        // A parser that has read a long way, as through a core dump, has let the line go.
+        if (excerpt[row] is TextLine line && _marks.Count < MaxEntries && !_marks.ContainsKey(line.Number))
         {
             double? now = KernelTime.Of(line);
             IpcRequest? recent = now - Unanswered?.SentAt > LongestWaitSeconds ? null : Unanswered?.Request;
