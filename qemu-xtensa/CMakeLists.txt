@@ -19,14 +19,22 @@ add_subdirectory(../fw fw)
 target_include_directories(dspexc PUBLIC board core)
 target_compile_definitions(dspexc PUBLIC DSPEXC_CONFIG_FILE="dspexc_config.h" ${DEMO_DEFINES})
 
+# A loadable module: linked by itself, and carried in the firmware as an image.
+add_executable(demo-module.elf module/loudness.c)
+target_link_options(demo-module.elf PRIVATE -T${CMAKE_CURRENT_SOURCE_DIR}/module/module.ld --build-id)
+set_target_properties(demo-module.elf PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/module/module.ld)
+add_custom_command(OUTPUT demo-module.bin DEPENDS demo-module.elf
+  COMMAND ${CMAKE_OBJCOPY} -O binary $<TARGET_FILE:demo-module.elf> demo-module.bin)
+set_source_files_properties(app/module_image.S PROPERTIES OBJECT_DEPENDS ${CMAKE_BINARY_DIR}/demo-module.bin)
+
 add_executable(demo.elf
   board/contexts.c board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
   board/start.c board/storage.c board/user.c board/vectors.S board/windows.S
   rtos/lock.c rtos/panic.c rtos/switch.S rtos/thread.c
   audio/dma.c audio/eq_fir.c audio/mixer.c audio/pipeline.c audio/volume.c
-  app/ipc.c app/main.c app/meters.c app/system_meters.c app/scenarios.c
+  app/ipc.c app/loader.c app/main.c app/meters.c app/module_image.S app/system_meters.c app/scenarios.c
   ${DEMO_EXTRA_SOURCES})
-target_include_directories(demo.elf PRIVATE app audio rtos)
+target_include_directories(demo.elf PRIVATE app audio module rtos)
 target_link_libraries(demo.elf PRIVATE dspexc::dspexc)
 target_link_options(demo.elf PRIVATE --defsym=code_shift=${DEMO_CODE_SHIFT}
   -T${CMAKE_CURRENT_SOURCE_DIR}/board/board.ld --build-id --gc-sections)

@@ -1,4 +1,4 @@
-/* The names of contexts, locks and regions, as units carry them. */
+/* The names of contexts, locks, regions and modules, as units carry them. */
 #ifndef DSPEXC_NAMES_H
 #define DSPEXC_NAMES_H
 

@@ -6,8 +6,14 @@
 
 enum step {
     STEP_HEADER,
+#if DSPEXC_MAX_MODULES
+    STEP_CRASHED_MODULE, /* before the stack, so that even a preview can name the crash */
+#endif
     STEP_STACK,
     STEP_INTERRUPTED,
+#if DSPEXC_MAX_MODULES
+    STEP_OTHER_MODULES,
+#endif
 #if DSPEXC_COPROCESSORS
     STEP_COPROCESSORS,
 #endif
@@ -32,7 +38,7 @@ void dspexc_pass_start(struct dspexc_core *core, const struct dspexc_sink *sink)
 #if DSPEXC_HOST_PATIENCE_MS
 void dspexc_pass_skip_header(struct dspexc_core *core)
 {
-    core->pass.step = STEP_STACK;
+    core->pass.step = STEP_HEADER + 1;
     core->pass.sequence += 2; /* BEGIN and RECORD */
 }
 #endif
@@ -57,6 +63,10 @@ static bool send_item(struct dspexc_core *core, uint32_t index)
 #if DSPEXC_COPROCESSORS
     } else if (step == STEP_COPROCESSORS) {
         return dspexc_section_coprocessors(core, index);
+#endif
+#if DSPEXC_MAX_MODULES
+    } else if (step == STEP_CRASHED_MODULE || step == STEP_OTHER_MODULES) {
+        return dspexc_section_modules(core, index, step == STEP_CRASHED_MODULE);
 #endif
 #if DSPEXC_MAX_REGIONS
     } else if (step == STEP_REGIONS) {
@@ -98,16 +108,27 @@ void dspexc_pass_advance(struct dspexc_core *core)
     }
 }
 
-/* The number by which a FAULT unit knows a step. The coprocessors came with protocol 1.1, so they
- * have the last number though they are sent earlier, and the steps after them keep theirs. */
+/* The number by which a FAULT unit knows a step. Coprocessors and modules came after protocol 1.0,
+ * so they have the last numbers though they are sent earlier, and the other steps keep theirs. */
 static uint32_t protocol_number_of(uint32_t step)
 {
+    uint32_t number = step;
 #if DSPEXC_COPROCESSORS
     const uint32_t coprocessors = 7;
-    return step == STEP_COPROCESSORS ? coprocessors : step - (step > STEP_COPROCESSORS);
-#else
-    return step;
+    if (step == STEP_COPROCESSORS) {
+        return coprocessors;
+    }
+    number -= step > STEP_COPROCESSORS;
 #endif
+#if DSPEXC_MAX_MODULES
+    const uint32_t modules = 8;
+    if (step == STEP_CRASHED_MODULE || step == STEP_OTHER_MODULES) {
+        return modules;
+    }
+    number -= step > STEP_CRASHED_MODULE;
+    number -= step > STEP_OTHER_MODULES;
+#endif
+    return number;
 }
 
 void dspexc_pass_faulted(struct dspexc_core *core)

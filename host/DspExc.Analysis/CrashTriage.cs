@@ -38,7 +38,10 @@ public sealed class CrashTriage
         ScanResult? before = baseline is null ? null : ResultReader.Read(baseline);
         before = options.Redact ? before?.WithoutSummaries() : before;
         var inputs = new InputFiles(roots);
-        var scanner = new CrashScanner(options.Search.ForMany(roots), options.Redact);
+        var scanner = new CrashScanner(options.Search.ForMany(roots), options.Redact)
+        {
+            Modules = options.Search.ModulesForMany(roots),
+        };
         ScanResult found = scanner.Scan(inputs, fileIsDone: () => { }, cancellationToken);
         return new(new TriageResult([found], before?.Crashes), scanner);
     }

@@ -161,7 +161,7 @@ public sealed class Explanation
     }
 
     private static Explanation Explain(CrashData data, AnalysisOptions options) =>
-        new(data, options.Search.Find(data.BuildId), options.Settings);
+        new(data, options.Search.WithModules(options.Search.Find(data.BuildId), data.Modules), options.Settings);
 
     private string ToString(ReportFormat format)
     {

@@ -6,6 +6,10 @@ namespace DspExc.Symbols;
 internal readonly record struct AddressRange(long Start, long End)
 {
     public bool Contains(uint address) => Start <= address && address < End;
+
+    public bool Overlaps(AddressRange other) => Start < other.End && other.Start < End;
+
+    public AddressRange Moved(long distance) => new(Start + distance, End + distance);
 }
 
 /// <summary>Finds the ranges, which may overlap, that hold an address. Each range stands for a number.</summary>

@@ -14,6 +14,15 @@ internal interface ISymbols
     /// <summary>Whether this is the build that a dump names; null when either has no id.</summary>
     bool? Matches(string? buildId) => buildId is null || BuildId is null ? null : BuildIds.Match(BuildId, buildId);
 
+    /// <summary>Where its code lies, for finding overlaps with other files. Empty when it cannot say.</summary>
+    IReadOnlyList<AddressRange> CodeRanges => [];
+
+    /// <summary>What a reader of the report should know of these symbols, such as a module that has none.</summary>
+    IReadOnlyList<string> Caveats => [];
+
+    /// <summary>The same with nothing mapped, for a command that runs while the files may be built again.</summary>
+    ISymbols InMemory() => this;
+
     bool IsCode(uint address);
 
     /// <summary>The function or variable that holds <paramref name="address"/>, with C++ names made readable.</summary>

@@ -32,6 +32,7 @@ static peak_listener *const listeners[SCENARIO_LAST + 1] = {
     [SCENARIO_BARE_ISR] = meter_with_fast_interrupts,
     [SCENARIO_USER_MODE] = meter_in_user_mode,
     [SCENARIO_FLOAT] = meter_in_floating_point,
+    [SCENARIO_IN_MODULE] = meter_in_module,
 };
 
 /* A direct call could not be linked when it is left undefined. */

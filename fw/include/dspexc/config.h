@@ -159,6 +159,11 @@
 #define DSPEXC_MAX_REGIONS 0
 #endif
 
+/* How many loaded modules can be registered at a time. Each takes 52 bytes of RAM. */
+#ifndef DSPEXC_MAX_MODULES
+#define DSPEXC_MAX_MODULES 0
+#endif
+
 /* Whether dspexc_self_test() is there. It adds a few instructions to the exception entry. */
 #ifndef DSPEXC_SELF_TEST
 #define DSPEXC_SELF_TEST 0

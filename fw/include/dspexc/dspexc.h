@@ -36,6 +36,22 @@ void dspexc_core_stopping(void);
 bool dspexc_region_register(const char *name, const void *start, size_t size);
 #endif
 
+#if DSPEXC_MAX_MODULES
+/* Lists a loaded module in every dump, so that the host can find its ELF and place it. Call it
+ * before the module first runs. `code` is where its first executable section now lies, and `size`
+ * counts the bytes from there that lie as they do in its ELF. Up to 16 bytes of the name and 20 of
+ * the build id are copied; the id's size may be 0. It replaces a module at the same address.
+ * Returns false when DSPEXC_MAX_MODULES are registered already.
+ *
+ * Calls of these two must not overlap. A crash during either, on any core, lists the module whole
+ * or not at all. */
+bool dspexc_module_register(const char *name, const void *code, size_t size, const void *build_id,
+                            size_t build_id_size);
+
+/* Call this before the module's memory is used for anything else. An unknown address is ignored. */
+void dspexc_module_unregister(const void *code);
+#endif
+
 #if DSPEXC_SELF_TEST
 /* Checks a new port on the calling core. Call it from a thread that stays on that core, once
  * interrupts are running. It

@@ -10,6 +10,12 @@ public sealed class AnalysisOptions
     /// <summary>The firmware's ELF. It is refused when the input names another build.</summary>
     public string? Elf { get; init; }
 
+    /// <summary>
+    /// The ELFs of modules, a ROM or a boot loader, as for a repeated <c>--elf</c>. <c>FILE@0xADDRESS</c> gives the
+    /// address of a file's code.
+    /// </summary>
+    public IReadOnlyList<string> MoreElves { get; init; } = [];
+
     /// <summary>Whether to use <see cref="Elf"/> even if it is of another build.</summary>
     public bool ForceElf { get; init; }
 
@@ -28,7 +34,8 @@ public sealed class AnalysisOptions
     /// <summary>Whether to leave out memory, register and argument values, log messages and source.</summary>
     public bool Redact { get; init; }
 
-    internal SymbolSearch Search => new() { Elf = Elf, Force = ForceElf, Directories = SymbolDirectories };
+    internal SymbolSearch Search =>
+        new() { Elf = Elf, MoreElves = MoreElves, Force = ForceElf, Directories = SymbolDirectories };
 
     internal ReportSettings Settings => ReportSettings.For(All) with
     {

@@ -6,6 +6,7 @@ using DspExc.Formats.DumpFiles;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis.Triage;
 
@@ -18,6 +19,8 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
     private const int MaxStackWords = 512;
 
     private static readonly byte[] PageStart = Encoding.UTF8.GetBytes(HtmlPage.Start);
+
+    public ModuleFinder Modules { get; init; } = new([]);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
     public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
@@ -66,7 +69,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
                 data.Threads.RemoveAll(thread => !ReferenceEquals(thread, only.Context));
             }
 
-            Report report = ReportBuilder.Build(data, findSymbols(data.BuildId), new ReportSettings { Stack = true });
+            Report report = ReportBuilder.Build(data, SymbolsOf(data), new ReportSettings { Stack = true });
             return redact ? Redaction.Apply(report) : report with
             {
                 Crashes = [.. report.Crashes.Select(each => each with { Stack = [.. each.Stack.Take(MaxStackWords)] })],
@@ -131,7 +134,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
             return null;
         }
 
-        ISymbols? symbols = findSymbols(data.BuildId);
+        ISymbols? symbols = SymbolsOf(data);
         Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief);
         Report shown = redact ? Redaction.Apply(report) : report;
         bool isDeadlock = report.LockCycle.Count > 0;
@@ -181,4 +184,6 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
 
         return found;
     }
+
+    private ISymbols? SymbolsOf(CrashData data) => Modules.Add(findSymbols(data.BuildId), data.Modules);
 }

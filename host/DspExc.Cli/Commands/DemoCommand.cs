@@ -50,7 +50,7 @@ internal static class DemoCommand
                 throw new DspExcException("demo needs 64-bit Linux for its emulated board; run it there");
             }
 
-            string elf = parsed.GetValue<string>("--elf") ?? FindFirmware();
+            string elf = report.Symbols.FirstElf(parsed) ?? FindFirmware();
             var run = new DemoRun(
                 new(elf) { Gdb = parsed.GetValue(link) == "gdb" },
                 parsed.GetValue(core) ?? DefaultCore,

@@ -79,7 +79,10 @@ internal static class LogCommand
                 Enum.Parse<LogLevel>(parsed.GetValue(level) ?? "debug", ignoreCase: true),
                 parsed.GetValue(components) ?? []);
             var session = new LogSession(
-                terminal, filter, ParseClock(parsed.GetValue(clock)), (build, elf) => symbols.Find(parsed, build, elf));
+                terminal, filter, ParseClock(parsed.GetValue(clock)), (build, elf) => symbols.Find(parsed, build, elf))
+            {
+                Force = parsed.GetValue(symbols.Force),
+            };
             await (uri is null
                 ? session.ReadAsync(path!, dictionaryPaths, cancellationToken)
                 : session.FollowAsync(uri, cancellationToken));

@@ -24,9 +24,9 @@ internal sealed class TriageCommand
         HelpName = "DIR",
     };
 
-    private readonly Option<string> _elf = new("--elf")
+    private readonly Option<string[]> _elf = new("--elf")
     {
-        Description = "The ELF for inputs of its build, and for those that name no build",
+        Description = "The ELF for inputs of its build, and for those that name no build; may be repeated",
         HelpName = "ELF",
     };
 
@@ -99,11 +99,14 @@ internal sealed class TriageCommand
         var inputs = new InputFiles(roots);
         var search = new SymbolSearch
         {
-            Elf = parsed.GetValue(_elf),
+            MoreElves = parsed.GetValue(_elf) ?? [],
             Directories = parsed.GetValue(_symbols) ?? [],
             MapsFiles = true,
         };
-        var scanner = new CrashScanner(search.ForMany(roots), parsed.GetValue(_redact));
+        var scanner = new CrashScanner(search.ForMany(roots), parsed.GetValue(_redact))
+        {
+            Modules = search.ModulesForMany(roots),
+        };
         using (var progress = new ProgressBar(terminal, inputs.Files.Count))
         {
             parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));

@@ -57,6 +57,7 @@ internal static class WatchCommand
             var watcher = new Watcher(output, buildId => symbols.Find(parsed, buildId, emulatedElf))
             {
                 OnDump = parsed.GetValue(onDump) is { } program ? DumpProgram.Find(program) : null,
+                Search = symbols.Search(parsed),
                 Count = parsed.GetValue(count),
             };
 

@@ -9,7 +9,6 @@ using DspExc.Readers.Model;
 using DspExc.Readers.Recorder;
 using DspExc.Readers.Sof;
 using DspExc.Symbols;
-using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Logs;
 
@@ -27,6 +26,9 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
     private readonly LogTally _tally = new();
     private readonly Lock _gate = new();
     private LogMerger? _merger;
+
+    /// <summary>Whether a <c>.ldc</c> serves even for a trace of another build.</summary>
+    public bool Force { get; init; }
 
     public async Task ReadAsync(string path, string[] dictionaries, CancellationToken cancellationToken)
     {
@@ -51,7 +53,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
 
         ILogDecoder decoder = dictionary switch
         {
-            LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), _tally),
+            LdcDictionary ldc => new SofTraceDecoder(ldc, Start(ldc, SofClockHz), _tally) { OnOtherBuild = Refuse },
             CsvDictionary csv => new CavsLogDecoder(csv, Start(csv, null), _tally),
             _ when isOurs => new FifoLogDecoder(table, Start(table, null), _tally),
             _ when filter.Cores.Length > 0 => throw new UsageException("mtrace does not name cores; leave out --core"),
@@ -69,6 +71,10 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
         }
 
         TellTally();
+        if (decoder is SofTraceDecoder { SawBanner: false } && _tally.DamagedBytes > 0)
+        {
+            terminal.Tell("the trace has no banner to check the .ldc by; one of another build also gives such damage");
+        }
     }
 
     public async Task FollowAsync(string device, CancellationToken cancellationToken)
@@ -123,7 +129,7 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
     }
 
     /// <summary>A copy in memory, because the firmware may be built again while its log is followed.</summary>
-    private static ElfSymbols? Pin(ISymbols? elf) => elf is null ? null : ElfSymbols.Load(elf.Path);
+    private static ISymbols? Pin(ISymbols? elf) => elf?.InMemory();
 
     private void ReadDump(ReadOnlyMemory<byte> file)
     {
@@ -171,6 +177,10 @@ internal sealed class LogSession(Terminal terminal, LogFilter filter, ulong? clo
             }
         }
     }
+
+    private void Refuse(string mismatch) => terminal.Tell(Force
+        ? $"{mismatch}, so the text may be wrong"
+        : throw new DspExcException($"{mismatch}; give that firmware's .ldc, or use this one anyway with --force-elf"));
 
     private void CheckElf(ISymbols? elf, string? buildId)
     {

@@ -83,6 +83,12 @@ internal sealed class ReportOptions
                 : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
         }
 
+        symbols = Symbols.Search(parsed).WithModules(symbols, data.Modules);
+        foreach (string caveat in symbols?.Caveats ?? [])
+        {
+            terminal.Tell(caveat);
+        }
+
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Locals = parsed.GetValue(_locals),

@@ -7,7 +7,11 @@ namespace DspExc.Cli.Options;
 /// <summary>The flags that name the firmware's ELF, and the choice of the right one.</summary>
 internal sealed class SymbolOptions
 {
-    private readonly Option<string> _elf = new("--elf") { Description = "The firmware's ELF", HelpName = "ELF" };
+    private readonly Option<string[]> _elves = new("--elf")
+    {
+        Description = "The firmware's ELF. Repeat it for a module or a ROM; ELF@0xADDRESS says where its code lies",
+        HelpName = "ELF",
+    };
 
     private readonly Option<string[]> _directories = new("--symbols", "--build-dir")
     {
@@ -17,7 +21,7 @@ internal sealed class SymbolOptions
 
     public SymbolOptions(Command command)
     {
-        command.Add(_elf);
+        command.Add(_elves);
         command.Add(_directories);
         command.Add(Force);
     }
@@ -29,14 +33,19 @@ internal sealed class SymbolOptions
     /// <summary>Whether the user named a directory to look in.</summary>
     public bool Searches(ParseResult parsed) => parsed.GetValue(_directories) is { Length: > 0 };
 
+    /// <summary>The first ELF that the user named, which is the one to boot.</summary>
+    public string? FirstElf(ParseResult parsed) => parsed.GetValue(_elves)?.FirstOrDefault();
+
     /// <inheritdoc cref="SymbolSearch.Find"/>
-    public ISymbols? Find(ParseResult parsed, string? buildId, string? defaultElf = null) => new SymbolSearch
+    public ISymbols? Find(ParseResult parsed, string? buildId, string? defaultElf = null) =>
+        (Search(parsed) with { DefaultElf = defaultElf }).Find(buildId);
+
+    public SymbolSearch Search(ParseResult parsed) => new()
     {
-        Elf = parsed.GetValue(_elf),
+        MoreElves = parsed.GetValue(_elves) ?? [],
         Force = parsed.GetValue(Force),
         ForceFlag = Force.Aliases.FirstOrDefault(Force.Name),
         Directories = parsed.GetValue(_directories) ?? [],
-        DefaultElf = defaultElf,
         MapsFiles = true,
-    }.Find(buildId);
+    };
 }

@@ -21,6 +21,9 @@ internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findS
 
     public DumpProgram? OnDump { get; init; }
 
+    /// <summary>Where to look for the modules that a dump lists.</summary>
+    public SymbolSearch Search { get; init; } = new();
+
     /// <summary>After how many dumps to stop.</summary>
     public int? Count { get; init; }
 
@@ -117,9 +120,13 @@ internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findS
         try
         {
             CrashData data = DumpReader.Read(File.ReadAllBytes(dump.Path));
-            return data.Crashes.Count == 0
-                ? dump.ToString()
-                : ReportBuilder.Build(data, SymbolsOf(data.BuildId), ReportSettings.Brief).Headline;
+            if (data.Crashes.Count == 0)
+            {
+                return dump.ToString();
+            }
+
+            ISymbols? symbols = Search.WithModules(SymbolsOf(data.BuildId), data.Modules);
+            return ReportBuilder.Build(data, symbols, ReportSettings.Brief).Headline;
         }
         catch (Exception failure)
         {
@@ -134,7 +141,7 @@ internal sealed class Watcher(WatchOutput output, Func<string?, ISymbols?> findS
     {
         if (_known is not { } known || known.BuildId != buildId)
         {
-            _known = findSymbols(buildId) is { } found ? (buildId, ElfSymbols.Load(found.Path)) : null;
+            _known = findSymbols(buildId) is { } found ? (buildId, found.InMemory()) : null;
         }
 
         return _known?.Symbols;

@@ -38,6 +38,7 @@ internal enum UnitTag : uint
     End,
     Coprocessor,
     Caller,
+    Module,
 }
 
 /// <summary>One piece of a FIFO's stream, valid until the scanner moves on. Damage has no fields.</summary>

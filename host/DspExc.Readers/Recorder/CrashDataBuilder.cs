@@ -93,6 +93,7 @@ internal sealed class CrashDataBuilder(string format)
             4 => "the locks",
             5 => "the regions",
             7 => "the coprocessor registers",
+            8 => "the modules",
             _ => $"step {fault.Step}",
         };
         return $"the recorder faulted while it read {step} (first with cause {fault.Exccause} at 0x{fault.Pc:x8}, "
@@ -185,7 +186,7 @@ internal sealed class CrashDataBuilder(string format)
 
         if (recorded.Overflowed)
         {
-            Lose($"core {core}: more than {RecordedCore.MaxItems} threads, locks or regions, "
+            Lose($"core {core}: more than {RecordedCore.MaxItems} threads, locks, regions or modules, "
                 + $"or {RecordedCore.MaxPieces} pieces of memory; the rest is not shown");
         }
 

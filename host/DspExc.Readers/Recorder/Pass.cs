@@ -155,6 +155,7 @@ internal sealed class Pass(int number, ulong startedAt)
         UnitTag.Context or UnitTag.Moved => $"the thread at 0x{unit.Address:x8}",
         UnitTag.Lock => $"the lock at 0x{unit.Address:x8}",
         UnitTag.Region => $"the region at 0x{unit.Address:x8}",
+        UnitTag.Module => $"the module at 0x{unit.Address:x8}",
         UnitTag.Fault => "a fault of the recorder",
         UnitTag.End => "the end",
         _ => $"a unit with tag 0x{(uint)unit.Tag:x8}",

@@ -11,13 +11,14 @@ namespace DspExc.Readers.Recorder;
 /// <summary>One core's crash or snapshot: the record, and what the units of its pass say.</summary>
 internal sealed class RecordedCore
 {
-    /// <summary>The most threads, locks and regions in a pass, each.</summary>
+    /// <summary>The most threads, locks, regions and modules in a pass, each.</summary>
     public const int MaxItems = 1024;
 
     public const int MaxPieces = 4096;
 
     private const int ContextSize = 124;
     private const int NamedSize = 20;
+    private const int ModuleSize = 44;
     private const int FaultSize = 16;
     private const int CallerSize = 72;
     private const int CoprocessorSize = 8;
@@ -85,12 +86,14 @@ internal sealed class RecordedCore
 
     public List<MemoryRegion> Regions { get; } = [];
 
+    public List<LoadedModule> Modules { get; } = [];
+
     public List<FaultUnit> Faults { get; } = [];
 
     /// <summary>It passed a limit, and the rest was not read.</summary>
     public bool Overflowed =>
         Math.Max(Listed.Count + _interrupted.Count, Math.Max(Locks.Count, Regions.Count)) > MaxItems
-        || _pieces > MaxPieces;
+        || Modules.Count > MaxItems || _pieces > MaxPieces;
 
     private static string? Name(byte[] bytes) => bytes.Length == 0 ? null : Encoding.UTF8.GetString(bytes);
 
@@ -141,6 +144,9 @@ internal sealed class RecordedCore
                 var region = new NamedUnit(payload);
                 Regions.Add(new(Name(region.Name) ?? $"0x{unit.Address:x8}", unit.Address, region.Value, new()));
                 _owner = new Owner(Regions[^1].Memory, unit.Address, region.Value);
+                break;
+            case UnitTag.Module when unit.Payload.Length >= ModuleSize:
+                AddModule(unit.Address, new ModuleUnit(payload));
                 break;
             case UnitTag.Fault when unit.Payload.Length >= FaultSize:
                 Faults.Add(new FaultUnit(payload));
@@ -209,6 +215,14 @@ internal sealed class RecordedCore
         {
             _interrupted.Add(caller);
         }
+    }
+
+    private void AddModule(uint address, ModuleUnit unit)
+    {
+        string? buildId = unit.BuildIdLength is > 0 and var length && length <= unit.BuildId.Length
+            ? Convert.ToHexStringLower(unit.BuildId, 0, (int)length)
+            : null;
+        Modules.Add(new LoadedModule(Name(unit.Name) ?? $"0x{address:x8}", address, unit.Size, buildId));
     }
 
     private void AddCoprocessor(uint address, uint number, uint size)

@@ -2,7 +2,7 @@ using DspExc.Readers.Model;
 
 namespace DspExc.Readers.Recorder;
 
-/// <summary>Joins what the cores saw, each at its own moment, into one list of threads, locks and regions.</summary>
+/// <summary>Joins what the cores saw, each at its own moment, into one list of threads, locks and the rest.</summary>
 internal static class SystemState
 {
     /// <param name="cores">The crashes, earliest first, and then the snapshots.</param>
@@ -14,6 +14,7 @@ internal static class SystemState
             .SelectMany(recorded => recorded.Regions)
             .GroupBy(region => (region.Address, region.Name))
             .Select(copies => copies.MaxBy(copy => SizeOf(copy.Memory))!));
+        AddModules(cores, data.Modules);
 
         List<ThreadContext> listed =
         [
@@ -37,6 +38,24 @@ internal static class SystemState
             .Where(thread => !shown.Contains(thread.Id))
             .Select(thread => Explain(thread, cores)));
         ShareRegions(data);
+    }
+
+    /// <summary>Modules come and go, so other cores only fill in what the first one's dump may have lost.</summary>
+    private static void AddModules(List<RecordedCore> cores, List<LoadedModule> modules)
+    {
+        foreach (RecordedCore recorded in cores)
+        {
+            modules.AddRange([.. recorded.Modules.Where(module => !modules.Exists(known => Overlap(known, module)))]);
+            if (recorded.Pass is { IsWhole: true } or { IsWholeButForHeader: true })
+            {
+                break;
+            }
+        }
+
+        modules.Sort((one, other) => one.Address.CompareTo(other.Address));
+
+        static bool Overlap(LoadedModule one, LoadedModule other) =>
+            one.Address - other.Address < other.Size || other.Address - one.Address < one.Size || one == other;
     }
 
     private static long SizeOf(SparseMemory memory) => memory.Pieces.Sum(piece => (long)piece.Bytes.Length);

@@ -5,10 +5,13 @@ using Kaitai;
 
 namespace DspExc.Readers.Sof;
 
-/// <summary>SOF's <c>.ldc</c> file. A site's key is its address; a source's is uid &lt;&lt; 32 | the two ids.</summary>
+/// <summary>
+/// SOF's <c>.ldc</c> file. A site's key is its address; a source's is uid &lt;&lt; 32 | class &lt;&lt; 24 | the two ids.
+/// </summary>
 internal sealed class LdcDictionary : ILogDictionary
 {
     private const int SectionHeaderSize = 16;
+    private const int SourceHashOffset = 60;
     private const int GuidSize = 16;
     private const int MaxNameSize = 32;
     private const int EntryHeaderSize = 24;
@@ -17,13 +20,15 @@ internal sealed class LdcDictionary : ILogDictionary
 
     private readonly Section _logs;
     private readonly Section? _uids;
-    private readonly Dictionary<uint, (LogSite Site, int Words)?> _entries = [];
+    private readonly Dictionary<uint, Entry?> _entries = [];
 
     /// <exception cref="DspExcException">It is cut short.</exception>
     public LdcDictionary(byte[] file, string name)
     {
         _logs = ReadSection(file, 0, "Logs"u8)
             ?? throw new DspExcException($"{name} is cut short or damaged; copy the firmware's .ldc file again");
+        Name = name;
+        SourceHash = _logs.Bytes.Offset >= SourceHashOffset + 4 ? BitConverter.ToUInt32(file, SourceHashOffset) : 0;
         int end = _logs.Bytes.Offset + _logs.Bytes.Count;
         _uids = ReadSection(file, end, "Uids"u8);
         if (_uids is null && end < file.Length)
@@ -32,6 +37,11 @@ internal sealed class LdcDictionary : ILogDictionary
         }
     }
 
+    public string Name { get; }
+
+    /// <summary>Of the sources that the firmware was built from; 0 before SOF 1.6.</summary>
+    public uint SourceHash { get; }
+
     /// <summary>Since SOF 1.5 each trace entry starts with the address of its component's UUID.</summary>
     public bool HasUids => _uids is not null;
 
@@ -39,8 +49,8 @@ internal sealed class LdcDictionary : ILogDictionary
 
     public bool IsUid(uint address) => address == 0 || FindUuid(address) is not null;
 
-    /// <summary>The entry at this address and its number of arguments; null when none starts there.</summary>
-    public (LogSite Site, int Words)? FindEntry(uint address)
+    /// <summary>The entry at this address; null when none starts there.</summary>
+    public Entry? FindEntry(uint address)
     {
         uint offset = address - _logs.Address;
         if (offset >= _logs.Bytes.Count || offset % 4 != 0)
@@ -57,12 +67,14 @@ internal sealed class LdcDictionary : ILogDictionary
         return entry;
     }
 
-    public LogSite FindSite(uint siteKey) => FindEntry(siteKey)!.Value.Site;
+    public LogSite FindSite(uint siteKey) => FindEntry(siteKey)!.Site;
 
     public string? FindSource(ulong sourceKey)
     {
         (uint pipeline, uint component) = ((uint)sourceKey & NoId, (uint)(sourceKey >> 12) & NoId);
-        string? name = FindUuid((uint)(sourceKey >> 32)) is LdcUuid uuid ? Encoding.UTF8.GetString(uuid.Name) : null;
+        string? name = FindUuid((uint)(sourceKey >> 32)) is LdcUuid uuid
+            ? Encoding.UTF8.GetString(uuid.Name)
+            : TraceClasses.NameOf((byte)(sourceKey >> 24));
         return pipeline == NoId || component == NoId ? name : $"{name ?? "unknown"}.{pipeline}.{component}";
     }
 
@@ -82,7 +94,7 @@ internal sealed class LdcDictionary : ILogDictionary
     private static string? ReadString(ReadOnlySpan<byte> bytes) =>
         bytes.IndexOf((byte)0) == bytes.Length - 1 ? Encoding.UTF8.GetString(bytes[..^1]) : null;
 
-    private (LogSite, int)? ReadEntry(ArraySegment<byte> bytes, bool hasIdsWord)
+    private Entry? ReadEntry(ArraySegment<byte> bytes, bool hasIdsWord)
     {
         int size = EntryHeaderSize + (hasIdsWord ? 4 : 0);
         if (bytes.Count < size)
@@ -95,12 +107,13 @@ internal sealed class LdcDictionary : ILogDictionary
 
         // Up to SOF 1.4 there were two levels: errors, and the rest.
         LogLevel level = hasIdsWord && entry.Level > 1 ? LogLevel.Info : (LogLevel)entry.Level;
+        byte traceClass = (byte)(entry.ComponentClass >> 24);
         return entry is { Level: >= 1 and <= 4, ArgumentCount: <= 4 }
             and { FileLength: > 0 and <= MaxFileName, TextLength: > 0 and <= PrintfFormat.MaxText }
             && entry.FileLength + entry.TextLength <= strings.Length
             && ReadString(strings[..(int)entry.FileLength]) is string file
             && ReadString(strings.Slice((int)entry.FileLength, (int)entry.TextLength)) is string text
-            ? (new LogSite(level, file, (int)entry.Line, text, Look), (int)entry.ArgumentCount)
+            ? new(new(level, file, (int)entry.Line, text, Look), (int)entry.ArgumentCount, traceClass)
             : null;
     }
 
@@ -122,7 +135,7 @@ internal sealed class LdcDictionary : ILogDictionary
     {
         string? text = kind switch
         {
-            PointerKind.Entry => FindEntry(address)?.Site.Text,
+            PointerKind.Entry => FindEntry(address)?.Site.Text.TrimEnd('\n', '\r'),
 
             // SOF 1.5 wrote %s where later versions write %pU.
             _ when FindUuid(address) is LdcUuid uuid => $"{Encoding.UTF8.GetString(uuid.Name)} <{new Guid(uuid.Guid)}>",
@@ -136,6 +149,9 @@ internal sealed class LdcDictionary : ILogDictionary
         _ = System.Text.Unicode.Utf8.FromUtf16(text, output, out _, out int written);
         return written;
     }
+
+    /// <summary>A log call, its number of arguments, and its number in <see cref="TraceClasses"/>.</summary>
+    internal sealed record Entry(LogSite Site, int Words, byte Class);
 
     private sealed record Section(uint Address, ArraySegment<byte> Bytes);
 }

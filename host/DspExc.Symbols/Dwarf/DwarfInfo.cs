@@ -12,7 +12,7 @@ internal sealed class DwarfInfo
     private readonly AddressMap _indexed;
     private readonly Lazy<AddressMap> _scanned;
 
-    public DwarfInfo(ISymbols elf)
+    public DwarfInfo(IDwarfFile elf)
     {
         Sections = new DwarfSections(elf);
         _offsets = new(FindUnits);
@@ -130,7 +130,7 @@ internal sealed class DwarfInfo
                 // A discarded function can look like the pair of zeros that ends a set, so go by the set's length.
                 while (unit >= 0 && reader.Remaining >= 8)
                 {
-                    (long start, uint length) = (reader.Word(), reader.Word());
+                    (long start, uint length) = (Sections.Moved(reader.Word()), reader.Word());
                     if (length > 0 && Sections.IsLive(start))
                     {
                         ranges.Add(new AddressRange(start, start + length), unit);

@@ -29,7 +29,7 @@ internal static class DwarfLists
             unit.Sections.Spend(1);
             if (range is not null)
             {
-                ranges.Add(range.Value);
+                ranges.Add(range.Value.Moved(unit.Sections.Shift));
             }
         }
 
@@ -58,7 +58,7 @@ internal static class DwarfLists
                 {
                     fallback = expression;
                 }
-                else if (range.Value.Contains(pc))
+                else if (range.Value.Moved(unit.Sections.Shift).Contains(pc))
                 {
                     return expression;
                 }

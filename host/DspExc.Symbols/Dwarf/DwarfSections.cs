@@ -1,7 +1,7 @@
 namespace DspExc.Symbols.Dwarf;
 
 /// <summary>The .debug sections, each uncompressed when it is first needed. One that is absent is empty.</summary>
-internal sealed class DwarfSections(ISymbols elf)
+internal sealed class DwarfSections(IDwarfFile elf)
 {
     private readonly Lazy<ReadOnlyMemory<byte>> _info = Section(elf, ".debug_info");
     private readonly Lazy<ReadOnlyMemory<byte>> _abbreviations = Section(elf, ".debug_abbrev");
@@ -40,6 +40,15 @@ internal sealed class DwarfSections(ISymbols elf)
     public ReadOnlySpan<byte> Locations => _locations.Value.Span;
 
     public ReadOnlySpan<byte> LocationLists => _locationLists.Value.Span;
+
+    /// <inheritdoc cref="IDwarfFile.Shift"/>
+    public long Shift { get; } = elf.Shift;
+
+    /// <summary>Where code that was linked at this address lies now.</summary>
+    public uint Moved(uint linked) => (uint)(linked + Shift);
+
+    /// <summary>Where a variable that was linked at this address lies now; null when that is not known.</summary>
+    public uint? FindData(uint linked) => elf.IsPlaced(Moved(linked)) ? Moved(linked) : null;
 
     /// <summary>
     /// False for a function that the linker discarded: its DWARF stays, with addresses that count from 0 or

@@ -40,7 +40,7 @@ internal sealed class DwarfUnit
             ?? throw new InvalidDataException("A DWARF unit has no first entry.");
         _tree = new(() => new EntryTree(this, _firstEntry, ReadAbbreviations(until: null)));
         _lines = new(() => new LineTable(this));
-        BaseAddress = RootAttribute(At.LowPc) is { } low ? AddressOf(low) ?? 0 : 0;
+        BaseAddress = RootAttribute(At.LowPc) is { } low ? LinkedAddressOf(low) ?? 0 : 0;
     }
 
     public DwarfInfo Owner { get; }
@@ -54,7 +54,7 @@ internal sealed class DwarfUnit
 
     public UnitFormat Format { get; }
 
-    /// <summary>What the offsets in its range and location lists count from.</summary>
+    /// <summary>What the offsets in its range and location lists count from, as linked.</summary>
     public uint BaseAddress { get; }
 
     public EntryTree Tree => _tree.Value;
@@ -85,13 +85,10 @@ internal sealed class DwarfUnit
         return text.IsEmpty ? null : Encoding.UTF8.GetString(text);
     }
 
-    public uint? AddressOf(AttributeValue value) => value.Form switch
-    {
-        Form.Address => (uint)value.Number,
-        Form.AddressIndex or (>= Form.AddressIndex1 and <= Form.AddressIndex4) => AddressAt(value.Number),
-        _ => null,
-    };
+    public uint? AddressOf(AttributeValue value) =>
+        LinkedAddressOf(value) is uint linked ? Sections.Moved(linked) : null;
 
+    /// <summary>As linked.</summary>
     public uint AddressAt(ulong index) => (uint)TableItem(Sections.Addresses, At.AddressBase, index, 4);
 
     /// <summary>Where a range or location list starts in its section.</summary>
@@ -112,6 +109,13 @@ internal sealed class DwarfUnit
         ranges.RemoveAll(range => range.End <= range.Start || !Sections.IsLive(range.Start));
         return ranges;
     }
+
+    private uint? LinkedAddressOf(AttributeValue value) => value.Form switch
+    {
+        Form.Address => (uint)value.Number,
+        Form.AddressIndex or (>= Form.AddressIndex1 and <= Form.AddressIndex4) => AddressAt(value.Number),
+        _ => null,
+    };
 
     private ulong TableItem(ReadOnlySpan<byte> section, At tableBase, ulong index, int size) =>
         new DwarfReader(section, (RootAttribute(tableBase)?.Number ?? 0) + (index * (ulong)size)).Fixed(size);

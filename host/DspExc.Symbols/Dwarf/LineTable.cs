@@ -143,7 +143,7 @@ internal sealed class LineTable
                             (address, line, file) = (0, 1, 1);
                             break;
                         case ExtendedOp.SetAddress:
-                            address = reader.Word();
+                            address = _unit.Sections.Moved(reader.Word());
                             break;
                         case ExtendedOp.DefineFile:
                             Files.ReadOldFile(ref reader);

@@ -13,6 +13,8 @@ internal sealed class ElfFile
     public const int SegmentSize = 32;
     public const ushort XtensaMachine = 94;
     public const ushort ObjectType = 1;
+    public const ushort ProgramType = 2;
+    public const ushort SharedType = 3;
     public const ushort CoreType = 4;
     public const uint LoadSegment = 1;
     public const uint NoteSegment = 4;
@@ -50,10 +52,10 @@ internal sealed class ElfFile
     public Elf32 Header { get; }
 
     /// <summary>A quick look at a file's first <see cref="HeaderSize"/> bytes.</summary>
-    public static bool IsXtensaProgram(ReadOnlySpan<byte> header) =>
+    public static bool IsXtensaProgram(ReadOnlySpan<byte> header, bool orObject = false) =>
         header.StartsWith(Magic)
-        && new Elf32(new KaitaiStream(header.ToArray()))
-            is { Machine: XtensaMachine, FileType: not (ObjectType or CoreType) };
+        && new Elf32(new KaitaiStream(header.ToArray())) is { Machine: XtensaMachine, FileType: not CoreType } file
+        && (orObject || file.FileType != ObjectType);
 
     public static KaitaiStream Stream(ReadOnlyMemory<byte> record) => new(record.ToArray());
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.Numerics;
 using DspExc.Formats.Generated;
 using ZstdSharp;
 
@@ -22,25 +23,49 @@ internal sealed class ElfSection(Elf32.Section header, ReadOnlyMemory<byte> name
 
     public ReadOnlySpan<byte> Name => ElfFile.NameAt(names.Span, header.NameOffset);
 
-    public uint Address => header.Address;
+    /// <summary>Where it lies while the firmware runs.</summary>
+    public uint Address { get; private set; } = header.Address;
 
-    public long End => (long)header.Address + header.Size;
+    public uint LinkedAddress => header.Address;
+
+    /// <summary>It is loaded, but to an address that is not known.</summary>
+    public bool IsUnplaced { get; private set; }
+
+    public uint FileOffset => header.Offset;
+
+    public uint Size => header.Size;
+
+    public uint Alignment => BitOperations.IsPow2(header.Alignment) ? header.Alignment : 1;
+
+    public long End => (long)Address + header.Size;
+
+    /// <summary>The section that a table of relocations applies to.</summary>
+    public uint Target => header.Info;
 
     public uint Link => header.Link;
 
     public bool IsSymbolTable => header.Kind == 2;
 
+    public bool IsDynamicSymbolTable => header.Kind == 11;
+
+    public bool IsRelocations => header.Kind == 4;
+
     public bool IsNotes => header.Kind == 7;
 
-    public bool IsCode => IsLoaded && (header.Flags & 4) != 0;
+    public bool IsExecutable => (header.Flags & 4) != 0;
 
-    public bool IsLoaded => (header.Flags & 2) != 0;
+    public bool IsCode => IsLoaded && IsExecutable;
+
+    public bool IsLoaded => (header.Flags & 2) != 0 && !IsUnplaced;
 
     /// <summary>Linker scripts often leave constants marked as writable; ESP-IDF's do.</summary>
     public bool IsConstant => IsLoaded && (IsCode || (header.Flags & 1) == 0 || Name.EndsWith("rodata"u8));
 
     /// <summary>As in the file, compressed or not.</summary>
     public ReadOnlyMemory<byte> Stored => header.Kind == 8 ? default : stored;
+
+    /// <summary>Only for <see cref="SectionLayout"/>, before anything else reads the section.</summary>
+    public void Place(uint? address) => (Address, IsUnplaced) = (address ?? 0, address is null);
 
     /// <summary>Uncompressed; empty when that fails.</summary>
     public ReadOnlyMemory<byte> ReadContents()

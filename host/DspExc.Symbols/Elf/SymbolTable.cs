@@ -8,27 +8,33 @@ internal sealed class SymbolTable
 {
     private const int LabelType = 0;
     private const int FunctionType = 2;
+    private const int AbsoluteSection = 0xFFF1;
 
     private readonly ElfSection[] _sections;
+    private readonly bool _countsFromSections;
     private readonly ReadOnlyMemory<byte> _names;
     private readonly ReadOnlyMemory<byte> _entries;
     private readonly AddressMap _sized;
     private readonly Lazy<AddressMap> _inCode;
 
-    public SymbolTable(ElfSection[] sections)
+    /// <param name="sections">Placed already.</param>
+    /// <param name="countsFromSections">Whether values are offsets in their sections, as in a relocatable file.</param>
+    public SymbolTable(ElfSection[] sections, bool countsFromSections)
     {
-        _sections = sections;
-        if (Array.Find(sections, section => section.IsSymbolTable) is { } table && table.Link < sections.Length)
+        (_sections, _countsFromSections) = (sections, countsFromSections);
+        ElfSection? table = Array.Find(sections, section => section.IsSymbolTable)
+            ?? Array.Find(sections, section => section.IsDynamicSymbolTable);
+        if (table is not null && table.Link < sections.Length)
         {
             _names = sections[table.Link].Stored;
             _entries = table.Stored;
         }
 
         _sized = Map(symbol => symbol.Size > 0 && SectionOf(symbol) is { IsLoaded: true }
-            ? (long)symbol.Address + symbol.Size
+            ? (long)AddressOf(symbol) + symbol.Size
             : null);
         _inCode = new(() => Map(symbol =>
-            SectionOf(symbol) is { IsCode: true } section && symbol.Address >= section.Address ? section.End : null));
+            SectionOf(symbol) is { IsCode: true } section && AddressOf(symbol) >= section.Address ? section.End : null));
     }
 
     private ReadOnlySpan<Entry> Symbols => MemoryMarshal.Cast<byte, Entry>(_entries.Span);
@@ -50,7 +56,7 @@ internal sealed class SymbolTable
         bool isFunction = symbol.Type == FunctionType
             || (symbol.Type == LabelType && SectionOf(symbol) is { IsCode: true });
         string name = Encoding.UTF8.GetString(ElfFile.NameAt(_names.Span, symbol.NameOffset));
-        return new Symbol(name, symbol.Address, symbol.Size, isFunction);
+        return new Symbol(name, AddressOf(symbol), symbol.Size, isFunction);
     }
 
     public uint? FindAddress(string name)
@@ -63,12 +69,22 @@ internal sealed class SymbolTable
         {
             if (Symbols[index].IsUsable && ElfFile.NameAt(table, Symbols[index].NameOffset).SequenceEqual(wanted))
             {
-                return Symbols[index].Address;
+                return ValueOf(index);
             }
         }
 
         return null;
     }
+
+    /// <summary>Null for a symbol that the file does not define, or whose section has no address.</summary>
+    public uint? ValueOf(int index) => index < Symbols.Length && Symbols[index] is { SectionIndex: not 0 } symbol
+        && (symbol.SectionIndex == AbsoluteSection || SectionOf(symbol) is { IsUnplaced: false })
+            ? AddressOf(symbol)
+            : null;
+
+    private uint AddressOf(Entry symbol) => SectionOf(symbol) is { } section
+        ? symbol.Value + section.Address - (_countsFromSections ? 0 : section.LinkedAddress)
+        : symbol.Value;
 
     /// <summary>Maps each symbol for which <paramref name="endOf"/> gives an end.</summary>
     private AddressMap Map(Func<Entry, long?> endOf)
@@ -81,7 +97,7 @@ internal sealed class SymbolTable
         {
             if (symbols[index].IsUsable && endOf(symbols[index]) is long end)
             {
-                ranges.Add(new AddressRange(symbols[index].Address, end), index);
+                ranges.Add(new AddressRange(AddressOf(symbols[index]), end), index);
             }
         }
 
@@ -94,7 +110,7 @@ internal sealed class SymbolTable
     /// <summary>Read where it lies: an object for each symbol would slow every show.</summary>
     [StructLayout(LayoutKind.Sequential)]
     private readonly record struct Entry(
-        uint NameOffset, uint Address, uint Size, byte Info, byte Visibility, ushort SectionIndex)
+        uint NameOffset, uint Value, uint Size, byte Info, byte Visibility, ushort SectionIndex)
     {
         public int Type => Info & 0xF;
 

@@ -7,12 +7,16 @@ using DspExc.Symbols.Variables;
 
 namespace DspExc.Symbols.Loading;
 
-/// <summary>A firmware's ELF. Opening reads the section table; the rest is read when it is first needed.</summary>
-internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
+/// <summary>A firmware's or a module's ELF. Opening reads the section table; the rest is read when it is first needed.</summary>
+internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
 {
     private const uint GnuBuildIdNote = 3;
 
+    private readonly ReadOnlyMemory<byte> _bytes;
+    private readonly ushort _fileType;
+    private readonly Placement? _placement;
     private readonly ElfSection[] _sections;
+    private readonly LoadedBytes?[] _loaded;
     private readonly AddressMap _code;
     private readonly AddressMap _constants;
     private readonly string? _gnuBuildId;
@@ -24,15 +28,18 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
     private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> _locationsAt;
     private readonly LookupCache<string, uint?> _addressOf;
 
-    public ElfSymbols(ReadOnlyMemory<byte> bytes, string path)
+    /// <param name="bytes">The whole file.</param>
+    /// <param name="path">What messages call it.</param>
+    /// <param name="placement">Null for the addresses in the file. An object file without any then has no code.</param>
+    public ElfSymbols(ReadOnlyMemory<byte> bytes, string path, Placement? placement = null)
     {
         var file = new ElfFile(bytes, path);
-        if (file.Header.FileType is ElfFile.ObjectType or ElfFile.CoreType)
+        if (file.Header.FileType == ElfFile.CoreType)
         {
-            string kind = file.Header.FileType == ElfFile.CoreType ? "a core" : "an object file";
-            throw new DspExcException($"{path} is {kind}, not a program; give the firmware that the linker wrote");
+            throw new DspExcException($"{path} is a core, not a program; give the firmware that the linker wrote");
         }
 
+        (_bytes, _fileType, _placement) = (bytes, file.Header.FileType, placement);
         Path = path;
         _sections = file.ReadSections();
         if (_sections.Length == 0)
@@ -40,10 +47,12 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
             throw new DspExcException($"{path} is cut short or has no sections; give the file that the linker wrote");
         }
 
+        Shift = SectionLayout.Apply(_sections, _fileType, placement);
+        _loaded = new LoadedBytes?[_sections.Length];
         _code = MapSections(section => section.IsCode);
         _constants = MapSections(section => section.IsConstant && !section.Stored.IsEmpty);
         _gnuBuildId = ReadGnuBuildId();
-        _symbols = new(() => new SymbolTable(_sections));
+        _symbols = new(() => new SymbolTable(_sections, IsRelocatable));
         _symbolAt = new(address => _symbols.Value.Find(address) is Symbol symbol
             ? symbol with { Name = Demangler.Readable(symbol.Name) }
             : null);
@@ -52,9 +61,10 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
         _locationsAt = new(FindLocations);
         _addressOf = new(name => _symbols.Value.FindAddress(name));
 
-        // ESP-IDF knows a program by the hash of its whole ELF.
-        _espBuildId = new(() =>
-            FindSection(".flash.appdesc") is null ? null : Convert.ToHexStringLower(SHA256.HashData(bytes.Span)));
+        // ESP-IDF knows a program by the hash of its whole ELF. Older releases have no .flash.appdesc.
+        _espBuildId = new(() => (SectionNamed(".flash.appdesc") ?? SectionNamed(".flash.rodata")) is null
+            ? null
+            : Convert.ToHexStringLower(SHA256.HashData(bytes.Span)));
     }
 
     public string Path { get; }
@@ -65,11 +75,26 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
 
     public DwarfInfo Dwarf => _dwarf.Value;
 
+    public long Shift { get; }
+
+    public bool IsRelocatable => _fileType == ElfFile.ObjectType;
+
+    public IReadOnlyList<AddressRange> CodeRanges => field ??=
+    [
+        .. _sections.Where(section => section is { IsCode: true, Size: > 0 })
+            .Select(section => new AddressRange(section.Address, section.End)),
+    ];
+
     /// <summary>Maps the file for the rest of the process, during which it must not be overwritten in place.</summary>
     public static ElfSymbols Open(string path) => Read(path, map: true);
 
     /// <summary>Reads the whole file: for a command that runs while the firmware may be built again.</summary>
     public static ElfSymbols Load(string path) => Read(path, map: false);
+
+    /// <summary>The same file at another address.</summary>
+    public ElfSymbols At(Placement placement) => new(_bytes, Path, placement);
+
+    public ISymbols InMemory() => new ElfSymbols(_bytes.ToArray(), Path, _placement);
 
     public bool? Matches(string? buildId) => buildId is null || BuildId is null
         ? null
@@ -80,7 +105,7 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
     /// <summary>Ranks the copies of one build: DWARF counts most, then code, then the symbol table.</summary>
     public int Worth() =>
         ((SectionNamed(".debug_info") ?? SectionNamed(".zdebug_info")) is null ? 0 : 4)
-        + (Array.Exists(_sections, section => section.IsCode && !section.Stored.IsEmpty) ? 2 : 0)
+        + (Array.Exists(_sections, section => section.IsExecutable && !section.Stored.IsEmpty) ? 2 : 0)
         + (Array.Exists(_sections, section => section.IsSymbolTable) ? 1 : 0);
 
     public bool IsCode(uint address) => _code.FindNearest(address) >= 0;
@@ -93,21 +118,19 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
     {
         ElfSection? section = SectionNamed(name)
             ?? (name.StartsWith(".debug", StringComparison.Ordinal) ? SectionNamed($".z{name[1..]}") : null);
-        return section is null ? null : new SectionData(section.Address, section.ReadContents());
+        return section is null or { IsUnplaced: true } ? null
+            : IsRelocatable ? new SectionData(section.Address, ContentsOf(Array.IndexOf(_sections, section)).Bytes)
+            : new SectionData(section.Address, section.ReadContents());
     }
 
     public IReadOnlyList<SourceLocation> Locate(uint address) => _locationsAt[address];
 
-    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
-    {
-        if (FindPlace(frame.LookupPc) is not { } place || (uint)inlineIndex >= place.Functions.Count)
-        {
-            return [];
-        }
+    public IReadOnlyList<Variable> ReadVariables(
+        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
+        VariableReader.Read(this, frame, inlineIndex, memory, locals);
 
-        var reader = new VariableReader(this, place, frame, memory);
-        return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
-    }
+    public bool IsPlaced(uint address) => (!IsRelocatable && _placement is null)
+        || Array.Exists(_sections, section => section.IsLoaded && section.Address <= address && address < section.End);
 
     public CodePlace? FindPlace(uint address) => IsCode(address) ? _placeAt[address] : null;
 
@@ -117,15 +140,14 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
         while (count < buffer.Length && (long)address + count <= uint.MaxValue
             && _constants.FindNearest(address + (uint)count) is int index and >= 0)
         {
-            ReadOnlySpan<byte> stored = _sections[index].Stored.Span;
-            long skip = (long)address + count - _sections[index].Address;
-            if (skip >= stored.Length)
+            ReadOnlySpan<byte> known = ContentsOf(index).KnownFrom((long)address + count - _sections[index].Address);
+            if (known.IsEmpty)
             {
                 break;
             }
 
-            int length = Math.Min(stored.Length - (int)skip, buffer.Length - count);
-            stored.Slice((int)skip, length).CopyTo(buffer[count..]);
+            int length = Math.Min(known.Length, buffer.Length - count);
+            known[..length].CopyTo(buffer[count..]);
             count += length;
         }
 
@@ -164,6 +186,14 @@ internal sealed class ElfSymbols : IDwarfSymbols, ITargetMemory
             throw new DspExcException($"cannot read {path}: {cause}; give the path of the firmware's ELF", error);
         }
     }
+
+    /// <summary>Two threads may both work it out, and get the same.</summary>
+    private LoadedBytes ContentsOf(int index) => _loaded[index] ??= _fileType switch
+    {
+        ElfFile.ObjectType => new Relocations(_sections, _symbols.Value).Apply(index),
+        ElfFile.SharedType => new Relocations(_sections, _symbols.Value).LeaveOutDynamic(index),
+        _ => new LoadedBytes(_sections[index].Stored, []),
+    };
 
     private List<SourceLocation> FindLocations(uint address)
     {

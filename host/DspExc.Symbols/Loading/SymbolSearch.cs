@@ -1,3 +1,6 @@
+using System.Collections.Concurrent;
+using DspExc.Symbols.Modules;
+
 namespace DspExc.Symbols.Loading;
 
 /// <summary>Where the user said that the firmware's symbols are, and the choice of those for one input.</summary>
@@ -7,6 +10,9 @@ internal sealed record SymbolSearch
     private static readonly string[] BuildOutputs = ["zephyr/zephyr.elf", "zephyr.elf", "sof"];
 
     public string? Elf { get; init; }
+
+    /// <summary>With <see cref="Elf"/>, all that the user named, each as <c>FILE</c> or <c>FILE@ADDRESS</c>.</summary>
+    public IReadOnlyList<string> MoreElves { get; init; } = [];
 
     /// <summary>Whether <see cref="Elf"/> serves even for another build.</summary>
     public bool Force { get; init; }
@@ -22,30 +28,26 @@ internal sealed record SymbolSearch
     /// <summary>Mapping is quicker than copying, but only a process that ends soon can rely on the file.</summary>
     public bool MapsFiles { get; init; }
 
-    /// <summary>The ELF for this build, or null.</summary>
+    /// <summary>The symbols for this build, or null.</summary>
     /// <exception cref="DspExcException">The ELF that the user named is of another build.</exception>
     public ISymbols? Find(string? buildId)
     {
-        if (Elf is not null)
+        NamedElves named = OpenNamed();
+        ISymbols? firmware = named.Lone ?? named.OfBuild(buildId)
+            ?? new SymbolStore(Directories) { Copies = !MapsFiles }.Find(buildId)
+            ?? (named.Programs.Count > 0 ? Likeliest(named, buildId) : FindDefault(buildId));
+        if (firmware?.Matches(buildId) == false && !Force)
         {
-            ISymbols named = Open(Elf);
-            return named.Matches(buildId) != false || Force
-                ? named
-                : throw new DspExcException(
-                    $"{Elf} is build {named.BuildId}, but the firmware was build {buildId}; give that build's ELF"
-                    + (ForceFlag is null ? "" : $", or use this one anyway with {ForceFlag}"));
+            throw new DspExcException(
+                $"{firmware.Path} is build {firmware.BuildId}, but the firmware was build {buildId}; "
+                + "give that build's ELF" + (ForceFlag is null ? "" : $", or use this one anyway with {ForceFlag}"));
         }
 
-        if (new SymbolStore(Directories) { Copies = !MapsFiles }.Find(buildId) is ISymbols found)
-        {
-            return found;
-        }
-
-        string? fallback = DefaultElf ?? Directories
-            .SelectMany(directory => BuildOutputs.Select(name => Path.Join(directory, name)))
-            .FirstOrDefault(candidate => buildId is null && File.Exists(candidate));
-        ISymbols? symbols = fallback is null ? null : Open(fallback);
-        return symbols?.Matches(buildId) == false ? null : symbols;
+        return firmware is null && Directories.Count == 0 && named.Unusable is { } unusable
+            ? throw new DspExcException(
+                $"{unusable.Path} is an object file, not a program; give the firmware that the linker wrote, "
+                + $"or the address of this file's code, as in {unusable.Path}@0x20010000")
+            : named.Around(firmware, buildId);
     }
 
     /// <summary>
@@ -53,19 +55,52 @@ internal sealed record SymbolSearch
     /// </summary>
     public Func<string?, ISymbols?> ForMany(IReadOnlyList<string> inputs)
     {
-        ISymbols? named = Elf is null ? null : Open(Elf);
-        var given = new SymbolStore(Directories) { Copies = !MapsFiles };
+        NamedElves named = OpenNamed();
+        SymbolStore[] stores = Stores(inputs, forModules: false);
+        ConcurrentDictionary<string, ISymbols?> answers = [];
+        return buildId => answers.GetOrAdd(buildId ?? "", _ =>
+        {
+            ISymbols? firmware = named.OfBuild(buildId) ?? stores[0].Find(buildId) ?? stores[1].Find(buildId)
+                ?? Likeliest(named, buildId);
+            return firmware?.Matches(buildId) == false ? null
+                : named.Lone is null ? named.Around(firmware, buildId)
+                : firmware;
+        });
+    }
 
-        // A store reads its directories at its first search, so this one costs nothing while the others answer.
-        var amongInputs = new SymbolStore(inputs.Where(Directory.Exists))
+    /// <summary>Adds the modules that one dump lists to the symbols that <see cref="Find"/> gave for it.</summary>
+    public ISymbols? WithModules(ISymbols? symbols, IReadOnlyList<IRegisteredModule> modules) =>
+        modules.Count == 0 ? symbols : ModulesForMany([]).Add(symbols, modules);
+
+    /// <summary>The same step for <see cref="ForMany"/>.</summary>
+    public ModuleFinder ModulesForMany(IReadOnlyList<string> inputs) => new(Stores(inputs, forModules: true));
+
+    /// <summary>A firmware that reports a build id has one in its ELF, which a ROM's often lacks.</summary>
+    private static ElfSymbols? Likeliest(NamedElves named, string? buildId) =>
+        named.Programs.OrderBy(elf => elf.Matches(buildId) is null).FirstOrDefault();
+
+    /// <summary>A store reads its directories at its first search, so it costs nothing while others answer.</summary>
+    private SymbolStore[] Stores(IReadOnlyList<string> inputs, bool forModules) =>
+    [
+        new(Directories) { Copies = forModules || !MapsFiles, TakesObjects = forModules },
+        new(inputs.Where(Directory.Exists))
         {
             Files = inputs.Where(File.Exists),
-            Copies = !MapsFiles,
-        };
-        return buildId => buildId is null || named?.Matches(buildId) == true
-            ? named
-            : given.Find(buildId) ?? amongInputs.Find(buildId) ?? (named?.BuildId is null ? named : null);
+            Copies = forModules || !MapsFiles,
+            TakesObjects = forModules,
+        },
+    ];
+
+    private ElfSymbols? FindDefault(string? buildId)
+    {
+        string? path = DefaultElf ?? Directories
+            .SelectMany(directory => BuildOutputs.Select(name => Path.Join(directory, name)))
+            .FirstOrDefault(candidate => buildId is null && File.Exists(candidate));
+        ElfSymbols? elf = path is null ? null : Open(path);
+        return elf?.Matches(buildId) == false ? null : elf;
     }
+
+    private NamedElves OpenNamed() => new(Elf is null ? MoreElves : [Elf, .. MoreElves], Open);
 
     private ElfSymbols Open(string path) => MapsFiles ? ElfSymbols.Open(path) : ElfSymbols.Load(path);
 }

@@ -6,8 +6,6 @@ namespace DspExc.Symbols.Loading;
 /// <summary>Finds a firmware's ELF by its build id, whatever its name. Safe to share between threads.</summary>
 internal sealed class SymbolStore
 {
-    private const int MaxDepth = 32;
-
     private readonly string[] _directories;
     private readonly Lock _searching = new();
 
@@ -27,6 +25,12 @@ internal sealed class SymbolStore
 
     /// <summary>Reads each ELF whole instead of mapping it: for a process that outlives the files.</summary>
     public bool Copies { get; init; }
+
+    /// <summary>Whether relocatable files count. A build directory has thousands, and none is a firmware.</summary>
+    public bool TakesObjects { get; init; }
+
+    /// <summary>How many levels of subdirectories are searched.</summary>
+    public int Depth { get; init; } = 32;
 
     /// <summary>Single files to look at, besides the directories.</summary>
     public IEnumerable<string> Files { get; init; } = [];
@@ -55,12 +59,12 @@ internal sealed class SymbolStore
         }
     }
 
-    private static IEnumerable<string> EnumerateFiles(string directory)
+    private IEnumerable<string> EnumerateFiles(string directory)
     {
         var options = new EnumerationOptions
         {
             RecurseSubdirectories = true,
-            MaxRecursionDepth = MaxDepth,
+            MaxRecursionDepth = Depth,
             AttributesToSkip = 0,
         };
         return new FileSystemEnumerable<string>(directory, (ref entry) => entry.ToSpecifiedFullPath(), options)
@@ -73,7 +77,7 @@ internal sealed class SymbolStore
         }.Order(StringComparer.Ordinal);
     }
 
-    private static Candidate? Probe(string path)
+    private Candidate? Probe(string path)
     {
         try
         {
@@ -88,7 +92,7 @@ internal sealed class SymbolStore
             using FileStream file = MappedFile.OpenShared(path);
             Span<byte> header = stackalloc byte[ElfFile.HeaderSize];
             file.ReadExactly(header);
-            if (!ElfFile.IsXtensaProgram(header))
+            if (!ElfFile.IsXtensaProgram(header, TakesObjects))
             {
                 return null;
             }

@@ -65,6 +65,9 @@ internal sealed class Expression
         _ => null,
     };
 
+    private Word AddressOf(uint linked) =>
+        _unit.Sections.FindData(linked) is uint address ? new Word(address) : Word.Unknown(Missing.NotInDump);
+
     private bool Run(ReadOnlySpan<byte> code)
     {
         var reader = new DwarfReader(code);
@@ -88,14 +91,16 @@ internal sealed class Expression
     private Word? ReadOperand(Op op, ref DwarfReader reader) => op switch
     {
         >= Op.Literal0 and < Op.Register0 => new Word((uint)(op - Op.Literal0)),
-        Op.Address or Op.Const4Unsigned or Op.Const4Signed => new Word(reader.Word()),
+        Op.Address => AddressOf(reader.Word()),
+        Op.Const4Unsigned or Op.Const4Signed => new Word(reader.Word()),
         Op.Const1Unsigned => new Word(reader.Byte()),
         Op.Const1Signed => new Word((uint)(sbyte)reader.Byte()),
         Op.Const2Unsigned => new Word(reader.Half()),
         Op.Const2Signed => new Word((uint)(short)reader.Half()),
         Op.ConstUnsigned => new Word((uint)reader.Unsigned()),
         Op.ConstSigned => new Word((uint)reader.Signed()),
-        Op.AddressIndex or Op.ConstIndex => new Word(_unit.AddressAt(reader.Unsigned())),
+        Op.AddressIndex => AddressOf(_unit.AddressAt(reader.Unsigned())),
+        Op.ConstIndex => new Word(_unit.AddressAt(reader.Unsigned())),
         >= Op.RegisterOffset0 and < Op.Register =>
             _frame.Register((ulong)(op - Op.RegisterOffset0)).Plus(reader.Signed()),
         Op.RegisterOffset => _frame.Register(reader.Unsigned()).Plus(reader.Signed()),

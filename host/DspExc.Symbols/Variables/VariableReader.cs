@@ -11,6 +11,19 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
 
     private Entry Function => place.Functions[^1];
 
+    /// <inheritdoc cref="ISymbols.ReadVariables"/>
+    public static IReadOnlyList<Variable> Read(
+        IDwarfSymbols elf, FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
+    {
+        if (elf.FindPlace(frame.LookupPc) is not { } place || (uint)inlineIndex >= place.Functions.Count)
+        {
+            return [];
+        }
+
+        var reader = new VariableReader(elf, place, frame, memory);
+        return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
+    }
+
     /// <summary>The arguments as declared, then the locals from the innermost block out.</summary>
     public List<Variable> Read(Entry scope, bool locals)
     {

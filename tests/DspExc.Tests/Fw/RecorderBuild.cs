@@ -15,6 +15,7 @@ internal sealed class RecorderBuild : IDisposable
         ("Reset", ["-DDSPEXC_HAVE_RESET=1"]),
         ("Threads and locks", ["-DDSPEXC_THREADS=1"]),
         ("Regions", ["-DDSPEXC_MAX_REGIONS=4"]),
+        ("Modules", ["-DDSPEXC_MAX_MODULES=4"]),
         ("No host", ["-DDSPEXC_HOST_PATIENCE_MS=1000"]),
         ("No host, with a hand-over", ["-DDSPEXC_HOST_PATIENCE_MS=1000", "-DDSPEXC_HAVE_HAND_OVER=1"]),
         ("Opaque contexts", ["-DDSPEXC_PORT_CONTEXT=1", "-DDSPEXC_OPAQUE_CONTEXTS=1"]),

@@ -54,7 +54,8 @@ public sealed class ElfSymbolsTests : IDisposable
 
         foreach ((string path, string reason) in cases)
         {
-            Assert.Contains(reason, Assert.ThrowsExactly<DspExcException>(() => ElfSymbols.Open(path)).Message);
+            var search = new SymbolSearch { Elf = path, MapsFiles = true };
+            Assert.Contains(reason, Assert.ThrowsExactly<DspExcException>(() => search.Find(null)).Message);
         }
     }
 
@@ -84,10 +85,13 @@ public sealed class ElfSymbolsTests : IDisposable
     }
 
     [TestMethod]
-    public async Task ESP_IDF_program_is_also_known_by_its_hash()
+    [DataRow(".flash.appdesc")]
+    [DataRow(".flash.rodata")]
+    public async Task ESP_IDF_program_new_or_old_is_also_known_by_its_hash(string section)
     {
         string plain = await _programs.BuildInliningAsync("-O2");
-        File.Copy(await _programs.CopyAsync(plain, "--add-section", ".flash.appdesc=scale.h"), _store.PathOf("app.elf"));
+        string app = await _programs.CopyAsync(plain, "-R.note.gnu.build-id", "--add-section", $"{section}=scale.h");
+        File.Copy(app, _store.PathOf("app.elf"));
         string hash = Convert.ToHexStringLower(SHA256.HashData(File.ReadAllBytes(_store.PathOf("app.elf"))))[..9];
 
         ISymbols found = new SymbolStore([_store.Path]).Find(hash)!;

@@ -35,12 +35,19 @@ static void add_unit(struct dump *dump, const uint32_t *unit, uint32_t *index)
     if (tag == LOGE_TAG_BOSD || tag == DSPEXC_TAG_MEMORY) {
         CHECK(memcmp(unit + 6, (const void *)(uintptr_t)check[6], bytes) == 0);
     }
+    if (tag == DSPEXC_TAG_MODULE) {
+        CHECK(bytes == sizeof(dump->first_module));
+        if (UNITS(*dump, MODULE) == 0) {
+            memcpy(dump->first_module, unit + 6, bytes);
+        }
+        dump->modules_before_stack += dump->stack_bytes == 0;
+    }
     if (tag == LOGE_TAG_BOSD) {
         CHECK(check[6] >= dump->stack_start + dump->stack_bytes);
         dump->stack_start = dump->stack_bytes ? dump->stack_start : check[6];
         dump->stack_bytes += bytes;
     } else {
-        CHECK(tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END);
+        CHECK((tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END) || tag == DSPEXC_TAG_MODULE);
         dump->units[tag - DSPEXC_TAG_CHECK]++;
     }
 }

@@ -182,6 +182,7 @@ int main(void)
     test_unattended();
 #else
     test_logger();
+    test_modules();
     test_stream();
 #endif
     printf("all checks hold with a FIFO of %d bytes\n", DSPEXC_FIFO_SIZE);

@@ -17,6 +17,7 @@ __attribute__((noreturn)) void check_failed(const char *condition, const char *f
 #define CODE (RAM + 0x100U)
 #define COMPONENT 0x20003U
 #define MAX_RECEIVED 0x10000
+#define MODULE_WORDS 11
 
 extern struct simulation {
     uint32_t words_per_wait; /* the speed of the host; 0 when there is none */
@@ -51,8 +52,9 @@ void fault(void);
 /* What a reader that follows docs/protocol.md makes of the last pass received. */
 struct dump {
     uint32_t log_entries; /* with those that a marker counts */
-    uint32_t passes, units[DSPEXC_TAG_END - DSPEXC_TAG_CHECK + 1];
+    uint32_t passes, units[DSPEXC_TAG_MODULE - DSPEXC_TAG_CHECK + 1];
     uint32_t stack_start, stack_bytes;
+    uint32_t modules_before_stack, first_module[MODULE_WORDS];
     bool ended, is_preview;
 };
 #define UNITS(dump, name) ((dump).units[DSPEXC_TAG_##name - DSPEXC_TAG_CHECK])
@@ -61,6 +63,7 @@ struct dump {
 struct dump parse_dump(void);
 
 void test_logger(void);
+void test_modules(void);
 void test_stream(void);
 void test_unattended(void);
 

@@ -65,6 +65,8 @@ public class ScenarioReportTests
     [DataRow("user-mode", "assertion failed at app/system_meters.c:* in component volume.3: channels != 0; no channel *",
         $"meter_in_user_mode {FromVolume}")]
     [DataRow("float", "null pointer write (StoreProhibited) in component volume.3", $"meter_in_floating_point {FromVolume}")]
+    [DataRow("in-module", "null pointer read (LoadProhibited) in component volume.3",
+        $"loudness_weigh loudness_sum loudness_measure meter_in_module {FromVolume}")]
     public async Task The_first_line_names_the_bug_and_the_frames_lead_to_it(
         string scenario, string summary, string functions)
     {

@@ -12,7 +12,7 @@ namespace DspExc.Tests.Readers.Logs;
 [TestClass]
 public sealed class ForeignLogTests : IDisposable
 {
-    internal const uint Logs = 0x20000000, Uids = 0x1FFFA000, SecondEntry = Logs + 0x80;
+    internal const uint Logs = 0x20000000, Uids = 0x1FFFA000, SecondEntry = Logs + 0x80, VolumeClass = 14 << 24;
 
     internal const string Csv = """
         3,40,copier.c,COPIER,ERROR,"underrun of %u, on pin %d",bytes,pin,,
@@ -20,12 +20,14 @@ public sealed class ForeignLogTests : IDisposable
 
         """;
 
+    private const uint NoIds = 0xFFFFFF;
+
     private readonly TempDirectory _directory = new();
 
     public void Dispose() => _directory.Dispose();
 
     [TestMethod]
-    [DataRow(14, "info unknown.1.5", "0x1fffa000")]
+    [DataRow(14, "info volume.1.5", "0x1fffa000")]
     [DataRow(15, "warning volume.1.5", "volume <03020100-0504-0706-0809-0a0b0c0d0e0f>")]
     [DataRow(22, "warning volume.1.5", "volume <03020100-0504-0706-0809-0a0b0c0d0e0f>")]
     public async Task SOF_trace_is_read_with_the_ldc_of_each_version_past_zeros_and_damage(
@@ -42,6 +44,45 @@ public sealed class ForeignLogTests : IDisposable
             + $"2.000000 c1 error {source.Split(' ')[1]} volume.c:77 suppressed: gain %d for %pU\n",
             Squeeze(result));
         Assert.StartsWith("dspexc: bytes skipped as unreadable: ", result.Error);
+    }
+
+    [TestMethod]
+    public async Task A_source_without_a_UUID_is_named_by_its_class_and_a_quoted_entry_loses_its_line_feed()
+    {
+        byte[] trace = [.. Words(0, NoIds, 0, 0, SecondEntry, Logs)];
+
+        Assert.AreEqual(
+            "0.000000 c0 error volume volume.c:77 suppressed: stopped\n",
+            Squeeze(await RunAsync(trace, Ldc(15, "stopped\n"))));
+    }
+
+    [TestMethod]
+    [DataRow(22, 0x11u, Logs, "is for source hash 0x00000011, but the trace is from source hash 0x00000022")]
+    [DataRow(22, 0x11u, Logs + 0x1000, "is for source hash 0x00000011")]
+    [DataRow(22, 0x22u, SecondEntry, "for another platform")]
+    [DataRow(14, 0u, Logs + 0x1000, "is for SOF 1.5 or older")]
+    public async Task The_ldc_of_another_build_is_refused_unless_forced(int version, uint hash, uint banner, string why)
+    {
+        byte[] trace = [.. Banner(banner), .. Trace(22, 1, SecondEntry, Logs)];
+        byte[] ldc = Ldc(version, "FW ABI 0x%x DBG ABI 0x%x src hash 0x%08x", 3, hash);
+
+        RunResult refused = await RunAsync(trace, ldc);
+        RunResult forced =
+            await Dspexc.RunAsync(trace, "log", "-", "-l", _directory.PathOf("dictionary"), "--force-elf");
+
+        Assert.AreEqual((1, ""), (refused.ExitCode, refused.Output));
+        Assert.Contains(why, refused.Error);
+        Assert.Contains("suppressed", forced.Succeeded());
+        Assert.Contains(why, forced.Error);
+    }
+
+    [TestMethod]
+    public async Task The_ldc_that_the_banner_names_is_taken_without_a_word()
+    {
+        RunResult result = await RunAsync(Banner(Logs), Ldc(22, "FW ABI 0x%x DBG ABI 0x%x src hash 0x%08x", 3, 0x22));
+
+        Assert.EndsWith("src hash 0x00000022\n", result.Succeeded());
+        Assert.AreEqual("", result.Error);
     }
 
     [TestMethod]
@@ -167,21 +208,24 @@ public sealed class ForeignLogTests : IDisposable
     internal static byte[] Trace(int version, uint time, uint address, params uint[] arguments) =>
         [.. version == 14 ? [] : Words(Uids), .. Words([0x01005001, time, 0, address, .. arguments])];
 
-    internal static byte[] Ldc(int version)
+    private static byte[] Banner(uint address) => Words(Uids, NoIds, 0, 0, address, 0x3016001, 0x5003000, 0x22);
+
+    internal static byte[] Ldc(int version, string first = "gain %d for %pU", uint words = 2, uint hash = 0)
     {
-        byte[] entries = [.. Entry(2, 2, "gain %d for %pU"), .. Entry(1, 1, "suppressed: %pQ")];
+        byte[] entries = [.. Entry(2, words, first), .. Entry(1, 1, "suppressed: %pQ")];
         byte[] guid = [.. Enumerable.Range(0, 16).Select(value => (byte)value)];
         byte[] uuid = version == 15
             ? [.. guid, .. Words(7), .. "volume\0\0"u8]
             : [.. guid, .. "volume"u8, .. new byte[26]];
         byte[] uids = version == 14 ? [] : [.. "Uids"u8, .. Words(Uids, (uint)uuid.Length, 16), .. uuid];
-        return [.. "Logs"u8, .. Words(Logs, (uint)entries.Length, 76), .. new byte[60], .. entries, .. uids];
+        byte[] release = [.. new byte[44], .. Words(hash), .. new byte[12]];
+        return [.. "Logs"u8, .. Words(Logs, (uint)entries.Length, 76), .. release, .. entries, .. uids];
 
         byte[] Entry(uint level, uint arguments, string text)
         {
             byte[] entry =
             [
-                .. Words(level, 0), .. version == 14 ? Words(1) : [], .. Words(arguments, 77, 9, (uint)text.Length + 1),
+                .. Words(level, version < 16 ? VolumeClass : 0), .. version == 14 ? Words(1) : [], .. Words(arguments, 77, 9, (uint)text.Length + 1),
                 .. Encoding.ASCII.GetBytes($"volume.c\0{text}\0"),
             ];
             Array.Resize(ref entry, (int)(SecondEntry - Logs));
