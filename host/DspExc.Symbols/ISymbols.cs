@@ -14,10 +14,18 @@ internal interface ISymbols
     /// <summary>Whether this is the build that a dump names; null when either has no id.</summary>
     bool? Matches(string? buildId) => buildId is null || BuildId is null ? null : BuildIds.Match(BuildId, buildId);
 
+    string FileName => System.IO.Path.GetFileName(Path);
+
+    /// <summary>False for modules alone. An address outside them may then still be code.</summary>
+    bool IncludesFirmware => true;
+
     /// <summary>Where its code lies, for finding overlaps with other files. Empty when it cannot say.</summary>
     IReadOnlyList<AddressRange> CodeRanges => [];
 
-    /// <summary>What a reader of the report should know of these symbols, such as a module that has none.</summary>
+    /// <summary>
+    /// What a reader of the report should know of these symbols, such as a module that has none. Files are named by
+    /// <see cref="FileName"/>, because a redacted report shows no folders.
+    /// </summary>
     IReadOnlyList<string> Caveats => [];
 
     /// <summary>The same with nothing mapped, for a command that runs while the files may be built again.</summary>

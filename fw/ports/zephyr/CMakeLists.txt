@@ -6,6 +6,7 @@ cmake_path(SET fw NORMALIZE ${CMAKE_CURRENT_LIST_DIR}/../..)
 include(${fw}/sources.cmake)
 
 zephyr_include_directories(${fw}/include ${fw}/arch/xtensa/include include)
+# In quotes, because a > would end the generator expression in which Zephyr joins its definitions.
 zephyr_compile_definitions(DSPEXC_CONFIG_FILE="dspexc_config.h")
 zephyr_syscall_header(${CMAKE_CURRENT_LIST_DIR}/include/dspexc_calls.h)
 

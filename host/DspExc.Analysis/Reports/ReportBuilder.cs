@@ -54,7 +54,7 @@ internal sealed class ReportBuilder
             Warnings = _elfMatches == false
                 ? [.. _data.Warnings, $"the ELF is build {_symbols!.BuildId}, but the firmware was build {_data.BuildId}"]
                 : _data.Warnings,
-            Notes = _data.Notes,
+            Notes = [.. _data.Notes, .. _symbols?.Caveats ?? []],
             BuildId = _data.BuildId,
             ElfPath = _symbols?.Path,
             ElfMatches = _elfMatches,

@@ -16,7 +16,7 @@ internal static class StackScanner
     public static uint? Next(Target target, uint? from, Func<uint, bool> isReturnAddress)
     {
         StackBounds? stack = target.Context.Stack;
-        if (target.Symbols is null || (from ?? stack?.Limit) is not uint start)
+        if (!target.KnowsFirmware || (from ?? stack?.Limit) is not uint start)
         {
             return null;
         }

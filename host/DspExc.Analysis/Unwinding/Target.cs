@@ -12,6 +12,9 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
 
     public ISymbols? Symbols => symbols;
 
+    /// <summary>Whether it counts against an address that the symbols have no code there.</summary>
+    public bool KnowsFirmware => symbols is { IncludesFirmware: true };
+
     /// <summary>All captured memory as one. Where the threads' copies differ, that of the primary crash wins.</summary>
     public static Target OfWhole(CrashData data, ISymbols? symbols) =>
         new(new ThreadContext { Memory = data.MergeMemory() }, [], symbols);

@@ -160,7 +160,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private static Arrival HowItArrived(Target target, Registers registers, uint pc, uint? cause)
     {
         bool outsideCode =
-            cause == ExceptionCause.IllegalInstruction && target.Symbols is not null && target.InCode(pc) is null;
+            cause == ExceptionCause.IllegalInstruction && target.KnowsFirmware && target.InCode(pc) is null;
         bool fetchFailed = cause is uint code && ExceptionCause.IsFetch(code);
         if (!fetchFailed && !outsideCode)
         {
@@ -183,7 +183,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             for (uint region = 0; region < 4; region++)
             {
                 Instruction? call = target.CallBefore((region << 30) | (link & 0x3FFFFFFF), callSize);
-                if (target.Symbols is null || call?.Target == pc
+                if (!target.KnowsFirmware || call?.Target == pc
                     || (call?.TargetRegister is int held && (held == 4 * callSize || registers.A(held) == pc)))
                 {
                     return Arrival.Call;

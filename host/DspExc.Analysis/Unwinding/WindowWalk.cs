@@ -144,7 +144,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             return Outermost;
         }
 
-        bool vouched = window.Linked && (caller.Linked || caller.A[1] is null || target.Symbols is null);
+        bool vouched = window.Linked && (caller.Linked || caller.A[1] is null || !target.KnowsFirmware);
         if (!vouched && target.CallBefore(returnAddress, size) is null)
         {
             return damaged;
@@ -257,7 +257,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
         return new Window(a, FrameTrust.Scan, null, Linked: a[1] is not null);
     }
 
-    private bool MayBeLink(uint word) => target.Symbols is null ? word >> 30 != 0 : IsReturnAddress(word);
+    private bool MayBeLink(uint word) => target.KnowsFirmware ? IsReturnAddress(word) : word >> 30 != 0;
 
     private bool IsReturnAddress(uint word) =>
         word >> 30 != 0 && target.CallBefore(ReturnAddress(word), (int)(word >> 30)) is not null;
@@ -270,7 +270,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     /// <summary>A return address lacks its top two bits, and a wild PC cannot supply them.</summary>
     private uint CodeRegion(uint? pc)
     {
-        if (pc is uint known && (target.Symbols is null || target.InCode(known) is not null))
+        if (pc is uint known && (!target.KnowsFirmware || target.InCode(known) is not null))
         {
             return known;
         }

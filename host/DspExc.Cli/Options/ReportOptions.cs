@@ -84,11 +84,6 @@ internal sealed class ReportOptions
         }
 
         symbols = Symbols.Search(parsed).WithModules(symbols, data.Modules);
-        foreach (string caveat in symbols?.Caveats ?? [])
-        {
-            terminal.Tell(caveat);
-        }
-
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Locals = parsed.GetValue(_locals),

@@ -48,9 +48,10 @@ internal static partial class EspCore
     {
         ReadOnlyMemory<byte> Body(uint type) => notes.Find(note => note.Type == type).Body;
 
+        // A build that does not fill the hash in leaves zeros.
         if (Body(CoreNote.EspInfo) is { Length: > 4 } info
             && new CoreNotes.EspInfo(ElfFile.Stream(info)).ElfSha256 is { Length: >= BuildIds.MinLength } hash
-            && hash.All(char.IsAsciiHexDigitLower))
+            && hash.All(char.IsAsciiHexDigitLower) && hash.Any(digit => digit != '0'))
         {
             data.BuildId = hash;
         }

@@ -6,7 +6,8 @@ using Kaitai;
 namespace DspExc.Readers.Sof;
 
 /// <summary>
-/// SOF's <c>.ldc</c> file. A site's key is its address; a source's is uid &lt;&lt; 32 | class &lt;&lt; 24 | the two ids.
+/// SOF's <c>.ldc</c> file. A site's key is its address. A source's has, from the top, the address of its UUID,
+/// 8 bits of class and two ids of 12 bits.
 /// </summary>
 internal sealed class LdcDictionary : ILogDictionary
 {

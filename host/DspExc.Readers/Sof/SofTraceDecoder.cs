@@ -99,7 +99,9 @@ internal sealed class SofTraceDecoder(LdcDictionary dictionary, ILogSink sink, L
     private void CheckBanner(uint hash, LdcDictionary.Entry? known)
     {
         SawBanner = true;
-        string built = dictionary.SourceHash == 0 ? "SOF 1.5 or older" : $"source hash 0x{dictionary.SourceHash:x8}";
+        string built = dictionary.SourceHash == 0
+            ? "a build with no source hash, such as SOF 1.5 or older"
+            : $"source hash 0x{dictionary.SourceHash:x8}";
         string? mismatch = hash != dictionary.SourceHash
             ? $"{dictionary.Name} is for {built}, but the trace is from source hash 0x{hash:x8}"
             : known?.Site.Text.Contains("FW ABI", StringComparison.Ordinal) != true

@@ -87,7 +87,8 @@ internal sealed class Relocations(ElfSection[] sections, SymbolTable symbols)
         return new LoadedBytes(section.Stored, [.. unknown]);
     }
 
-    private static ReadOnlySpan<Entry> EntriesOf(ElfSection table) => MemoryMarshal.Cast<byte, Entry>(table.Stored.Span);
+    private static ReadOnlySpan<Entry> EntriesOf(ElfSection table) =>
+        MemoryMarshal.Cast<byte, Entry>(table.Stored.Span);
 
     /// <summary>
     /// Only <c>l32r</c> and calls reach into another section. The assembler has filled in the branches. False when

@@ -7,7 +7,7 @@ using DspExc.Symbols.Variables;
 
 namespace DspExc.Symbols.Loading;
 
-/// <summary>A firmware's or a module's ELF. Opening reads the section table; the rest is read when it is first needed.</summary>
+/// <summary>A firmware's or a module's ELF. Opening reads the section table, and the rest waits until needed.</summary>
 internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
 {
     private const uint GnuBuildIdNote = 3;

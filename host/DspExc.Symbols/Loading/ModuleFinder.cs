@@ -36,7 +36,8 @@ internal sealed class ModuleFinder(IReadOnlyList<SymbolStore> stores)
                 continue;
             }
 
-            ElfSymbols? file = Array.Find(named, elf => IsFileOf(module, elf)) ?? Search(module.BuildId, parts.Firmware);
+            ElfSymbols? file = Array.Find(named, elf => IsFileOf(module, elf))
+                ?? Search(module.BuildId, parts.Firmware);
             ElfSymbols? elf = file is null ? null : Place(file, new(module.Address, module.Size));
             placed.Add(elf is { CodeRanges: [_, ..] } ? elf : new UnknownModule(module, DescribeLack(module, file)));
 
@@ -57,10 +58,10 @@ internal sealed class ModuleFinder(IReadOnlyList<SymbolStore> stores)
         Path.GetFileNameWithoutExtension(elf.Path) is var stem
         && (stem == module.Name || stem == module.Name + DebugSuffix);
 
-    private static string DescribeLack(IRegisteredModule module, ElfSymbols? file) =>
+    private static string DescribeLack(IRegisteredModule module, ISymbols? file) =>
         $"the module {module.Name} at 0x{module.Address:x8} has no names; " + (file, module.BuildId) switch
         {
-            (not null, _) => $"the code of {file.Path} does not fit in the {module.Size} bytes that were registered",
+            (not null, _) => $"the code of {file.FileName} does not fit in the {module.Size} registered bytes",
             (_, string id) => $"give the ELF of its build {id} with --elf or --symbols",
             _ => $"it has no build id, so give its ELF as --elf FILE@0x{module.Address:x8}",
         };

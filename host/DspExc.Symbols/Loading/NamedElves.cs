@@ -64,7 +64,7 @@ internal sealed class NamedElves
             // It is another build of the firmware, or a boot loader that the firmware has replaced.
             if (isCertain && CombinedSymbols.FindOverlap(firmware!, other) is long address)
             {
-                caveats.Add($"{other.Path} was not used, because the firmware has its own code at 0x{address:x8}");
+                caveats.Add($"{other.FileName} was not used, because the firmware has its own code at 0x{address:x8}");
             }
             else
             {

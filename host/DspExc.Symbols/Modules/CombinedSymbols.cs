@@ -25,6 +25,8 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
 
     public ITargetMemory Image => this;
 
+    public bool IncludesFirmware => Parts.Firmware is not null;
+
     public IReadOnlyList<AddressRange> CodeRanges => [.. All.SelectMany(part => part.CodeRanges)];
 
     public IReadOnlyList<string> Caveats => field ??=
@@ -32,7 +34,7 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
         .. Parts.Caveats,
         .. All.SelectMany(part => part.Caveats),
         .. Parts.Beside.Where(part => part is IDwarfFile { CodeRanges: [] }).Select(part =>
-            $"{part.Path} has no address and was not used; give that of its code, as in {part.Path}@0x20010000"),
+            $"{part.FileName} has no address and was not used; give that of its code, as in FILE@0x20010000"),
         .. _ranks.SelectMany(DescribeOverlaps),
     ];
 
@@ -117,8 +119,8 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
         from other in rank.Skip(index + 1)
         let address = FindOverlap(rank[index], other)
         where address is not null
-        select $"{rank[index].Path} and {other.Path} both have code at 0x{address:x8}, so what they share has no "
-            + "names; give only the one that was running";
+        select $"{rank[index].FileName} and {other.FileName} both have code at 0x{address:x8}, so what they share "
+            + "has no names; give only the one that was running";
 
     private ISymbols? OwnerOf(uint address) => ClaimsOn(address) is [ISymbols only] ? only : null;
 

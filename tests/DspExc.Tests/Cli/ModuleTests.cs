@@ -73,6 +73,34 @@ public sealed class ModuleTests : IDisposable
     }
 
     [TestMethod]
+    public void The_library_tells_of_a_missing_module_and_a_redacted_report_names_no_folder()
+    {
+        var options = new AnalysisOptions { Elf = FirmwareElf, MoreElves = [SavedDump.ElfPath], Redact = true };
+
+        string json = Explanation.Open(DumpPath, options).ToJson();
+
+        Assert.Contains("the module loudness at", json);
+        Assert.Contains("\"demo.elf was not used", json);
+    }
+
+    [TestMethod]
+    public async Task A_module_alone_names_its_frames_and_says_nothing_against_the_firmware_s_code()
+    {
+        using var directory = new TempDirectory();
+        string wildCall = await Board.CrashAsync("wild-jump", 1, directory.Path);
+        string placed = $"{ModuleElf}@0x30000000";
+
+        AssertLike($"{InModule} ? ? ? ?*", (await ShowAsync("--symbols", Path.GetDirectoryName(ModuleElf)!)).Functions);
+        Assert.AreEqual(Describe(new()), Describe(new() { Elf = placed }));
+
+        string Describe(AnalysisOptions options)
+        {
+            var explanation = Explanation.Open(wildCall, options);
+            return string.Join(' ', explanation.Crashes[0].Frames.Select(frame => frame.Pc)) + explanation.Headline;
+        }
+    }
+
+    [TestMethod]
     public async Task Triage_and_the_library_find_the_module_too()
     {
         JsonElement result = await Night.JsonAsync(_directory.Path);

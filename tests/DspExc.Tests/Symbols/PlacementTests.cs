@@ -135,7 +135,7 @@ public sealed class PlacementTests : IDisposable
 
         Assert.AreEqual("count_calls", With("counter", 256).FindSymbol(Text + 8)?.Name);
         Assert.IsEmpty(With("counter", 256).Caveats);
-        Assert.Contains("does not fit in the 12 bytes", With("counter", 12).Caveats.Single());
+        Assert.Contains("does not fit in the 12 registered bytes", With("counter", 12).Caveats.Single());
         Assert.IsNull(With("mixer", 256).FindSymbol(Text + 8));
         Assert.Contains("counter_debug.elf has no address", With("mixer", 256).Caveats[^1]);
     }

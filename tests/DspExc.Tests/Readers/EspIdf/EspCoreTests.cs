@@ -48,6 +48,15 @@ public sealed class EspCoreTests
     }
 
     [TestMethod]
+    public void A_hash_of_zeros_names_no_build()
+    {
+        byte[] core = Core();
+        "000000000"u8.CopyTo(core.AsSpan(core.AsSpan().IndexOf("1b43c5e74"u8)));
+
+        Assert.IsNull(Read(core).BuildId);
+    }
+
+    [TestMethod]
     public void Backtrace_in_zephyr_s_form_does_not_hide_the_core_after_it()
     {
         const string Backtrace = "Backtrace:0x400d1001:0x3ffb17c00x400d2002:0x3ffb17e0 0x400d3003:0x3ffb1800";
@@ -101,7 +110,7 @@ public sealed class EspCoreTests
     [TestMethod]
     public void Core_without_known_notes_still_gives_its_threads()
     {
-        CrashData data = Read(Core(espNotes: false));
+        CrashData data = Facts.Read(Core(espNotes: false));
 
         Assert.AreEqual(("elf-core", 2, null), (data.Format, data.Threads.Count, data.Crashes[0].ExcCause));
     }

@@ -60,7 +60,7 @@ public sealed class ForeignLogTests : IDisposable
     [DataRow(22, 0x11u, Logs, "is for source hash 0x00000011, but the trace is from source hash 0x00000022")]
     [DataRow(22, 0x11u, Logs + 0x1000, "is for source hash 0x00000011")]
     [DataRow(22, 0x22u, SecondEntry, "for another platform")]
-    [DataRow(14, 0u, Logs + 0x1000, "is for SOF 1.5 or older")]
+    [DataRow(14, 0u, Logs + 0x1000, "is for a build with no source hash")]
     public async Task The_ldc_of_another_build_is_refused_unless_forced(int version, uint hash, uint banner, string why)
     {
         byte[] trace = [.. Banner(banner), .. Trace(22, 1, SecondEntry, Logs)];
@@ -225,7 +225,8 @@ public sealed class ForeignLogTests : IDisposable
         {
             byte[] entry =
             [
-                .. Words(level, version < 16 ? VolumeClass : 0), .. version == 14 ? Words(1) : [], .. Words(arguments, 77, 9, (uint)text.Length + 1),
+                .. Words(level, version < 16 ? VolumeClass : 0), .. version == 14 ? Words(1) : [],
+                .. Words(arguments, 77, 9, (uint)text.Length + 1),
                 .. Encoding.ASCII.GetBytes($"volume.c\0{text}\0"),
             ];
             Array.Resize(ref entry, (int)(SecondEntry - Logs));
