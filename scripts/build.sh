@@ -5,7 +5,7 @@ need_dotnet
 need_packages gcc libc6-dev zlib1g-dev
 
 elf=$(./dev firmware)
-cp "$elf" out/demo.elf
+cp "$elf" "$(dirname "$elf")/demo-module.elf" out/
 
 sources=(host Directory.*.props global.json)
 if [[ ! -x out/dspexc || -n $(find "${sources[@]}" -newer out/dspexc -print -quit) ]]; then

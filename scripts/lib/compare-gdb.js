@@ -181,6 +181,10 @@ for (const elf of elfs) {
   const symbols = run("xtensa-lx106-elf-nm", elf);
   const startsFunction = (pc = "") => new RegExp(`^${pc.slice(2)} [tT] `, "m").test(symbols);
   for (const scenario of scenarios) {
+    if (scenario === "in-module") {
+      console.log(`${scenario}: not compared, since a core does not tell GDB where the module lies`);
+      continue;
+    }
     const directory = mkdtempSync(join(tmpdir(), "dspexc-gdb-"));
     const core = join(directory, "core");
     const report = JSON.parse(run(dspexc, "demo", scenario, "--elf", elf, "--out", directory, "--json"));
