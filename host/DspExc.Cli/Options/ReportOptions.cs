@@ -83,6 +83,7 @@ internal sealed class ReportOptions
                 : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
         }
 
+        symbols = Symbols.Search(parsed).WithModules(symbols, data.Modules);
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Locals = parsed.GetValue(_locals),
