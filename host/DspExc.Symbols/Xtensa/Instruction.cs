@@ -5,7 +5,25 @@ namespace DspExc.Symbols.Xtensa;
 /// <param name="Length">In bytes.</param>
 internal sealed record Instruction(string Text, int Length)
 {
+    private readonly IReadOnlyList<MemoryAccess>? _accesses;
+
+    /// <summary>Its load or store, when it is known to have exactly one.</summary>
     public MemoryAccess? Access { get; init; }
+
+    /// <summary>Every load and store through a register that was decoded. A bundle can have two.</summary>
+    public IReadOnlyList<MemoryAccess> Accesses
+    {
+        get => _accesses ?? (Access is { } access ? [access] : []);
+        init => _accesses = value;
+    }
+
+    /// <summary>Whether a part of a bundle that was not decoded may be a load or store.</summary>
+    public bool MayAccessMore { get; init; }
+
+    /// <summary>The address that an L32R reads.</summary>
+    public uint? Literal { get; init; }
+
+    public bool IsBundle => Length > 3;
 
     /// <summary>For a call, how many windows of four registers it rotates: 0 to 3.</summary>
     public int? CallSize { get; init; }
@@ -23,6 +41,19 @@ internal sealed record Instruction(string Text, int Length)
     public uint? FrameSize { get; init; }
 
     public bool IsEntry => FrameSize is not null;
+
+    /// <summary>The access that touches <paramref name="address"/>; null unless all others are known not to.</summary>
+    /// <param name="address">EXCVADDR.</param>
+    /// <param name="register">The value of a0 to a15, where it is known.</param>
+    public MemoryAccess? FindAccessTo(uint address, Func<int, uint?> register)
+    {
+        bool? Touches(MemoryAccess access) =>
+            register(access.Base) is uint value ? address - (value + (uint)access.Offset) < access.Size : null;
+
+        return Accesses.Where(access => Touches(access) != false).ToArray() is [var only] && Touches(only) == true
+            ? only
+            : null;
+    }
 }
 
 /// <summary>

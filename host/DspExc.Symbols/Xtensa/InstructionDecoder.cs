@@ -6,14 +6,17 @@ namespace DspExc.Symbols.Xtensa;
 /// </summary>
 internal readonly struct InstructionDecoder
 {
+    /// <summary>The longest bundle of any core, in bytes.</summary>
+    public const int MaxLength = 16;
+
     private readonly int _word;
     private readonly uint _pc;
 
     private InstructionDecoder(int word, uint pc) => (_word, _pc) = (word, pc);
 
-    private static ReadOnlySpan<int> B4Const => [-1, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
+    public static ReadOnlySpan<int> B4Const => [-1, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
 
-    private static ReadOnlySpan<int> B4ConstU => [32768, 65536, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
+    public static ReadOnlySpan<int> B4ConstU => [32768, 65536, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 32, 64, 128, 256];
 
     private int T => (_word >> 4) & 15;
 
@@ -49,10 +52,57 @@ internal readonly struct InstructionDecoder
         return Decode(bytes[..memory.Read(pc, bytes)], pc);
     }
 
+    /// <summary>Also decodes bundles, where the <paramref name="family"/> is one whose bundles we know.</summary>
+    public static Instruction? Decode(ReadOnlySpan<byte> bytes, uint pc, CoreFamily? family) =>
+        family == CoreFamily.Ace && !bytes.IsEmpty && StartsBundle(bytes[0])
+            ? AceBundle.Decode(bytes, pc)
+            : Decode(bytes, pc);
+
+    public static Instruction? Decode(ITargetMemory memory, uint pc, CoreFamily? family)
+    {
+        Span<byte> bytes = stackalloc byte[MaxLength];
+        return Decode(bytes[..memory.Read(pc, bytes)], pc, family);
+    }
+
+    /// <summary>The instruction's text, or else its bytes; null when there are none.</summary>
+    /// <param name="bytes">Up to <see cref="MaxLength"/> bytes from <paramref name="pc"/> on.</param>
+    /// <param name="pc">Its address.</param>
+    /// <param name="family">Null when it is not known.</param>
+    public static string? Describe(ReadOnlySpan<byte> bytes, uint pc, CoreFamily? family)
+    {
+        if (bytes.IsEmpty)
+        {
+            return null;
+        }
+
+        int? length = LengthOf(bytes[0], family);
+        string remark = length is null ? " (a bundle of unknown length starts here)"
+            : length > bytes.Length ? $" (of {length})"
+            : "";
+        return Decode(bytes, pc, family)?.Text
+            ?? ListBytes(bytes[..Math.Min(bytes.Length, length ?? MaxLength)]) + remark;
+    }
+
+    public static string ListBytes(ReadOnlySpan<byte> bytes) =>
+        $"bytes {string.Join(' ', bytes.ToArray().Select(value => $"{value:x2}"))}";
+
+    public static bool StartsBundle(byte first) => (first & 15) >= 14;
+
+    /// <summary>Null for a bundle when the <paramref name="family"/> is not known.</summary>
+    public static int? LengthOf(byte first, CoreFamily? family) => (first & 15) switch
+    {
+        14 => family?.ShortBundle,
+        15 => family?.LongBundle,
+        _ => LengthOf(first),
+    };
+
+    /// <summary>Where an L32R at <paramref name="pc"/> reads, from the low 16 bits of its operand.</summary>
+    public static uint LiteralAddress(uint pc, int operand) => ((pc + 3) & ~3u) + (uint)((operand | ~0xFFFF) << 2);
+
     /// <summary>A wide bundle's length depends on the core; it is taken as 3.</summary>
     public static int LengthOf(byte first) => (first & 15) is >= 8 and <= 13 ? 2 : 3;
 
-    private static int Signed(int value, int bits) => (value << (32 - bits)) >> (32 - bits);
+    public static int Signed(int value, int bits) => (value << (32 - bits)) >> (32 - bits);
 
     private static Instruction Wide(string text) => new(text, 3);
 
@@ -61,7 +111,7 @@ internal readonly struct InstructionDecoder
     private Instruction? Decode() => (_word & 15) switch
     {
         0 => Qrst(),
-        1 => Wide($"l32r a{T}, 0x{((_pc + 3) & ~3u) + (uint)(((_word >> 8) | ~0xFFFF) << 2):x8}"),
+        1 => LoadLiteral(LiteralAddress(_pc, _word >> 8)),
         2 => Lsai(),
         5 => Call(),
         6 => Si(),
@@ -74,6 +124,8 @@ internal readonly struct InstructionDecoder
         13 => St3(),
         _ => null,
     };
+
+    private Instruction LoadLiteral(uint address) => Wide($"l32r a{T}, 0x{address:x8}") with { Literal = address };
 
     private Instruction? Qrst() => Op1 switch
     {

@@ -1,0 +1,99 @@
+using DspExc.Symbols.Xtensa;
+using ZstdSharp;
+
+namespace DspExc.Symbols.Images;
+
+/// <summary>The files of a SOF release as distributions install them: their names, links and compression.</summary>
+internal static class FirmwareFile
+{
+    public const int MaxSize = 16 << 20;
+
+    /// <summary>The name without its directory or the suffix of a compressor.</summary>
+    public static string NameOf(string path) => Path.GetExtension(path) is ".zst" or ".xz"
+        ? Path.GetFileNameWithoutExtension(path)
+        : Path.GetFileName(path);
+
+    /// <summary>A library is named after a module or its UUID, or is a bundle such as sof-ptl-openmodules.ri.</summary>
+    public static bool HasImageName(string path) => NameOf(path) is var name && Path.GetExtension(name) switch
+    {
+        ".ri" or ".llext" => true,
+        ".bin" => Guid.TryParse(Path.GetFileNameWithoutExtension(name), out _),
+        _ => false,
+    };
+
+    /// <summary>From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.</summary>
+    public static string? PlatformOf(string path)
+    {
+        if (NameOf(path).ToLowerInvariant().Split('-', '.') is ["sof" or "sofz", var stem, var next, ..])
+        {
+            string platform = next is [>= 'a' and <= 'z'] ? $"{stem}-{next}" : stem;
+            if (CoreFamily.Named(platform) is not null)
+            {
+                return platform;
+            }
+        }
+
+        return path.Split('/', '\\').SkipLast(1).TakeLast(2).LastOrDefault(name => CoreFamily.Named(name) is not null);
+    }
+
+    /// <summary>Where a chain of links ends; the path itself when it is no link or cannot be followed.</summary>
+    public static string Resolve(string path)
+    {
+        try
+        {
+            path = Path.GetFullPath(path);
+            return File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return path;
+        }
+    }
+
+    /// <exception cref="DspExcException">It cannot be read, or is larger than <see cref="MaxSize"/>.</exception>
+    public static ReadOnlyMemory<byte> Read(string path)
+    {
+        try
+        {
+            using FileStream file = File.OpenRead(path);
+            ReadOnlyMemory<byte> bytes = ReadAll(file, file.CanSeek ? file.Length : 0, path);
+            if (bytes.Span is [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..])
+            {
+                throw new DspExcException($"{path} is compressed with xz; unpack a copy with xz -dk, and give that");
+            }
+
+            if (bytes.Span is not [0x28, 0xB5, 0x2F, 0xFD, ..])
+            {
+                return bytes;
+            }
+
+            using var unpacked = new DecompressionStream(new MemoryStream(bytes.ToArray()));
+            return ReadAll(unpacked, 4L * bytes.Length, path);
+        }
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentException or ZstdException)
+        {
+            string cause = error is FileNotFoundException or DirectoryNotFoundException
+                ? "there is no such file"
+                : error.Message.TrimEnd('.');
+            throw new DspExcException($"cannot read {path}: {cause}; give a file of a SOF release", error);
+        }
+    }
+
+    private static ReadOnlyMemory<byte> ReadAll(Stream stream, long likelySize, string path)
+    {
+        byte[] bytes = new byte[Math.Min(likelySize, MaxSize) + 1];
+        int count = 0;
+        while ((count += stream.ReadAtLeast(bytes.AsSpan(count), bytes.Length - count, false)) == bytes.Length)
+        {
+            if (count > MaxSize)
+            {
+                throw new DspExcException($"{path} holds more than {MaxSize >> 20} MiB; give a file of a SOF release");
+            }
+
+            Array.Resize(ref bytes, Math.Min(Math.Max(2 * count, 1 << 16), MaxSize + 1));
+        }
+
+        return bytes.AsMemory(0, count);
+    }
+}
