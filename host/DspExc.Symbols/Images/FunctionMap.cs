@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Buffers.Binary;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Symbols.Images;
@@ -44,61 +44,66 @@ internal sealed class FunctionMap
 
     public Function? Find(uint address) => _ranges.FindNearest(address) is int index and >= 0 ? _functions[index] : null;
 
-    /// <summary>A call, or a word that holds the address, shows a start to be one whatever else it looks like.</summary>
-    private static bool IsReferredTo(uint start, HashSet<uint> called, HashSet<uint> storedWords) =>
-        called.Contains(start) || storedWords.Contains(start);
-
     private static FunctionWalk Walk(
-        ImageSegment segment, List<uint> starts, int index, int next, CoreFamily? family, HashSet<uint>? literals)
+        ImageSegment segment, uint start, uint end, CoreFamily? family, HashSet<uint>? literals)
     {
-        int from = (int)(starts[index] - segment.Address);
-        int to = next < starts.Count ? (int)(starts[next] - segment.Address) : segment.Bytes.Length;
-        return new FunctionWalk(
-            segment.Bytes.Slice(from, Math.Min(to - from, MaxFunctionSize)), starts[index], family, literals);
+        int length = (int)Math.Min(end - start, MaxFunctionSize);
+        return new FunctionWalk(segment.Bytes.Slice((int)(start - segment.Address), length), start, family, literals);
     }
 
-    private static HashSet<uint> FindStoredWords(ImageSegment segment, List<uint> starts)
+    private static bool HasAnyIn(uint[] sorted, uint start, int size)
     {
-        HashSet<uint> found = [];
-        foreach (uint word in MemoryMarshal.Cast<byte, uint>(segment.Bytes.Span))
-        {
-            if (word % 4 == 0 && segment.Contains(word) && starts.BinarySearch(word) >= 0)
-            {
-                found.Add(word);
-            }
-        }
-
-        return found;
+        int index = Array.BinarySearch(sorted, start);
+        return index >= 0 || (~index < sorted.Length && sorted[~index] - start < size);
     }
 
     private void AddFunctions(ImageSegment segment, CoreFamily? family)
     {
+        uint StartOrEnd(List<uint> starts, int index) =>
+            index < starts.Count ? starts[index] : segment.Address + (uint)segment.Bytes.Length;
+
         List<uint> candidates = FindEntries(segment.Bytes.Span, segment.Address);
+        Dictionary<uint, FunctionWalk> walks = new(candidates.Count);
         HashSet<uint> literals = [];
-        HashSet<uint> called = [];
+        HashSet<uint> referredTo = [];
         HashSet<uint> insideInstructions = [];
         for (int index = 0; index < candidates.Count; index++)
         {
             // This walk may pass the next candidate, to see whether that is a part of an instruction.
-            FunctionWalk walk = Walk(segment, candidates, index, index + 2, family, literals: null);
-            literals.UnionWith(walk.Literals);
-            called.UnionWith(walk.Calls);
-            if (index + 1 < candidates.Count && walk.StartsInstruction(candidates[index + 1]) == false)
+            FunctionWalk walk = Walk(segment, candidates[index], StartOrEnd(candidates, index + 2), family, null);
+            walks[candidates[index]] = walk;
+            walk.Literals.ForEach(literal => literals.Add(literal));
+            walk.Calls.ForEach(target => referredTo.Add(target));
+            if (walk.StartsInstruction(StartOrEnd(candidates, index + 1)) == false)
             {
-                insideInstructions.Add(candidates[index + 1]);
+                insideInstructions.Add(StartOrEnd(candidates, index + 1));
             }
         }
 
-        HashSet<uint> stored = FindStoredWords(segment, candidates);
+        // A call, or a literal that holds the address, shows a start to be one whatever else it looks like.
+        foreach (uint literal in literals.Where(literal => segment.Contains(literal) && segment.Contains(literal + 3)))
+        {
+            referredTo.Add(BinaryPrimitives.ReadUInt32LittleEndian(segment.Bytes.Span[(int)(literal - segment.Address)..]));
+        }
+
         List<uint> starts = candidates.FindAll(start =>
-            IsReferredTo(start, called, stored) || !(literals.Contains(start) || insideInstructions.Contains(start)));
+            referredTo.Contains(start) || !(literals.Contains(start) || insideInstructions.Contains(start)));
         literals.ExceptWith(starts);
+        uint[] sortedLiterals = [.. literals];
+        Array.Sort(sortedLiterals);
         for (int index = 0; index < starts.Count; index++)
         {
-            FunctionWalk walk = Walk(segment, starts, index, index + 1, family, literals);
-            walk.GuessHiddenCode();
-            _ranges.Add(new AddressRange(starts[index], (long)starts[index] + walk.Size), _functions.Count);
-            _functions.Add(new Function(starts[index], (uint)walk.Size, walk.Literals));
+            (uint start, uint end) = (starts[index], StartOrEnd(starts, index + 1));
+            FunctionWalk walk = walks[start];
+            bool lostCandidate = end != StartOrEnd(candidates, candidates.BinarySearch(start) + 1);
+            if (walk.MayHideCode || lostCandidate || walk.Size > end - start || HasAnyIn(sortedLiterals, start, walk.Size))
+            {
+                walk = Walk(segment, start, end, family, literals);
+                walk.GuessHiddenCode();
+            }
+
+            _ranges.Add(new AddressRange(start, (long)start + walk.Size), _functions.Count);
+            _functions.Add(new Function(start, (uint)walk.Size, walk.Literals));
         }
     }
 

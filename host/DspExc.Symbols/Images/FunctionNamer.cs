@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Symbols.Images;
@@ -74,7 +75,7 @@ internal sealed class FunctionNamer
         {
             foreach (uint value in _contents.LoadedBy(function))
             {
-                counts[value] = counts.GetValueOrDefault(value) + 1;
+                CollectionsMarshal.GetValueRefOrAddDefault(counts, value, out _)++;
             }
         }
 

@@ -28,10 +28,11 @@ internal sealed class ImageContents(IReadOnlyList<ImageSegment> segments)
     {
         foreach (ImageSegment segment in _segments)
         {
-            uint near = CacheAlias.Near(segment.Address, address);
-            if (segment.Contains(near))
+            // The offset is the same under every alias, and rules out most words quickly.
+            uint offset = CacheAlias.In(0, address - segment.Address);
+            if (offset < segment.Bytes.Length && segment.Contains(CacheAlias.Near(segment.Address, address)))
             {
-                return segment.Bytes.Span[(int)(near - segment.Address)..];
+                return segment.Bytes.Span[(int)offset..];
             }
         }
 
@@ -44,7 +45,7 @@ internal sealed class ImageContents(IReadOnlyList<ImageSegment> segments)
     /// <summary>The values of the literals that <paramref name="function"/> loads.</summary>
     public HashSet<uint> LoadedBy(FunctionMap.Function function)
     {
-        HashSet<uint> values = [];
+        HashSet<uint> values = new(function.Literals.Count);
         foreach (uint literal in function.Literals)
         {
             if (WordAt(literal) is uint value)
@@ -56,7 +57,8 @@ internal sealed class ImageContents(IReadOnlyList<ImageSegment> segments)
         return values;
     }
 
-    public bool IsIdentifier(uint address) => StringOf(address, IdentifierBytes) is [> (byte)'9', _, ..];
+    public bool IsIdentifier(uint address) =>
+        From(address) is [> (byte)'9', not 0, ..] && !StringOf(address, IdentifierBytes).IsEmpty;
 
     public string? IdentifierAt(uint address) =>
         IsIdentifier(address) ? Encoding.ASCII.GetString(StringOf(address, IdentifierBytes)) : null;

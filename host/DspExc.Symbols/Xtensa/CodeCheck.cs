@@ -21,10 +21,16 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
     /// </summary>
     public bool? FitsFault(uint pc, uint cause)
     {
-        // After a wild jump the PC can be anywhere in the right file, and what it finds there is mostly illegal.
-        bool mayBeWild = cause == ExceptionCause.IllegalInstruction || ExceptionCause.IsFetch(cause);
-        bool? starts = StartsInstruction(pc);
-        return starts == false ? (mayBeWild ? null : false) : starts & CanRaise(pc, cause);
+        (bool? starts, bool? canRaise) = (StartsInstruction(pc), CanRaise(pc, cause));
+        if (starts != false)
+        {
+            return starts & canRaise;
+        }
+
+        // After a wild jump the PC can be anywhere in the right file, and the processor runs what it finds there.
+        return canRaise == true || cause == ExceptionCause.IllegalInstruction || ExceptionCause.IsFetch(cause)
+            ? null
+            : false;
     }
 
     /// <summary>False when a path from the function's start runs over <paramref name="pc"/> and none stops at it.</summary>

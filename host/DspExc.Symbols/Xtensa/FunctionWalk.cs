@@ -9,16 +9,15 @@ internal sealed class FunctionWalk
     private readonly ReadOnlyMemory<byte> _code;
     private readonly uint _start;
     private readonly CoreFamily? _family;
-    private readonly IReadOnlySet<uint>? _knownLiterals;
+    private readonly HashSet<uint>? _knownLiterals;
     private readonly Mark[] _marks;
     private readonly Stack<int> _pending = new();
-    private bool _hasHiddenBranches;
 
     /// <param name="code">From the function's start up to where it must have ended.</param>
     /// <param name="start">The address of <paramref name="code"/>.</param>
     /// <param name="family">Without it, a path ends at its first bundle.</param>
     /// <param name="knownLiterals">Words that are no code. A call that never returns may have them behind it.</param>
-    public FunctionWalk(ReadOnlyMemory<byte> code, uint start, CoreFamily? family, IReadOnlySet<uint>? knownLiterals)
+    public FunctionWalk(ReadOnlyMemory<byte> code, uint start, CoreFamily? family, HashSet<uint>? knownLiterals)
     {
         (_code, _start, _family, _knownLiterals) = (code, start, family, knownLiterals);
         _marks = new Mark[code.Length];
@@ -43,6 +42,9 @@ internal sealed class FunctionWalk
     /// <summary>Up to the end of the last instruction found.</summary>
     public int Size { get; private set; }
 
+    /// <summary>Whether it has a jump table, an undecoded bundle, or something else whose way on is not known.</summary>
+    public bool MayHideCode { get; private set; }
+
     /// <summary>Null where no path from the start leads.</summary>
     public bool? StartsInstruction(uint address)
     {
@@ -57,7 +59,7 @@ internal sealed class FunctionWalk
     public void GuessHiddenCode()
     {
         ReadOnlySpan<byte> code = _code.Span;
-        for (int at = 0; _hasHiddenBranches && at < code.Length; at++)
+        for (int at = 0; MayHideCode && at < code.Length; at++)
         {
             if (_marks[at] == Mark.None && code[at] != 0)
             {
@@ -118,7 +120,7 @@ internal sealed class FunctionWalk
 
         // A call that never returns may be followed by padding, which an instruction can also look like.
         bool mayBePadding = step.Kind is StepKind.Call or StepKind.IndirectCall && IsZeroUpToWord(next);
-        _hasHiddenBranches |= step.Kind is StepKind.IndirectJump or StepKind.Opaque || mayBePadding;
+        MayHideCode |= step.Kind is StepKind.IndirectJump or StepKind.Opaque || mayBePadding;
         return !mayBePadding && step.Kind is not (StepKind.Jump or StepKind.IndirectJump or StepKind.Stop);
     }
 
