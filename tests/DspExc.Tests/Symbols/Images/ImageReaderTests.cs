@@ -1,3 +1,4 @@
+using DspExc.Symbols;
 using DspExc.Symbols.Images;
 using DspExc.Symbols.Xtensa;
 
@@ -97,8 +98,8 @@ public sealed class ImageReaderTests
     {
         byte[] file = Pack((await ReleasedProgram.GetAsync()).Images, container, version);
         Range[] targets = container == "reef"
-            ? [..140, 140..]
-            : [..200, 0x2000..0x2200, 0x4000..0x4600, 0x5000..0x5400];
+            ? [0..140, 140..]
+            : [0..200, 0x2000..0x2200, 0x4000..0x4600, 0x5000..0x5400];
 
         Mutation.Run(file, targets, rounds: 300, damaged =>
         {

@@ -1,3 +1,4 @@
+using DspExc.Symbols;
 using DspExc.Symbols.Images;
 using DspExc.Symbols.Loading;
 using DspExc.Symbols.Xtensa;
