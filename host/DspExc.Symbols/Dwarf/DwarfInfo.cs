@@ -39,11 +39,14 @@ internal sealed class DwarfInfo
         }
     }
 
-    public Entry? FindEntry(ulong offset)
-    {
-        int index = offset <= int.MaxValue ? ~_offsets.Value.BinarySearch((int)offset) - 1 : -1;
-        return index >= 0 ? UnitAt(_offsets.Value[index])?.Tree.FindEntry((int)offset) : null;
-    }
+    public Entry? FindEntry(ulong offset) =>
+        offset <= int.MaxValue ? FindUnit((int)offset)?.Tree.FindEntry((int)offset) : null;
+
+    /// <summary>The unit that holds this offset of .debug_info, behind its first byte.</summary>
+    public DwarfUnit? FindUnit(int offset) =>
+        ~_offsets.Value.BinarySearch(offset) - 1 is int index and >= 0 ? UnitAt(_offsets.Value[index]) : null;
+
+    public IEnumerable<DwarfUnit> EnumerateUnits() => _offsets.Value.Select(UnitAt).OfType<DwarfUnit>();
 
     public CodePlace? Find(uint address) =>
         Sections.IsLive(address) ? FindAmong(_indexed, address) ?? FindAmong(_scanned.Value, address) : null;

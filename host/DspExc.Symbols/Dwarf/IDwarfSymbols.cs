@@ -5,4 +5,7 @@ internal interface IDwarfSymbols : ISymbols
 {
     /// <summary>The unit and the functions that hold an address; null when DWARF does not cover it.</summary>
     CodePlace? FindPlace(uint address);
+
+    /// <summary>The variable that starts at this fixed address; null when DWARF has none there.</summary>
+    Entry? FindVariable(uint address);
 }

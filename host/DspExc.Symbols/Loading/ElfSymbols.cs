@@ -27,6 +27,7 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
     private readonly LookupCache<uint, CodePlace?> _placeAt;
     private readonly LookupCache<uint, IReadOnlyList<SourceLocation>> _locationsAt;
     private readonly LookupCache<string, uint?> _addressOf;
+    private readonly LookupCache<uint, Entry?> _variableAt;
 
     /// <param name="bytes">The whole file.</param>
     /// <param name="path">What messages call it.</param>
@@ -58,6 +59,7 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
             : null);
         _dwarf = new(() => new DwarfInfo(this));
         _placeAt = new(address => _dwarf.Value.Find(address));
+        _variableAt = new(address => DwarfInfo.Attempt(() => StaticVariables.Find(_dwarf.Value, address)));
         _locationsAt = new(FindLocations);
         _addressOf = new(name => _symbols.Value.FindAddress(name));
 
@@ -133,6 +135,8 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
         || Array.Exists(_sections, section => section.IsLoaded && section.Address <= address && address < section.End);
 
     public CodePlace? FindPlace(uint address) => IsCode(address) ? _placeAt[address] : null;
+
+    public Entry? FindVariable(uint address) => _variableAt[address];
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {

@@ -96,6 +96,9 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
 
     public CodePlace? FindPlace(uint address) => (OwnerOf(address) as IDwarfSymbols)?.FindPlace(address);
 
+    public Entry? FindVariable(uint address) =>
+        (DataOwner(part => part.FindSymbol(address) is not null) as IDwarfSymbols)?.FindVariable(address);
+
     /// <summary>Through this, because a caller or what a pointer points at may be in another part.</summary>
     public IReadOnlyList<Variable> ReadVariables(
         FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) => OwnerOf(frame.LookupPc) switch

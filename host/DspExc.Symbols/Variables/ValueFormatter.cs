@@ -13,7 +13,6 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
     private const int MaxMembers = 16;
     private const int MaxElements = 8;
     private const int MaxStringLength = 64;
-    private const int MaxTypeHops = 32;
     private const string Elided = "{...}";
 
     private static readonly Shown OptimizedOut = new(null, Missing.OptimizedOut);
@@ -29,25 +28,14 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
         Unicode = 16,
     }
 
-    /// <summary>The type behind typedefs and qualifiers; null for void.</summary>
-    public static Entry? Strip(Entry? type)
-    {
-        for (int hop = 0; type?.Tag is Tag.Typedef or Tag.Const or Tag.Volatile or Tag.Restrict or Tag.Atomic; hop++)
-        {
-            type = hop < MaxTypeHops ? type.Value.Type : null;
-        }
-
-        return type;
-    }
-
-    public Shown Format(Entry? declared, Location location) => Strip(declared) switch
+    public Shown Format(Entry? declared, Location location) => DataType.Strip(declared) switch
     {
         { Tag: Tag.Structure or Tag.Class or Tag.Union } type => FormatMembers(type, location),
         { Tag: Tag.Array } type => FormatArray(type, location),
         var type => FormatInner(type, location, 0),
     };
 
-    private static bool IsChar(Entry? type) => Strip(type) is { Tag: Tag.BaseType, Name: "char" };
+    private static bool IsChar(Entry? type) => DataType.Strip(type) is { Tag: Tag.BaseType, Name: "char" };
 
     private static long? SizeOf(Entry type) =>
         type.Constant(At.ByteSize) ?? (type.Tag is Tag.Pointer or Tag.Reference or Tag.RvalueReference ? 4 : null);
@@ -58,7 +46,7 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
             : null;
 
     private static BaseEncoding? EncodingOf(Entry type) =>
-        (BaseEncoding?)(type.Constant(At.Encoding) ?? Strip(type.Type)?.Constant(At.Encoding));
+        (BaseEncoding?)(type.Constant(At.Encoding) ?? DataType.Strip(type.Type)?.Constant(At.Encoding));
 
     /// <summary>An aggregate is missing only when all its parts are.</summary>
     private static Shown Join(List<(string Label, Shown Value)> parts, bool more)
@@ -118,12 +106,7 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
 
     private Shown FormatMembers(Entry type, Location location)
     {
-        List<Entry> members =
-        [
-            .. type.EnumerateChildren()
-                .Where(member => member.Tag is Tag.Member or Tag.Inheritance && !member.Flag(At.Declaration))
-                .Take(MaxMembers + 1),
-        ];
+        List<Entry> members = [.. new DataType(type).Members.Take(MaxMembers + 1)];
         IEnumerable<(string, Shown)> parts = members.Take(MaxMembers)
             .Select(member => (member.Name is string name ? $"{name}=" : "", FormatMember(member, location)));
         return type.Flag(At.Declaration) ? new Shown(Elided) : Join([.. parts], members.Count > MaxMembers);
@@ -131,17 +114,7 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
 
     private Shown FormatMember(Entry member, Location location)
     {
-        long? offset = member[At.MemberLocation] switch
-        {
-            null => 0,
-            { IsConstant: true } constant => (long)constant.Number,
-
-            // DWARF 2 gives the offset as an expression.
-            { IsBlock: true } block when member.Unit.BlockOf(block) is [(byte)Op.PlusConst, .. var operand] =>
-                (long)new DwarfReader(operand).Unsigned(),
-            _ => null,
-        };
-        if (offset is not long start || Strip(member.Type) is not Entry type)
+        if (DataType.OffsetOf(member) is not long start || DataType.Strip(member.Type) is not Entry type)
         {
             return new Shown(Elided);
         }
@@ -160,7 +133,7 @@ internal sealed class ValueFormatter(ISymbols elf, ITargetMemory memory)
     private Shown FormatArray(Entry type, Location location)
     {
         if (CountOf(type) is not (long count and >= 0)
-            || Strip(type.Type) is not Entry element
+            || DataType.Strip(type.Type) is not Entry element
             || SizeOf(element) is not long size)
         {
             return new Shown(Elided);

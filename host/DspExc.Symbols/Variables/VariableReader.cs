@@ -121,7 +121,7 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
 
         byte[] bytes = value.IsBlock ? constant.Unit.BlockOf(value).ToArray()
             : value.IsConstant ? BitConverter.GetBytes(value.Number)
-            : ValueFormatter.Strip(variable.Type)?.Tag == Tag.Array && constant.Text(At.ConstValue) is string text
+            : DataType.Strip(variable.Type)?.Tag == Tag.Array && constant.Text(At.ConstValue) is string text
                 ? Encoding.UTF8.GetBytes(text + '\0')
             : [];
         return new Location([Location.Piece.Of(bytes)]);
