@@ -10,7 +10,7 @@ internal static class Diagnoser
     public static Conclusion Diagnose(Evidence evidence, PanicInfo? panic, string? component, LockGraph locks)
     {
         Crash crash = evidence.Crash;
-        RtosReason? reason = crash.Reason;
+        RtosReason? reason = evidence.Reason;
         Finding? stack = reason == RtosReason.StackCheck ? FailedStackCheck(crash) : StackRules.Diagnose(evidence);
         Finding finding = stack ?? crash.Kind switch
         {
@@ -25,14 +25,15 @@ internal static class Diagnoser
         string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
         bool isLocated = !evidence.IsFault && panic?.File is not null;
         string place = finding.NamesPlace ? "" : Place(evidence, component, isLocated, stack is not null);
+        string summary = finding.Text + label + place + (finding.Detail is null ? "" : $": {finding.Detail}");
         return new Conclusion
         {
             Cause = finding.Cause,
-            Summary = finding.Text + label + place + (finding.Detail is null ? "" : $": {finding.Detail}"),
+            Summary = summary,
             RedactedSummary = (finding.Redacted ?? finding.Text) + label + place,
             CauseName = causeName,
             BadRegister = finding.BadRegister,
-            Notes = [.. Notes(evidence, finding, stack is not null)],
+            Notes = [.. ThreadNote(crash, summary), .. Notes(evidence, finding, stack is not null), .. FrameNotes(evidence)],
         };
     }
 
@@ -52,7 +53,8 @@ internal static class Diagnoser
             (_, RtosReason.UnhandledInterrupt) => ("unhandled-interrupt", "interrupt with no handler"),
             _ => ("panic", "panic"),
         };
-        return new(cause, text + site) { Detail = detail.Length > 0 ? detail : null };
+        bool saysMore = detail.Length > 0 && detail != text && detail != "unhandled interrupt";
+        return new(cause, text + site) { Detail = saysMore ? detail : null };
     }
 
     /// <summary>An RTOS also checks from its interrupts, and it is the thread below them that it checks.</summary>
@@ -97,18 +99,52 @@ internal static class Diagnoser
     private static string Place(Evidence evidence, string? component, bool isLocated, bool threadIsNamed)
     {
         ThreadContext context = evidence.Crash.Context;
-        string? function = evidence.Backtrace.Frames is [var top, ..]
-            && (top.Trust == FrameTrust.Context || evidence.StartsAtCaller) ? top.Function : null;
+        bool atPanicCaller = evidence.Unwound.StartsAtPanicCaller;
+        Frame? top = evidence.Backtrace.Frames is [{ Trust: not FrameTrust.Scan } first, ..]
+            && (first.Trust == FrameTrust.Context || evidence.StartsAtCaller || atPanicCaller) ? first : null;
         string place = component is not null ? $" in component {component}"
             : isLocated || threadIsNamed ? ""
-            : function is not null ? $" in {function}"
+            : top?.Function is string function ? $" in {function}"
+            : atPanicCaller ? top is null ? "" : $" raised from 0x{top.Pc:x8}"
             : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
             : "";
         place = threadIsNamed && place.Length > 0 ? "," + place : place;
         return context.IsSystemCall ? $"{place}, in a system call of {LockGraph.NameOf(context)}"
             : context.Interrupted is { } outer
                 ? $"{place}, in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
-            : place;
+            : evidence.Unwound.Interruption == Interruption.None ? place
+            : context.Name is null ? $"{place}, in an interrupt handler"
+            : $"{place}, in an interrupt handler that interrupted {context.Name}";
+    }
+
+    /// <summary>A dump of ours has a table of threads. A log names only the one that was running.</summary>
+    private static IEnumerable<string> ThreadNote(Crash crash, string summary) =>
+        (crash.InputLine is not null || crash.FromZephyr) && crash.Context.Name is { Length: > 0 } name
+            && !summary.Contains($"thread {name}", StringComparison.Ordinal)
+            && !summary.Contains($"interrupted {name}", StringComparison.Ordinal)
+            ? [$"the running thread was {name}"]
+            : [];
+
+    private static IEnumerable<string> FrameNotes(Evidence evidence)
+    {
+        (UnwoundStack unwound, Target target) = (evidence.Unwound, evidence.Target);
+        if (unwound.Interruption == Interruption.FunctionLeftOut)
+        {
+            yield return "Zephyr's backtrace leaves out the interrupted function; its caller follows the mark";
+        }
+        else if (evidence.Crash.FromZephyr && unwound.Interruption == Interruption.None && evidence.Sp is uint sp
+            && target.Symbols?.FindSymbol(sp)?.Name == "z_interrupt_stacks")
+        {
+            yield return "SP is on the interrupt stack; the backtrace lacks any code that was interrupted";
+        }
+
+        if (unwound is { Arrival: not Arrival.Normal, Frames.Count: > 1 }
+            && evidence.Crash.Context.Registers is { } registers && registers.Find("vecbase") is null
+            && CodeRegion.InElf(target, registers) is null)
+        {
+            yield return "a wild PC cannot give the callers the top two bits of their addresses; those shown are "
+                + (CodeRegion.Find(target, registers) is null ? "unknown and a guess" : "inferred from nearby addresses");
+        }
     }
 
     private static IEnumerable<string> Notes(Evidence evidence, Finding finding, bool stackIsCause)

@@ -9,6 +9,8 @@ namespace DspExc.Analysis.Diagnosis;
 internal sealed class Evidence
 {
     private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
+    private const uint ZephyrSaveArea = 128;
+    private const uint LoadStorePrivilege = 26;
 
     private readonly bool _elfIsTrusted;
 
@@ -22,7 +24,8 @@ internal sealed class Evidence
 
         // There is no code at the end of a wild call; the instruction at fault is the call.
         uint? site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
-        if (site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic))
+        if (site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic)
+            && !unwound.StartsAtPanicCaller)
         {
             Span<byte> bytes = stackalloc byte[3];
             bytes = bytes[..(elfIsTrusted ? target.Read(pc, bytes) : crash.Context.Memory.Read(pc, bytes))];
@@ -31,7 +34,8 @@ internal sealed class Evidence
         }
 
         FaultAddress = Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
-            : ExceptionCause.IsLoadOrStore(cause) && IsVector(crash.ExcVaddr) ? ComputedAddress
+            : ExceptionCause.IsLoadOrStore(cause) && (IsVector(crash.ExcVaddr) || IsInSaveArea(crash.ExcVaddr))
+                ? ComputedAddress
             : crash.ExcVaddr;
     }
 
@@ -61,6 +65,12 @@ internal sealed class Evidence
 
     /// <summary>The SP of the code that crashed, which is not that of a window handler or dump routine.</summary>
     public uint? Sp => Crash.FaultPc is null ? Unwinder.RegistersOfCode(Crash)?.A(1) : A(1);
+
+    /// <summary>Whether Zephyr took its own panic for an illegal instruction, as it does when SP is outside the stack.</summary>
+    public bool IsMissedPanic => Cause == ExceptionCause.IllegalInstruction && Unwound.StartsAtPanicCaller;
+
+    /// <summary>The kind of error that an RTOS found. Zephyr passes it in a2, where 2 is a failed stack check.</summary>
+    public RtosReason? Reason => Crash.Reason ?? (IsMissedPanic && A(2) == 2 ? RtosReason.StackCheck : null);
 
     public string ThreadName => Describe(Crash.Context);
 
@@ -100,6 +110,10 @@ internal sealed class Evidence
     /// <summary>Under an MMU, fetching the vector may refill the TLB, which leaves its address in EXCVADDR.</summary>
     private bool IsVector(uint? address) =>
         address - Crash.Context.Registers?.Find("vecbase") is KernelVector or UserVector or DoubleVector;
+
+    /// <summary>So may the stores with which Zephyr saves the registers. They succeeded, so the fault was elsewhere.</summary>
+    private bool IsInSaveArea(uint? address) => Crash is { FromZephyr: true, SpLeftStack: false, Kind: CrashKind.Exception }
+        && Cause is not (ExceptionCause.Unaligned or LoadStorePrivilege) && A(1) - address is > 0 and <= ZephyrSaveArea;
 
     private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
         ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));

@@ -11,6 +11,8 @@ internal static class FaultRules
 
     public static Finding Diagnose(Evidence evidence) => ChangedCode(evidence) ?? evidence.Cause switch
     {
+        null when evidence.Crash is { Kind: CrashKind.Exception, Context.Registers: null, Panic: null, RecordedFrames: [] }
+            => new("unknown", "exception of unknown cause"),
         null => new("unknown", "the input does not say why"),
         uint cause when ExceptionCause.IsFetch(cause) || evidence.Unwound.Arrival != Arrival.Normal =>
             BadJump(evidence),

@@ -22,6 +22,12 @@ internal static class StackRules
 
     public static Finding? Diagnose(Evidence evidence)
     {
+        if (evidence.IsFault && (evidence.Crash.SpLeftStack || evidence.IsMissedPanic))
+        {
+            string thread = evidence.Crash.Context.Name is null ? "" : $" in {evidence.ThreadName}";
+            return new("bad-sp", $"the stack pointer left its stack{thread}") { Detail = "probably a stack overflow" };
+        }
+
         if (!evidence.IsFault || evidence.Sp is not uint sp)
         {
             return null;

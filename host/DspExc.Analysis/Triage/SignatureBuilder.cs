@@ -115,12 +115,18 @@ internal sealed partial class SignatureBuilder
             // Foreign panics all trap in one routine, so only their callers tell them apart.
             "assert" or "panic" when _frames.Count > 0 => _crash.Panic?.Site is uint site && RtosError is null
                 ? $"site 0x{site:x8}"
-                : string.Join(" from ", _frames.Take(2 * Depth).Select(NameOf)) + MessageTag(),
+                : string.Join(" from ", PanicAddresses().Take(2 * Depth)) + MessageTag(),
             _ when _frames.Count > 0 => NameOf(_frames[0]),
             _ => MessageTag() is { Length: > 0 } tag ? tag.TrimStart() : null,
         };
         return address is null ? null : address + InBuild;
     }
+
+    /// <summary>Released signatures start at the panic routine, which the backtrace leaves out.</summary>
+    private IEnumerable<string> PanicAddresses() =>
+        _crash.Crash.PcIsInPanicRoutine && _crash.Pc is uint pc && pc != _frames[0].Pc
+            ? _frames.Select(NameOf).Prepend($"0x{pc:x8}")
+            : _frames.Select(NameOf);
 
     /// <summary>The first distinct functions, which folds recursion and makes inlining invisible.</summary>
     private string Chain(string offset)

@@ -43,7 +43,25 @@ internal enum Arrival
     Jump,
 }
 
+/// <summary>What a backtrace holds of the code that a handler interrupted, where only its frames show the handler.</summary>
+internal enum Interruption
+{
+    /// <summary>The frames show no handler.</summary>
+    None,
+    Followed,
+
+    /// <summary>It holds the callers of the interrupted function, but not that function.</summary>
+    FunctionLeftOut,
+    NotFollowed,
+}
+
 /// <param name="Frames">Innermost first.</param>
 /// <param name="End">Why there are no more.</param>
 /// <param name="Arrival">How control reached the first. After a call, the second is the frame that made it.</param>
-internal sealed record UnwoundStack(IReadOnlyList<PhysicalFrame> Frames, string End, Arrival Arrival = Arrival.Normal);
+internal sealed record UnwoundStack(IReadOnlyList<PhysicalFrame> Frames, string End, Arrival Arrival = Arrival.Normal)
+{
+    /// <summary>The frames of Zephyr's panic routines are left out, though the crash's PC is in the first.</summary>
+    public bool StartsAtPanicCaller { get; init; }
+
+    public Interruption Interruption { get; init; }
+}

@@ -51,6 +51,8 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     public UnwoundStack Unwind(Crash crash)
     {
         UnwoundStack all = WithRecordedFrames(crash);
+        all = crash.FromZephyr ? ZephyrFrames.MarkInterrupt(all, TargetOf(crash.Context)) : all;
+        all = ZephyrFrames.WithoutPanicRoutines(all, crash, TargetOf(crash.Context));
         int own = RtosPanic.Of(crash.Panic)?.OwnFrames ?? 0;
         bool leadsToCaller = own > 0 && all.Frames.Count > own
             && all.Frames.Skip(1).Take(own).All(frame => frame is { IsCaller: true, Trust: not FrameTrust.Scan });
@@ -60,6 +62,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private UnwoundStack WithRecordedFrames(Crash crash)
     {
         UnwoundStack own = FromRegisters(crash);
+        own = crash.FromZephyr ? IntoInterruptedCode(own, TargetOf(crash.Context)) : own;
         _framesLeft -= own.Frames.Count;
 
         // Zephyr starts from a0, so before ENTRY it passes over the frame that made the call. Our recorder does not.
@@ -69,8 +72,17 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
             : null;
         if (crash.RecordedFrames.Count + (passedOver is null ? 0 : 1) <= own.Frames.Count)
         {
-            return own;
+            // Both walks may have come to the same end, and the firmware's shows what that is.
+            return crash.RecordedFramesEndAtHandlerEntry && crash.RecordedFrames.Count == own.Frames.Count
+                ? own with { End = ZephyrFrames.HandlerEntryEnd }
+                : own;
         }
+
+        // Firmware gives return addresses the PC's top bits, or fixed ones, even when the PC is wild.
+        bool isWild = own.Arrival != Arrival.Normal || (crash.ExcCause is uint cause && ExceptionCause.IsFetch(cause));
+        uint? trueRegion = isWild && crash.Context.Registers is { } registers
+            ? CodeRegion.Find(TargetOf(crash.Context), registers)
+            : null;
 
         // The firmware walked a stack that the input does not hold.
         List<PhysicalFrame> frames = [.. own.Frames.Take(1).Where(frame => !frame.IsCaller)];
@@ -78,19 +90,42 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         if (passedOver is not null)
         {
             // Calls and returns stay within 1 GiB.
-            uint region = crash.RecordedFrames[1].Pc & ~WindowWalk.AddressBits;
+            uint region = trueRegion ?? crash.RecordedFrames[1].Pc & ~WindowWalk.AddressBits;
             frames.Add(passedOver with { Pc = region | (passedOver.Pc & WindowWalk.AddressBits) });
         }
 
         foreach (RecordedFrame frame in crash.RecordedFrames.Skip(known))
         {
-            frames.Add(
-                PhysicalFrame.Bare(frame.Pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = frames.Count > 0 });
+            bool isCaller = frames.Count > 0;
+            uint pc = isCaller && trueRegion is uint top ? top | (frame.Pc & WindowWalk.AddressBits) : frame.Pc;
+            frames.Add(PhysicalFrame.Bare(pc, FrameTrust.Recorded, frame.Sp) with { IsCaller = isCaller });
         }
 
-        return new UnwoundStack(frames, "the firmware recorded no more frames", own.Arrival);
+        string end = crash.RecordedFramesEndAtHandlerEntry
+            ? ZephyrFrames.HandlerEntryEnd
+            : "the firmware recorded no more frames";
+        return new UnwoundStack(frames, end, own.Arrival);
 
         bool IsFirstRecorded(PhysicalFrame frame) => frame.Pc == crash.RecordedFrames[0].Pc;
+    }
+
+    private UnwoundStack IntoInterruptedCode(UnwoundStack stack, Target target)
+    {
+        for (int depth = 0, from = 0; depth < MaxNesting; depth++)
+        {
+            if (ZephyrFrames.FindInterrupted(stack.Frames, from, target) is not (int index, ThreadContext interrupted))
+            {
+                break;
+            }
+
+            List<PhysicalFrame> frames = [.. stack.Frames.Take(index)];
+            Target resumed = TargetOf(interrupted);
+            string end = Walk(resumed, FrameTrust.Interrupt, frames);
+            frames[index] = frames[index] with { Resumes = resumed };
+            (stack, from) = (stack with { Frames = frames, End = end }, index);
+        }
+
+        return stack;
     }
 
     private UnwoundStack FromRegisters(Crash crash)

@@ -38,7 +38,7 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
             a[index] = registers.A(index);
         }
 
-        _codeRegion = CodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
+        _codeRegion = FindCodeRegion(arrival == Arrival.Normal ? pc : null) & ~AddressBits;
         if (SavedA0 is uint saved && MayBeLink(saved) && !(a[0] is uint own && MayBeLink(own)))
         {
             a[0] = saved;
@@ -268,29 +268,22 @@ internal sealed class WindowWalk(Target target, Registers registers, List<Physic
     private uint ReturnAddress(uint link) => _codeRegion | (link & AddressBits);
 
     /// <summary>A return address lacks its top two bits, and a wild PC cannot supply them.</summary>
-    private uint CodeRegion(uint? pc)
+    private uint FindCodeRegion(uint? pc)
     {
         if (pc is uint known && (target.Symbols is null || target.InCode(known) is not null))
         {
             return known;
         }
 
-        for (uint region = 0; region < 4; region++)
+        if (pc is uint outside)
         {
-            for (int register = 0; register < 16; register += 4)
-            {
-                uint link = registers.A(register) ?? 0;
-                uint address = (region << 30) | (link & AddressBits);
-                if (link >> 30 != 0 && target.Symbols?.IsCode(address - 3) == true)
-                {
-                    return address;
-                }
-            }
+            // In ROM or a loaded module the PC is sound, unless the ELF has a caller elsewhere.
+            return CodeRegion.InElf(target, registers) ?? outside;
         }
 
-        // The stack comes last: on an ESP32 it lies in another region than the code.
-        uint?[] hints = [registers.Find("vecbase"), registers.Find("lbeg"), registers.Find("epc1"), registers.A(1)];
-        return pc ?? Array.Find(hints, hint => hint > 0) ?? 0;
+        uint? firstPc = registers.Find("epc1") is uint epc1 && epc1 != registers.Pc ? epc1 : null;
+        uint?[] guesses = [registers.Find("lbeg"), firstPc, registers.A(1)];
+        return CodeRegion.Find(target, registers) ?? Array.Find(guesses, guess => guess > 0) ?? 0;
     }
 
     /// <param name="A">Its registers.</param>

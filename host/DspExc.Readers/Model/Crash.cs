@@ -30,6 +30,15 @@ internal sealed record Crash
     /// <summary>The PC is as the input gave it but says nothing about this crash, as EPC1 in a SOF software panic.</summary>
     public bool PcIsStale { get; init; }
 
+    /// <summary>The PC is in the routine through which an RTOS raises every panic, so its caller is what counts.</summary>
+    public bool PcIsInPanicRoutine { get; init; }
+
+    /// <summary>Zephyr's own handler recorded it, and the registers and frames are as that saves them.</summary>
+    public bool FromZephyr { get; init; }
+
+    /// <summary>The input shows that SP was outside its stack, though it may give neither SP nor the bounds.</summary>
+    public bool SpLeftStack { get; init; }
+
     /// <summary>
     /// Set when the registers are those of a dump routine and not of the failed code: the unwinder starts from them
     /// and reports from the frame of this PC on.
@@ -38,6 +47,9 @@ internal sealed record Crash
 
     /// <summary>A backtrace that the firmware printed, innermost first.</summary>
     public IReadOnlyList<RecordedFrame> RecordedFrames { get; init; } = [];
+
+    /// <summary>The last of those frames is the entry of an interrupt or system call, and not the thread's start.</summary>
+    public bool RecordedFramesEndAtHandlerEntry { get; init; }
 
     public PanicInfo? Panic { get; init; }
 

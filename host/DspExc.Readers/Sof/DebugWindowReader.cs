@@ -103,7 +103,11 @@ internal static class DebugWindowReader
                 Kind = printed[same].Kind,
                 Core = printed[same].Core ?? slot.Core,
                 Panic = printed[same].Panic ?? slot.Panic,
+                PrintedReason = printed[same].PrintedReason ?? slot.PrintedReason,
+                PcIsInPanicRoutine = printed[same].PcIsInPanicRoutine || slot.PcIsInPanicRoutine,
+                FromZephyr = true,
                 RecordedFrames = printed[same].RecordedFrames,
+                RecordedFramesEndAtHandlerEntry = printed[same].RecordedFramesEndAtHandlerEntry,
                 Warnings = [.. slot.Warnings.Union(printed[same].Warnings)],
                 Context = printed[same].Context with
                 {

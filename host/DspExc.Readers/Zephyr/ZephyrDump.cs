@@ -16,13 +16,29 @@ internal sealed class ZephyrDump
     private const int ShortBlockHeader = 5;
     private const int MemoryBlockHeader = 11;
 
+    /// <summary>The lowest word of a thread's stack under CONFIG_STACK_SENTINEL. A failed check restores it.</summary>
+    private const uint Sentinel = 0xF0F0F0F0;
+
+    /// <summary>Zephyr calls SP invalid as soon as the registers that it saves below it do not fit.</summary>
+    private const int SaveArea = 128;
+
+    /// <summary>An SP further than this below a stack has not grown there.</summary>
+    private const int OverflowReach = 64 << 10;
+
     private readonly SparseMemory _memory = new();
     private readonly List<(Block Block, int Bytes)> _received = [];
     private ZephyrCoredump.XtensaBlock? _registers;
     private uint? _reason;
-    private bool _isForeign;
+
+    /// <summary>Set when the dump is not an Xtensa processor's.</summary>
+    public string? OtherProcessor { get; private set; }
 
     public List<string> Damage { get; } = [];
+
+    public uint? Reason => _reason;
+
+    /// <summary>What <see cref="ToCrash"/> found doubtful about the registers.</summary>
+    public List<string> RegisterWarnings { get; } = [];
 
     public uint? Pc => _registers?.Pc;
 
@@ -33,9 +49,9 @@ internal sealed class ZephyrDump
     {
         var dump = new ZephyrDump();
         dump.Read(file, mayEndInJunk: isSlot);
-        if (dump._isForeign)
+        if (dump.OtherProcessor is string processor)
         {
-            throw new DspExcException($"{dump.Damage[0]}; use Zephyr's coredump_gdbserver.py for it");
+            throw new DspExcException(OtherProcessors.Refusal(processor, hasCoredump: true));
         }
 
         var data = new CrashData { Format = format, Crashes = { dump.ToCrash() } };
@@ -67,12 +83,12 @@ internal sealed class ZephyrDump
             }
         }
 
-        bool restCounts = !_isForeign && (!mayEndInJunk || _received.Count == MaxBlocks);
+        bool restCounts = OtherProcessor is null && (!mayEndInJunk || _received.Count == MaxBlocks);
         if (restCounts && rest.Span.ContainsAnyExcept((byte)0, (byte)0xFF))
         {
             Damage.Add($"the last {rest.Length} bytes are not a block, or come after {MaxBlocks}, and are left out");
         }
-        else if (!_isForeign && _registers is null && Damage.Count == 0)
+        else if (OtherProcessor is null && _registers is null && Damage.Count == 0)
         {
             Damage.Add("the coredump holds no registers");
         }
@@ -82,11 +98,7 @@ internal sealed class ZephyrDump
     {
         var header = new ZephyrCoredump(new KaitaiStream(bytes[..HeaderSize].ToArray()));
         _reason = header.Reason;
-        _isForeign = header.Target != XtensaTarget;
-        if (_isForeign)
-        {
-            Damage.Add($"this Zephyr coredump is of another processor than Xtensa (target {header.Target})");
-        }
+        OtherProcessor = header.Target == XtensaTarget ? null : OtherProcessors.OfCoredump(header.Target);
     }
 
     /// <summary>Null when no block that can be read starts here.</summary>
@@ -98,7 +110,7 @@ internal sealed class ZephyrDump
             [(byte)'M', 1, 0, ..] => MemoryBlockHeader,
             _ => int.MaxValue,
         };
-        if (_isForeign || bytes.Length < size)
+        if (OtherProcessor is not null || bytes.Length < size)
         {
             return null;
         }
@@ -138,8 +150,8 @@ internal sealed class ZephyrDump
 
     public Crash ToCrash()
     {
-        List<string> warnings = [];
-        Registers? read = ReadRegisters(warnings);
+        RegisterWarnings.Clear();
+        Registers? read = ReadRegisters(RegisterWarnings);
         int[] stack =
         [
             .. from part in _received
@@ -147,18 +159,23 @@ internal sealed class ZephyrDump
                    && CacheAlias.Near(part.Block.Address, sp) - part.Block.Address < part.Block.Size
                select part.Bytes / 4,
         ];
-        string? message = ZephyrReason.Describe(_reason);
         var crash = new Crash
         {
-            Kind = ZephyrReason.Kind(_reason, _registers?.Exccause),
+            Kind = CrashKind.Exception,
             ExcCause = _registers?.Exccause,
             ExcVaddr = _registers?.Excvaddr,
-            Panic = message is null ? null : new PanicInfo { Message = message },
+            SpLeftStack = _registers?.Exccause == ExceptionCause.IllegalInstruction
+                && read?.A(2) == ZephyrReason.StackOverflow && IsPastSentinel(read.A(1)),
             Context = new ThreadContext { Registers = read, Memory = _memory },
             StackWords = stack.Length > 0 ? stack.Sum() : null,
         };
-        return crash with { Warnings = [.. CrashWarnings.OfCause(crash), .. warnings] };
+        crash = ZephyrReason.Apply(crash, _reason);
+        return crash with { Warnings = [.. crash.Warnings, .. RegisterWarnings] };
     }
+
+    private bool IsPastSentinel(uint? sp) => _received.Exists(part =>
+        _memory.ReadWord(part.Block.Address) == Sentinel
+        && (long)part.Block.Address - sp is >= -SaveArea and <= OverflowReach);
 
     private Registers? ReadRegisters(List<string> warnings)
     {

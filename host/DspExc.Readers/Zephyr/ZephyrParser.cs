@@ -50,6 +50,12 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             cursor = at;
             _lastOffset = at.Offset;
         }
+        else if (OtherProcessors.OfPrint(cursor.Rest) is string processor && cursor.AtWordStart)
+        {
+            bool isNew = _print is { HasEnded: true } or { HasRows: true } or { HasFrames: true };
+            Open(cursor, isNew).OtherProcessor = processor;
+            _lastOffset = cursor.Offset;
+        }
 
         return read;
     }
@@ -79,7 +85,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             Close();
         }
 
-        return _print ??= new ZephyrPrint(at.Line.Number);
+        return _print ??= new ZephyrPrint(at.Line.Number) { LineAbove = ReasonLine.At(at) };
     }
 
     private bool ReadMessage(ref Cursor at, in Cursor start) =>
@@ -88,6 +94,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         : at.Take("ZEPHYR FATAL ERROR") ? ReadFatalError(ref at, start)
         : at.Take("Current thread") ? ReadThread(ref at)
         : at.Take("SYSCALL PS") ? ReadSystemCall(start)
+        : at.Take("Spurious INTERRUPT(s)") ? ReadSpuriousInterrupt(start)
         : at.Take("CPU") ? ReadCore(ref at, start)
         : at.Take("EXCCAUSE") ? !at.Precedes("0x") && ReadCause(ref at, start)
         : at.Take("Backtrace:")
@@ -122,7 +129,15 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 
     private bool ReadSystemCall(in Cursor start)
     {
-        Open(start, anew: true).IsHarmless = true;
+        Open(start, anew: true).About = ZephyrPrint.Occasion.SystemCall;
+        return true;
+    }
+
+    private bool ReadSpuriousInterrupt(in Cursor start)
+    {
+        ZephyrPrint open = Open(start, anew: true);
+        open.About = ZephyrPrint.Occasion.SpuriousInterrupt;
+        open.Message = start.Line.Ended ? start.Rest.ToString() : null;
         return true;
     }
 
@@ -221,7 +236,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 
     private static void ReadCondition(ref Cursor at, ZephyrPrint open)
     {
-        open.IsAssertion = true;
+        open.About = ZephyrPrint.Occasion.Assertion;
         Cursor start = at;
         if (at.Take("["))
         {
@@ -254,11 +269,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         }
 
         open.Location = (file, line);
-        if (at.AtLineEnd && at.Excerpt[at.Row + 1] is { Ended: true } next
-            && next.Text.TrimStart('>').StartsWith(TextLine.Tab, StringComparison.Ordinal))
-        {
-            open.Message = next.Unquoted.ToString();
-        }
+        open.Message = AssertionMessage.After(at);
     }
 
     private bool ReadCaller(ref Cursor at)
@@ -279,7 +290,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
         uint? core = isNamed && at.Take("on CPU") ? at.TakeDecimal(mayEndRow: true) : null;
         ZephyrPrint open = Open(start, anew: _print?.AcceptsEnd(core) == false);
-        open.End(reason, core);
+        open.End(reason, core, start.Line.Number);
         if (_caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
         {
             open.Location = (file, line);
@@ -324,15 +335,13 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        ZephyrPrint open = Open(start, anew: !goesOn && _print is { Frames.Count: > 0, IsInterleaved: false });
-        open.AddFrames(frames.Take(MaxFrames - open.Frames.Count), goesOn);
+        ZephyrPrint open = Open(start, anew: !goesOn && _print is { HasFrames: true, IsInterleaved: false });
+        open.AddFrames(frames.Take(MaxFrames - open.Backtrace.Frames.Count), goesOn);
         _ = at.Take("|<-");
-        open.BacktraceEnd =
-            at.Take("CORRUPTED") ? "the firmware found the stack corrupted at the last frame of its backtrace"
-            : at.Take("CONTINUES") ? "the firmware stopped its backtrace before the outermost frame"
-            : null;
-        open.IsBacktraceCut = open.BacktraceEnd is null
-            && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
+        open.Backtrace.End = at.Take("CORRUPTED") ? PrintedBacktrace.Ending.Rejected
+            : at.Take("CONTINUES") ? PrintedBacktrace.Ending.AtLimit
+            : frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended ? PrintedBacktrace.Ending.Cut
+            : PrintedBacktrace.Ending.Whole;
         return true;
     }
 

@@ -10,33 +10,65 @@ internal sealed class ZephyrPrint(long inputLine)
     /// <summary>Values are ranked in the order of printing, from this one on.</summary>
     public const int CoreRank = 1;
 
-    private const uint CallLength = 3;
-    private const uint RegionBits = 0xC0000000;
-    private const uint FetchProhibited = 20;
+    /// <summary>The heading, and the rows of the cause, the PC, PS and its fields.</summary>
+    private const int HeadRows = 5;
 
     private static readonly string[] ArNames = [.. Enumerable.Range(0, 16).Select(n => n == 1 ? "SP" : $"A{n}")];
     private static readonly string[] SpecialNames = ["SAR", "LBEG", "LEND", "LCOUNT", "DEPC", "THREADPTR"];
 
     private readonly Dictionary<string, uint> _values = [];
     private int _lastRank;
-    private bool _hasHeading;
-    private bool _isDouble;
+    private Heading _heading;
+    private CrashKind? _headingKind;
+    private Source _source;
     private int _ends;
+    private long _endLine;
     private uint? _reason;
     private uint? _endCore;
 
     /// <summary>The names that an unfinished print had when this one began. Its other rows may still come.</summary>
-    private string[]? _rivalNames;
+    private string[] _rivalNames = [];
 
-    public bool HasStars { get; private set; }
+    /// <summary>What the firmware was reporting.</summary>
+    public enum Occasion
+    {
+        FatalError,
+        Assertion,
 
-    /// <summary>Two cores printed at once, and their rows cannot be told apart.</summary>
-    public bool IsInterleaved { get; private set; }
+        /// <summary>Old versions print the registers at each system call, and carry on.</summary>
+        SystemCall,
 
-    /// <summary>Old versions print the registers at each system call.</summary>
-    public bool IsHarmless { get; set; }
+        /// <summary>Old versions print no fatal error after it.</summary>
+        SpuriousInterrupt,
+    }
 
-    public bool IsAssertion { get; set; }
+    private enum Heading
+    {
+        NotSeen,
+
+        /// <summary>Without stars, as in SOF's debug stream.</summary>
+        Plain,
+        Starred,
+    }
+
+    /// <summary>Whose rows these are.</summary>
+    private enum Source
+    {
+        OneCore,
+
+        /// <summary>Another print was unfinished when this one began, but no row of it has come since.</summary>
+        Contested,
+
+        /// <summary>Two cores printed at once, and their rows cannot be told apart.</summary>
+        Interleaved,
+    }
+
+    public Occasion About { get; set; }
+
+    /// <summary>Set when the rows are not an Xtensa processor's.</summary>
+    public string? OtherProcessor { get; set; }
+
+    public ReasonLine? LineAbove { get; init; }
 
     public string? Condition { get; set; }
 
@@ -48,81 +80,102 @@ internal sealed class ZephyrPrint(long inputLine)
 
     public string? ThreadName { get; set; }
 
-    public List<(uint Pc, uint? Sp)> Frames { get; } = [];
-
-    public string? BacktraceEnd { get; set; }
-
-    public bool IsBacktraceCut { get; set; }
+    public PrintedBacktrace Backtrace { get; private set; } = new();
 
     public CoredumpLines? Coredump { get; set; }
 
+    public bool HasStars => _heading == Heading.Starred;
+
+    public bool IsInterleaved => _source == Source.Interleaved;
+
+    public bool IsAssertion => About == Occasion.Assertion;
+
     public bool AwaitsException => IsAssertion && HasNoException;
 
-    public bool IsOnlyBacktrace => Frames.Count > 0 && !IsAssertion && HasNoException;
+    public bool IsOnlyBacktrace => HasFrames && !IsAssertion && HasNoException;
 
-    public bool IsUnfinished => _hasHeading && _ends == 0;
+    public bool IsUnfinished => _heading != Heading.NotSeen && !HasEnded;
 
     public bool HasEnded => _ends > 0;
 
-    private bool HasNoException => !_hasHeading && _values.Count == 0 && _ends == 0 && Coredump is null;
+    public bool HasFrames => Backtrace.Frames.Count > 0;
+
+    /// <summary>Whether it has a heading or a register that only Xtensa prints.</summary>
+    public bool HasRows => _heading != Heading.NotSeen || _values.Count > 0;
+
+    private bool HasNoException => !HasRows && !HasEnded && Coredump is null && OtherProcessor is null;
+
+    /// <summary>With user mode, Zephyr goes from PS straight to its last lines when SP is outside the user's stack.</summary>
+    private bool WithholdsRegisters => HasStars && _source == Source.OneCore && _endLine - inputLine == HeadRows
+        && Find("PS") is uint ps && new ProcessorState(ps).Ring != 0 && Find("SAR") is null && Find("A0") is null;
 
     public void Start(bool hasStars, bool isDouble, ZephyrPrint? unfinished)
     {
-        (_hasHeading, HasStars, _isDouble) = (true, hasStars, isDouble);
-
-        // A third core joins two that are already mixed.
-        _rivalNames = unfinished is null ? null
-            : [.. unfinished._values.Keys.Where(name => unfinished._rivalNames?.Contains(name) != false)];
+        _heading = hasStars ? Heading.Starred : Heading.Plain;
+        _headingKind = isDouble ? CrashKind.DoubleException : null;
+        if (unfinished is not null)
+        {
+            // A third core joins two that are already mixed.
+            _source = Source.Contested;
+            _rivalNames = [.. unfinished._values.Keys
+                .Where(name => unfinished._source == Source.OneCore || unfinished._rivalNames.Contains(name))];
+        }
     }
 
-    public bool Accepts(string name, int rank) => _rivalNames is not null && (_ends == 0 || IsInterleaved)
+    public bool Accepts(string name, int rank) => IsInterleaved || (_source == Source.Contested && !HasEnded)
         ? !_values.ContainsKey(name) || !_rivalNames.Contains(name)
-        : _ends == 0 && Coredump is null && !_values.ContainsKey(name) && (rank == 0 || rank > _lastRank);
+        : !HasEnded && Coredump is null && !_values.ContainsKey(name) && (rank == 0 || rank > _lastRank);
 
     public void Set(string name, int rank, uint value)
     {
-        IsInterleaved |= !_values.TryAdd(name, value) || (rank > 0 && rank < _lastRank);
+        MarkInterleavedIf(!_values.TryAdd(name, value) || (rank > 0 && rank < _lastRank));
         _lastRank = Math.Max(_lastRank, rank);
     }
 
     public void AddFrames(IEnumerable<(uint Pc, uint? Sp)> frames, bool goesOn)
     {
-        if (goesOn || Frames.Count == 0)
+        if (goesOn || !HasFrames)
         {
-            Frames.AddRange(frames);
+            Backtrace.Frames.AddRange(frames);
         }
 
-        IsInterleaved |= _rivalNames is not null && Find("PC") is not null && !IsPc(Frames[0].Pc);
+        MarkInterleavedIf(_source == Source.Contested && Find("PC") is uint pc && !Backtrace.StartsAt(pc));
     }
 
-    public bool AcceptsEnd(uint? core) =>
-        IsInterleaved ? _ends < 2 : _ends == 0 && !IsHarmless && (_rivalNames is not null || !IsOther(core));
+    public bool AcceptsEnd(uint? core) => IsInterleaved
+        ? _ends < 2
+        : !HasEnded && About != Occasion.SystemCall && (_source == Source.Contested || !IsOther(core));
 
-    public void End(uint? reason, uint? core)
+    public void End(uint? reason, uint? core, long line)
     {
         _ends++;
-        IsInterleaved |= IsOther(core);
-        (_reason, _endCore) = (reason, core);
+        MarkInterleavedIf(IsOther(core));
+        (_reason, _endCore, _endLine) = (reason, core, line);
     }
 
     /// <summary>Takes over a backtrace that came before this print, if it starts at this PC.</summary>
     public bool Adopt(ZephyrPrint earlier)
     {
-        if (Frames.Count > 0 || !IsPc(earlier.Frames[0].Pc))
+        if (HasFrames || !earlier.Backtrace.StartsAt(Find("PC")))
         {
             return false;
         }
 
-        Frames.AddRange(earlier.Frames);
-        (BacktraceEnd, IsBacktraceCut) = (earlier.BacktraceEnd, earlier.IsBacktraceCut);
+        Backtrace = earlier.Backtrace;
         return true;
     }
 
     public void AddTo(LogFindings findings)
     {
-        bool isCertain = HasStars || IsAssertion || _ends > 0 || Frames.Count > 0 || Coredump is not null
-            || _values.Count > (_hasHeading ? 0 : 2) || (Find("EXCCAUSE") ?? Find("VADDR")) is not null;
-        if (IsHarmless || !isCertain)
+        if (OtherProcessor is not null && !HasRows)
+        {
+            findings.Unsupported ??= OtherProcessors.Refusal(OtherProcessor, Coredump is not null);
+            return;
+        }
+
+        bool isCertain = HasStars || About != Occasion.FatalError || HasEnded || HasFrames || Coredump is not null
+            || _values.Count > (_heading == Heading.NotSeen ? 2 : 0) || (Find("EXCCAUSE") ?? Find("VADDR")) is not null;
+        if (About == Occasion.SystemCall || !isCertain)
         {
             return;
         }
@@ -134,6 +187,17 @@ internal sealed class ZephyrPrint(long inputLine)
         }
 
         ZephyrDump? dump = Coredump?.Decode(damage);
+        if (dump?.OtherProcessor is string processor)
+        {
+            findings.Unsupported ??= OtherProcessors.Refusal(processor, hasCoredump: true);
+            if (!HasRows)
+            {
+                return;
+            }
+
+            dump = null;
+        }
+
         if (dump?.Pc is uint pc && (Find("PC") ?? pc) != pc)
         {
             findings.Add(ZephyrDump.Format, dump.ToCrash() with { InputLine = inputLine }, [.. damage]);
@@ -146,61 +210,67 @@ internal sealed class ZephyrPrint(long inputLine)
         {
             var assertion = new ZephyrPrint(inputLine)
             {
-                IsAssertion = true,
+                About = Occasion.Assertion,
                 Condition = Condition,
                 Message = Message,
                 Location = Location,
             };
             assertion.AddTo(findings);
-            (IsAssertion, Condition, Message, Location) = (false, null, null, null);
+            (About, Condition, Message, Location) = (Occasion.FatalError, null, null, null);
         }
 
-        bool hasException = _hasHeading || _values.Count > 0;
-        Crash crash = ToCrash(dump?.ToCrash());
-        if (Missing(hasException) is [_, ..] missing)
+        Crash crash = ToCrash(dump);
+        if (Missing(crash) is [_, ..] missing)
         {
             damage.Add(CrashWarnings.Missing(missing));
         }
 
         string format = dump is not null ? ZephyrDump.Format
-            : hasException || Frames.Count > 0 ? "zephyr-fatal"
+            : HasRows || HasFrames || About == Occasion.SpuriousInterrupt ? "zephyr-fatal"
             : "panic-line";
         findings.Add(format, crash, damage);
     }
 
     private uint? Find(string name) => _values.TryGetValue(name, out uint value) ? value : null;
 
-    /// <summary>After a prohibited fetch, Zephyr replaces the top bits of the first frame too.</summary>
-    private bool IsPc(uint printed) => (((printed + CallLength) ^ Find("PC")) & ~RegionBits) == 0;
+    private void MarkInterleavedIf(bool isMixed) => _source = isMixed ? Source.Interleaved : _source;
 
     private bool IsOther(uint? core) => core is not null && (Find("CPU") ?? core) != core;
 
     private void LeaveOutDisputed(List<string> damage)
     {
         damage.Add("two cores printed at the same time, and the rows that could be either's are left out");
-        foreach (string name in _values.Keys.Except(_rivalNames ?? []).ToList())
+        foreach (string name in _values.Keys.Except(_rivalNames).ToList())
         {
             _values.Remove(name);
         }
 
-        Frames.Clear();
+        Backtrace = new PrintedBacktrace();
         (_reason, _endCore, ThreadId, ThreadName, Coredump) = (null, null, null, null, null);
     }
 
-    private List<string> Missing(bool hasException)
+    private List<string> Missing(Crash crash)
     {
         // Zephyr saves, and prints, a4 to a15 in fours and only as far as they are in use.
         int arCount = (Array.FindLastIndex(ArNames, _values.ContainsKey) | 3) + 1;
-        string[] expected = !hasException ? []
+        string[] head = ["CPU", "EXCCAUSE", "PC", "VADDR", "PS"];
+        string[] saved = [.. ArNames[..Math.Max(4, arCount)], "SAR"];
+
+        // An oops has no heading, and none of the rows that go with it.
+        bool isOops = _heading == Heading.NotSeen && !head.Any(_values.ContainsKey)
+            && (crash.PrintedReason == RtosReason.Oops || (IsAssertion && Find("A2") == ZephyrReason.Oops));
+        string[] expected = !HasRows ? []
             : _values.ContainsKey("Invalid SP") ? ["CPU", "EXCCAUSE", "VADDR"]
-            : ["CPU", "EXCCAUSE", "PC", "VADDR", "PS", .. ArNames[..Math.Max(4, arCount)], "SAR"];
+            : WithholdsRegisters ? head
+            : isOops ? saved
+            : [.. head, .. saved];
         List<string> missing = [.. expected.Except(_values.Keys)];
         if (IsAssertion && Location?.Line is null)
         {
             missing.Add("the assertion's location");
         }
 
-        if (IsBacktraceCut)
+        if (Backtrace.End == PrintedBacktrace.Ending.Cut)
         {
             missing.Add("the end of the backtrace");
         }
@@ -209,21 +279,18 @@ internal sealed class ZephyrPrint(long inputLine)
     }
 
     /// <summary>The text goes first: the coredump's registers are less exact.</summary>
-    private Crash ToCrash(Crash? dumped)
+    private Crash ToCrash(ZephyrDump? dump)
     {
+        Crash? dumped = dump?.ToCrash();
         uint? cause = Find("EXCCAUSE") ?? dumped?.ExcCause;
         int? core = (int?)(Find("CPU") ?? _endCore);
-        CrashKind kind = _isDouble ? CrashKind.DoubleException
-            : IsAssertion ? CrashKind.Assert
-            : _reason is null && dumped is not null && cause != ExceptionCause.SoftwarePanic ? dumped.Kind
-            : ZephyrReason.Kind(_reason, cause);
-        string? message = IsAssertion ? Message : ZephyrReason.Describe(_reason) ?? dumped?.Panic?.Message;
         var crash = new Crash
         {
-            Kind = kind,
+            Kind = CrashKind.Exception,
             Core = core,
             ExcCause = cause,
             ExcVaddr = Find("VADDR") ?? dumped?.ExcVaddr,
+            SpLeftStack = _values.ContainsKey("Invalid SP") || WithholdsRegisters || dumped?.SpLeftStack == true,
             Context = new ThreadContext
             {
                 Id = ThreadId,
@@ -232,29 +299,47 @@ internal sealed class ZephyrPrint(long inputLine)
                 Registers = ToRegisters(dumped?.Context.Registers),
                 Memory = dumped?.Context.Memory ?? new SparseMemory(),
             },
-            RecordedFrames = [.. Frames.Select((frame, index) => Restore(frame.Pc, frame.Sp, index, cause))],
-            Panic = (message ?? Condition ?? Location?.File) is null ? null : new PanicInfo
-            {
-                File = Location?.File,
-                Line = Location?.Line,
-                Condition = Condition,
-                Message = message,
-            },
+            RecordedFrames = Backtrace.Restore(Find("PC"), cause),
+            RecordedFramesEndAtHandlerEntry = Backtrace.EndsAtHandlerEntry,
             StackWords = dumped?.StackWords,
             InputLine = inputLine,
         };
+        crash = ZephyrReason.Apply(
+            crash, _reason ?? dump?.Reason ?? (About == Occasion.SpuriousInterrupt ? ZephyrReason.UnhandledInterrupt : null));
         string?[] warnings =
         [
-            .. CrashWarnings.OfCause(crash),
-            .. _values.ContainsKey("A15") ? [] : dumped?.Warnings ?? [],
-            Find("Invalid SP") is uint sp ? $"SP (0x{sp:x8}) was outside the stack, so there are no registers" : null,
-            _isDouble && Find("DEPC") is uint second
+            .. crash.Warnings,
+            .. _values.ContainsKey("A15") ? [] : dump?.RegisterWarnings ?? [],
+            Find("Invalid SP") is uint frame
+                ? $"Zephyr saved the registers at 0x{frame:x8}, just below SP and outside the stack, and printed none"
+                : null,
+            _headingKind == CrashKind.DoubleException && Find("DEPC") is uint second
                 ? $"the cause is that of the instruction at DEPC (0x{second:x8}); the PC is the first exception's"
                 : null,
-            Frames.Count > 0 ? "Zephyr subtracts 3 from each backtrace address; the frames have it added back" : null,
-            BacktraceEnd,
+            .. Backtrace.Warnings(cause),
         ];
-        return crash with { Warnings = [.. warnings.OfType<string>().Distinct()] };
+        return crash with
+        {
+            Kind = _headingKind ?? (IsAssertion ? CrashKind.Assert : crash.Kind),
+            Panic = ToPanic(crash),
+            Warnings = [.. warnings.OfType<string>().Distinct()],
+        };
+    }
+
+    private PanicInfo? ToPanic(Crash crash)
+    {
+        // Nothing logs its way to a stack check or a CPU exception.
+        bool mayHaveReason = crash is { Kind: CrashKind.Panic, PrintedReason: not RtosReason.StackCheck }
+            && _source == Source.OneCore;
+        string? message = IsAssertion ? Message
+            : Message ?? (mayHaveReason ? LineAbove?.Read() : null) ?? crash.Panic?.Message;
+        return (message ?? Condition ?? Location?.File) is null ? null : new PanicInfo
+        {
+            File = Location?.File,
+            Line = Location?.Line,
+            Condition = Condition,
+            Message = message,
+        };
     }
 
     private Registers? ToRegisters(Registers? dumped)
@@ -274,14 +359,5 @@ internal sealed class ZephyrPrint(long inputLine)
         bool isEmpty = (registers.Pc ?? registers.Ps) is null && registers.Special.Count == 0
             && registers.Ar.All(value => value is null);
         return isEmpty ? null : registers;
-    }
-
-    private RecordedFrame Restore(uint printed, uint? sp, int index, uint? cause)
-    {
-        // Zephyr takes the call size out of a return address only when bit 31 is set, so it misses call4.
-        uint pc = index == 0 && IsPc(printed) ? _values["PC"] : printed + CallLength;
-        bool keepsCallSize = index > 0 && pc >> 30 == 1 && cause != FetchProhibited;
-        uint region = (Frames[0].Pc + CallLength) & RegionBits;
-        return new RecordedFrame(keepsCallSize ? region | (pc & ~RegionBits) : pc, sp, printed);
     }
 }

@@ -7,7 +7,12 @@ namespace DspExc.Readers.Zephyr;
 internal static class ZephyrSource
 {
     public static LogFormat Log { get; } = new(
-        ["EXCCAUSE", "VADDR", "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:"],
+        [
+            "EXCCAUSE", "VADDR", "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", "RRUPT(s)",
+
+            // On other processors a long call trace may stand between the registers and the fatal error's line.
+            "xpsr: ", "mepc: ", "x18: 0x", "FLAGS: 0x",
+        ],
         findings => new ZephyrParser(findings));
 
     public static CrashSource Create() => new("a Zephyr log or coredump")
