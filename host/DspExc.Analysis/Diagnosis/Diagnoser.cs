@@ -14,7 +14,7 @@ internal static class Diagnoser
         Finding? stack = reason == RtosReason.StackCheck ? FailedStackCheck(crash) : StackRules.Diagnose(evidence);
         Finding finding = stack ?? crash.Kind switch
         {
-            CrashKind.Assert or CrashKind.Panic => Software(crash.Kind, reason, panic),
+            CrashKind.Assert or CrashKind.Panic => Software(crash, reason, panic),
             CrashKind.Hang => locks.Deadlock() ?? Hang(evidence, locks),
             CrashKind.DoubleException => Double(FaultRules.Diagnose(evidence)),
             _ => FaultRules.Diagnose(evidence),
@@ -33,27 +33,33 @@ internal static class Diagnoser
             RedactedSummary = (finding.Redacted ?? finding.Text) + label + place,
             CauseName = causeName,
             BadRegister = finding.BadRegister,
-            Notes = [.. ThreadNote(crash, summary), .. Notes(evidence, finding, stack is not null), .. FrameNotes(evidence)],
+            Notes =
+            [
+                .. ThreadNote(crash, summary), .. Notes(evidence, finding, stack is not null), .. FrameNotes(evidence),
+            ],
         };
     }
 
-    private static Finding Software(CrashKind kind, RtosReason? reason, PanicInfo? panic)
+    private static Finding Software(Crash crash, RtosReason? reason, PanicInfo? panic)
     {
         string site = panic?.File is null ? "" : $" at {panic.File}{(panic.Line is null ? "" : $":{panic.Line}")}";
-        string detail = string.Join("; ", new[] { panic?.Condition, panic?.Message }.Where(part => part?.Length > 0));
+        string? message = crash.ErrorLine ?? panic?.Message;
+        string detail = string.Join("; ", new[] { panic?.Condition, message }.Where(part => part?.Length > 0));
         if (panic?.Code is uint code and not 0)
         {
             detail = detail.Length > 0 ? $"{detail} (code 0x{code:x})" : $"code 0x{code:x}";
         }
 
-        (string cause, string text) = (kind, reason) switch
+        (string cause, string text) = (crash.Kind, reason) switch
         {
             (CrashKind.Assert, _) => ("assert", "assertion failed"),
             (_, RtosReason.Oops) => ("panic", "kernel oops"),
             (_, RtosReason.UnhandledInterrupt) => ("unhandled-interrupt", "interrupt with no handler"),
             _ => ("panic", "panic"),
         };
-        bool saysMore = detail.Length > 0 && detail != text && detail != "unhandled interrupt";
+
+        // Zephyr's own name for the error stands in for a message, and would only repeat the text.
+        bool saysMore = detail is not ("" or "kernel oops" or "unhandled interrupt");
         return new(cause, text + site) { Detail = saysMore ? detail : null };
     }
 
@@ -143,7 +149,7 @@ internal static class Diagnoser
             && CodeRegion.InElf(target, registers) is null)
         {
             yield return "a wild PC cannot give the callers the top two bits of their addresses; those shown are "
-                + (CodeRegion.Find(target, registers) is null ? "unknown and a guess" : "inferred from nearby addresses");
+                + (CodeRegion.Find(target, registers) is null ? "a guess" : "inferred from nearby addresses");
         }
     }
 

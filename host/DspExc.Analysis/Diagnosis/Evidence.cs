@@ -10,7 +10,6 @@ internal sealed class Evidence
 {
     private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
     private const uint ZephyrSaveArea = 128;
-    private const uint LoadStorePrivilege = 26;
 
     private readonly bool _elfIsTrusted;
 
@@ -66,8 +65,9 @@ internal sealed class Evidence
     /// <summary>The SP of the code that crashed, which is not that of a window handler or dump routine.</summary>
     public uint? Sp => Crash.FaultPc is null ? Unwinder.RegistersOfCode(Crash)?.A(1) : A(1);
 
-    /// <summary>Whether Zephyr took its own panic for an illegal instruction, as it does when SP is outside the stack.</summary>
-    public bool IsMissedPanic => Cause == ExceptionCause.IllegalInstruction && Unwound.StartsAtPanicCaller;
+    /// <summary>Zephyr takes its own panic for an illegal instruction when SP is outside the stack.</summary>
+    public bool IsMissedPanic =>
+        Crash.FromZephyr && Cause == ExceptionCause.IllegalInstruction && Unwound.StartsAtPanicCaller;
 
     /// <summary>The kind of error that an RTOS found. Zephyr passes it in a2, where 2 is a failed stack check.</summary>
     public RtosReason? Reason => Crash.Reason ?? (IsMissedPanic && A(2) == 2 ? RtosReason.StackCheck : null);
@@ -111,9 +111,11 @@ internal sealed class Evidence
     private bool IsVector(uint? address) =>
         address - Crash.Context.Registers?.Find("vecbase") is KernelVector or UserVector or DoubleVector;
 
-    /// <summary>So may the stores with which Zephyr saves the registers. They succeeded, so the fault was elsewhere.</summary>
-    private bool IsInSaveArea(uint? address) => Crash is { FromZephyr: true, SpLeftStack: false, Kind: CrashKind.Exception }
-        && Cause is not (ExceptionCause.Unaligned or LoadStorePrivilege) && A(1) - address is > 0 and <= ZephyrSaveArea;
+    /// <summary>So may Zephyr's stores of the registers below SP. They succeeded, so the fault was elsewhere.</summary>
+    private bool IsInSaveArea(uint? address) =>
+        Crash is { FromZephyr: true, SpLeftStack: false, Kind: CrashKind.Exception }
+        && Cause is ExceptionCause.LoadProhibited or ExceptionCause.StoreProhibited
+        && A(1) - address is > 0 and <= ZephyrSaveArea;
 
     private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
         ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));

@@ -11,9 +11,9 @@ internal static class FaultRules
 
     public static Finding Diagnose(Evidence evidence) => ChangedCode(evidence) ?? evidence.Cause switch
     {
-        null when evidence.Crash is { Kind: CrashKind.Exception, Context.Registers: null, Panic: null, RecordedFrames: [] }
-            => new("unknown", "exception of unknown cause"),
-        null => new("unknown", "the input does not say why"),
+        null => new("unknown", "exception of unknown cause"),
+        ExceptionCause.IllegalInstruction or ExceptionCause.Alloca when evidence.Unwound.StartsAtPanicCaller =>
+            new("panic", "panic"),
         uint cause when ExceptionCause.IsFetch(cause) || evidence.Unwound.Arrival != Arrival.Normal =>
             BadJump(evidence),
         uint cause when ExceptionCause.IsLoadOrStore(cause) => BadAccess(evidence, cause),

@@ -8,6 +8,8 @@ internal static class CodeRegion
     /// <summary>An ESP32-S3 has its stacks about 36 MiB below its code, and in another region.</summary>
     private const long Reach = 64 << 20;
 
+    private const uint NullPage = 0x1000;
+
     /// <summary>The top bits, in place; null when nothing shows them.</summary>
     public static uint? Find(Target target, Registers registers) => InElf(target, registers) ?? Nearby(registers);
 
@@ -25,6 +27,11 @@ internal static class CodeRegion
 
         return null;
     }
+
+    /// <summary>Whether the code is in another region than this PC, which is also far from its supposed caller.</summary>
+    public static bool RulesOut(uint pc, Registers registers) => Nearby(registers) is uint region
+        && region >> 30 != pc >> 30 && Links(registers) is [uint link, ..]
+        && (pc < NullPage || Math.Abs((long)In(pc >> 30, link) - pc) > Reach);
 
     private static uint? Nearby(Registers registers)
     {

@@ -194,8 +194,8 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
 
     private static Arrival HowItArrived(Target target, Registers registers, uint pc, uint? cause)
     {
-        bool outsideCode =
-            cause == ExceptionCause.IllegalInstruction && target.Symbols is not null && target.InCode(pc) is null;
+        bool outsideCode = cause == ExceptionCause.IllegalInstruction
+            && (target.Symbols is null ? CodeRegion.RulesOut(pc, registers) : target.InCode(pc) is null);
         bool fetchFailed = cause is uint code && ExceptionCause.IsFetch(code);
         if (!fetchFailed && !outsideCode)
         {
@@ -227,7 +227,8 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         }
 
         // An illegal instruction outside the ELF may be in ROM or a loaded module.
-        return fetchFailed && target.InCode(pc) is null && registers.A(0) is not null ? Arrival.Jump : Arrival.Normal;
+        bool isWild = fetchFailed || CodeRegion.RulesOut(pc, registers);
+        return isWild && target.InCode(pc) is null && registers.A(0) is not null ? Arrival.Jump : Arrival.Normal;
     }
 
     private string ContinueInInterrupted(ThreadContext context, List<PhysicalFrame> frames, string end)

@@ -1,5 +1,6 @@
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Unwinding;
 

@@ -38,6 +38,7 @@ internal static partial class TextInput
     [GeneratedRegex("""
         ^ .{0,40}? (?: \[ \ * [0-9]+ [0-9.:,]{4,} \] | [0-9]{2} : [0-9]{2} : [0-9]{2} )
         | <(?: err | wrn | inf | dbg )> | kernel: | sof-audio | snd_so[cf] | ASoC: | Booting\ Zephyr
+        | \b (?: START | PASS | FAIL | SKIP ) \ -\  \w*test | Assertion\ failed\ at\ \S+:[0-9]+:
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.Multiline)]
     private static partial Regex LogLine();
 }

@@ -3,6 +3,7 @@ using DspExc.Readers.Model;
 using DspExc.Readers.Sof;
 using DspExc.Readers.Text;
 using DspExc.Readers.Zephyr;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Readers.Linux;
 
@@ -97,6 +98,9 @@ internal sealed class KernelOops(long inputLine)
             ExcCause = cause,
             ExcVaddr = Find("EXCVADDR"),
             PcIsStale = pcIsStale,
+
+            // Firmware that speaks IPC4 runs on Zephyr.
+            PcIsInPanicRoutine = IsIpc4 && cause == ExceptionCause.SoftwarePanic,
             Panic = SofPanic.Describe(Reason, Location?.File, Location?.Line),
             Context = new ThreadContext
             {

@@ -53,6 +53,9 @@ internal sealed record Crash
 
     public PanicInfo? Panic { get; init; }
 
+    /// <summary>The error that the firmware logged on its way to a panic that has no message of its own.</summary>
+    public string? ErrorLine { get; init; }
+
     /// <summary>What an RTOS printed as the kind of error that it found.</summary>
     public RtosReason? PrintedReason { get; init; }
 

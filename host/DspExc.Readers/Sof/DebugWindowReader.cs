@@ -103,6 +103,7 @@ internal static class DebugWindowReader
                 Kind = printed[same].Kind,
                 Core = printed[same].Core ?? slot.Core,
                 Panic = printed[same].Panic ?? slot.Panic,
+                ErrorLine = printed[same].ErrorLine,
                 PrintedReason = printed[same].PrintedReason ?? slot.PrintedReason,
                 PcIsInPanicRoutine = printed[same].PcIsInPanicRoutine || slot.PcIsInPanicRoutine,
                 FromZephyr = true,

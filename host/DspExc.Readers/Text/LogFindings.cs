@@ -45,6 +45,9 @@ internal sealed class LogFindings
     public void AddRepeatable(string format, Crash crash, IReadOnlyList<string> damage) =>
         _found.Add((format, crash, damage, MayRepeat: true));
 
+    /// <summary>Takes back crashes that the rest of the log shows to be another processor's.</summary>
+    public void Withdraw(Predicate<Crash> isForeign) => _found.RemoveAll(finding => isForeign(finding.Crash));
+
     public void Note(string note)
     {
         if (!Notes.Contains(note))

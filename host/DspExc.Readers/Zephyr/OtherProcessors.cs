@@ -16,6 +16,7 @@ internal static class OtherProcessors
         'x' when Starts(text, "x18: 0x") => Arm64,
         'm' when Starts(text, "mcause: ", "mepc: ", "mstatus: ") => RiscV,
         'E' or 'R' when Starts(text, "EAX: 0x", "EFLAGS: 0x", "RAX: 0x", "RFLAGS: 0x") => X86,
+        'e' when Starts(text, "eax: 0x", "eflags: 0x") => X86,
         's' or 'E' when Starts(text, "status32: 0x", "Exception vector: 0x") => Arc,
         _ => null,
     };
@@ -30,12 +31,15 @@ internal static class OtherProcessors
         _ => $"target {target}",
     };
 
-    public static string Refusal(string processor, bool hasCoredump) =>
-        $"this input holds a Zephyr {(hasCoredump ? "coredump" : "fatal error")} of another processor than Xtensa "
-        + $"({processor}), which dspexc does not read; "
-        + (hasCoredump
-            ? "open it with Zephyr's scripts/coredump/coredump_gdbserver.py and that processor's GDB"
-            : "give its addresses and zephyr.elf to that processor's addr2line or GDB");
+    /// <param name="processor">As this class names it.</param>
+    /// <param name="isZephyr">Other systems print the same register names.</param>
+    public static string PrintRefusal(string processor, bool isZephyr) =>
+        $"this input holds a {(isZephyr ? "Zephyr fatal error" : "crash")} on {processor}, not Xtensa, which dspexc "
+        + "does not read; give its addresses and the ELF to that processor's addr2line or GDB";
+
+    public static string CoredumpRefusal(string processor) =>
+        $"this input holds a Zephyr coredump of another processor than Xtensa ({processor}), which dspexc does not "
+        + "read; open it with Zephyr's coredump_gdbserver.py and that processor's GDB";
 
     private static bool Starts(ReadOnlySpan<char> text, params ReadOnlySpan<string> phrases)
     {

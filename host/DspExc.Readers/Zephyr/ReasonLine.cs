@@ -23,25 +23,29 @@ internal sealed partial record ReasonLine(string Above, string First, string? Se
     public static ReasonLine? At(in Cursor start)
     {
         // Some ports print the place of the k_panic() in between.
-        long row = start.Row - (start.Excerpt[start.Row - 1]?.Unquoted is ['@', ' ', ..] ? 2 : 1);
+        long row = start.Row - (start.Excerpt[start.Row - 1] is { Unquoted: ['@', ' ', ..] } ? 2 : 1);
         return start.Excerpt[row] is { Ended: true } above
             ? new ReasonLine(above.Text, start.Line.Text, start.Excerpt[start.Row + 1]?.Text)
             : null;
     }
 
-    /// <summary>The message without its prefix; null unless it is the panic's reason.</summary>
+    /// <summary>The message without its prefix; marked when it may be old, and null when it is no reason.</summary>
     public string? Read()
     {
         Match error = ErrorLine().Match(Above);
         Match fatal = AlwaysFatal().Match(Above);
         string message = (error.Success ? Above[(error.Index + error.Length)..] : Above[fatal.Index..]).Trim(' ', '*');
-        bool isReason = IsRecent() switch
+        if (!fatal.Success && (!error.Success || !message.Any(char.IsLetter) || CrashPart().IsMatch(Above)))
         {
-            true => fatal.Success || error.Success,
-            false => false,
-            null => fatal.Success || (error.Success && Grave().IsMatch(message)),
+            return null;
+        }
+
+        return IsRecent() switch
+        {
+            true => message,
+            false => null,
+            null => fatal.Success || Grave().IsMatch(message) ? message : $"the last error logged was \"{message}\"",
         };
-        return isReason && message.Length > 0 && (fatal.Success || !CrashPart().IsMatch(Above)) ? message : null;
     }
 
     /// <summary>Null when the lines have no times.</summary>
@@ -90,7 +94,8 @@ internal sealed partial record ReasonLine(string Above, string First, string? Se
     /// <summary>What Zephyr and SOF print only on their way to a panic.</summary>
     [GeneratedRegex("""
         heap\ corruption | corrupted\ heap | memory\ mapping\ 0x.*\ failed | Cannot\ map\ physical\ memory
-        | syscall\ \w+\ failed\ check | Spurious\ INTERRUPT | Unable\ to\ free\ 0x | \b abort\(\) $
+        | syscall\ \w+\ failed\ check | Bad\ system\ call\ id
+        | Spurious\ INTERRUPT | Unable\ to\ free\ 0x | \b abort\(\) $
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex AlwaysFatal();
 
@@ -98,6 +103,6 @@ internal sealed partial record ReasonLine(string Above, string First, string? Se
     private static partial Regex Grave();
 
     /// <summary>A line of this print whose start was lost, or the end of the crash before.</summary>
-    [GeneratedRegex(@"\*\*|FATAL\ E|Current\ thread|Halting|Fault\ during|\#CD:|0x[0-9a-fA-F]{8}:0x|Backtrace|CORRUPTED")]
+    [GeneratedRegex(@"\*\*|FATAL E|Current thread|Halting|Fault during|#CD:|[0-9a-fA-F]{8}:0x|Backtrace|CORRUPTED")]
     private static partial Regex CrashPart();
 }

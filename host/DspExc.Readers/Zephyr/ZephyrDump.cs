@@ -1,5 +1,6 @@
 using DspExc.Formats.Generated;
 using DspExc.Readers.Model;
+using DspExc.Symbols;
 using DspExc.Symbols.Xtensa;
 using Kaitai;
 
@@ -51,7 +52,7 @@ internal sealed class ZephyrDump
         dump.Read(file, mayEndInJunk: isSlot);
         if (dump.OtherProcessor is string processor)
         {
-            throw new DspExcException(OtherProcessors.Refusal(processor, hasCoredump: true));
+            throw new DspExcException(OtherProcessors.CoredumpRefusal(processor));
         }
 
         var data = new CrashData { Format = format, Crashes = { dump.ToCrash() } };

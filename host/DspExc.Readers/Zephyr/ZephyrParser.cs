@@ -26,6 +26,8 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     private ZephyrPrint? _loneBacktrace;
     private long _lastOffset;
     private long _coredumpBytes;
+    private bool _sawOtherProcessor;
+    private bool _sawXtensa;
 
     /// <summary>Where k_panic or k_oops was called, on a port that prints it.</summary>
     private (string File, int? Line, long Offset)? _caller;
@@ -34,7 +36,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     {
         if (_print is not null && cursor.Offset - _lastOffset > LogFindings.MaxDistance)
         {
-            Close();
+            HandOver();
         }
 
         Cursor at = cursor;
@@ -54,7 +56,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         {
             bool isNew = _print is { HasEnded: true } or { HasRows: true } or { HasFrames: true };
             Open(cursor, isNew).OtherProcessor = processor;
-            _lastOffset = cursor.Offset;
+            (_lastOffset, _sawOtherProcessor) = (cursor.Offset, true);
         }
 
         return read;
@@ -62,6 +64,19 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 
     public void Close()
     {
+        HandOver();
+
+        // An assertion or a fatal error's line reads the same on every processor, so the other prints decide.
+        if (_sawOtherProcessor && !_sawXtensa)
+        {
+            findings.Withdraw(crash => crash is { FromZephyr: true, ExcCause: null, RecordedFrames: [] });
+        }
+    }
+
+    private void HandOver()
+    {
+        _sawXtensa |= _print is { HasRows: true };
+
         // With deferred logging the backtrace, which bypasses the log, comes out before its exception.
         if (_loneBacktrace is not null && _print?.Adopt(_loneBacktrace) != true)
         {
@@ -82,7 +97,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         }
         else if (anew)
         {
-            Close();
+            HandOver();
         }
 
         return _print ??= new ZephyrPrint(at.Line.Number) { LineAbove = ReasonLine.At(at) };
@@ -92,6 +107,9 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         at.Take("FATAL EXCEPTION") ? ReadHeading(ref at, start)
         : at.Take("ASSERTION FAIL") ? ReadAssertion(ref at, start)
         : at.Take("ZEPHYR FATAL ERROR") ? ReadFatalError(ref at, start)
+        : at.Take("Stack Check Fail!") ? ReadOldFatalError(at, start, ZephyrReason.StackOverflow)
+        : at.Take("Kernel OOPS!") ? ReadOldFatalError(at, start, ZephyrReason.Oops)
+        : at.Take("Kernel Panic!") ? ReadOldFatalError(at, start, ZephyrReason.Panic)
         : at.Take("Current thread") ? ReadThread(ref at)
         : at.Take("SYSCALL PS") ? ReadSystemCall(start)
         : at.Take("Spurious INTERRUPT(s)") ? ReadSpuriousInterrupt(start)
@@ -289,6 +307,24 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         uint? reason = at.TakeDecimal(mayEndRow: false, ":");
         bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
         uint? core = isNamed && at.Take("on CPU") ? at.TakeDecimal(mayEndRow: true) : null;
+        End(reason, core, start);
+        return true;
+    }
+
+    /// <summary>Zephyr 1.x names the error between stars.</summary>
+    private bool ReadOldFatalError(in Cursor end, in Cursor start, uint reason)
+    {
+        bool isStarred = FollowsStars(start) && end.Precedes("***");
+        if (isStarred)
+        {
+            End(reason, null, start);
+        }
+
+        return isStarred;
+    }
+
+    private void End(uint? reason, uint? core, in Cursor start)
+    {
         ZephyrPrint open = Open(start, anew: _print?.AcceptsEnd(core) == false);
         open.End(reason, core, start.Line.Number);
         if (_caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
@@ -297,7 +333,6 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         }
 
         _caller = null;
-        return true;
     }
 
     private bool ReadThread(ref Cursor at)

@@ -169,7 +169,9 @@ internal sealed class ZephyrPrint(long inputLine)
     {
         if (OtherProcessor is not null && !HasRows)
         {
-            findings.Unsupported ??= OtherProcessors.Refusal(OtherProcessor, Coredump is not null);
+            findings.Unsupported ??= Coredump is null
+                ? OtherProcessors.PrintRefusal(OtherProcessor, isZephyr: HasEnded)
+                : OtherProcessors.CoredumpRefusal(OtherProcessor);
             return;
         }
 
@@ -189,7 +191,7 @@ internal sealed class ZephyrPrint(long inputLine)
         ZephyrDump? dump = Coredump?.Decode(damage);
         if (dump?.OtherProcessor is string processor)
         {
-            findings.Unsupported ??= OtherProcessors.Refusal(processor, hasCoredump: true);
+            findings.Unsupported ??= OtherProcessors.CoredumpRefusal(processor);
             if (!HasRows)
             {
                 return;
@@ -304,8 +306,8 @@ internal sealed class ZephyrPrint(long inputLine)
             StackWords = dumped?.StackWords,
             InputLine = inputLine,
         };
-        crash = ZephyrReason.Apply(
-            crash, _reason ?? dump?.Reason ?? (About == Occasion.SpuriousInterrupt ? ZephyrReason.UnhandledInterrupt : null));
+        uint? implied = About == Occasion.SpuriousInterrupt ? ZephyrReason.UnhandledInterrupt : null;
+        crash = ZephyrReason.Apply(crash, _reason ?? dump?.Reason ?? implied);
         string?[] warnings =
         [
             .. crash.Warnings,
@@ -322,17 +324,18 @@ internal sealed class ZephyrPrint(long inputLine)
         {
             Kind = _headingKind ?? (IsAssertion ? CrashKind.Assert : crash.Kind),
             Panic = ToPanic(crash),
+            ErrorLine = MayHaveLoggedReason(crash) ? LineAbove?.Read() : null,
             Warnings = [.. warnings.OfType<string>().Distinct()],
         };
     }
 
+    /// <summary>Nothing logs its way to a stack check or a CPU exception, and an assertion speaks for itself.</summary>
+    private bool MayHaveLoggedReason(Crash crash) => About == Occasion.FatalError && _source == Source.OneCore
+        && crash is { Kind: CrashKind.Panic, PrintedReason: not RtosReason.StackCheck };
+
     private PanicInfo? ToPanic(Crash crash)
     {
-        // Nothing logs its way to a stack check or a CPU exception.
-        bool mayHaveReason = crash is { Kind: CrashKind.Panic, PrintedReason: not RtosReason.StackCheck }
-            && _source == Source.OneCore;
-        string? message = IsAssertion ? Message
-            : Message ?? (mayHaveReason ? LineAbove?.Read() : null) ?? crash.Panic?.Message;
+        string? message = IsAssertion ? Message : Message ?? crash.Panic?.Message;
         return (message ?? Condition ?? Location?.File) is null ? null : new PanicInfo
         {
             File = Location?.File,

@@ -9,9 +9,10 @@ internal static class ZephyrSource
     public static LogFormat Log { get; } = new(
         [
             "EXCCAUSE", "VADDR", "FATAL EXC", "ZEPHYR FATAL", "ASSERTION FAIL", "ktrace:0x", "#CD:", "RRUPT(s)",
+            "k Check Fail!", "l OOPS!", "l Panic! *",
 
             // On other processors a long call trace may stand between the registers and the fatal error's line.
-            "xpsr: ", "mepc: ", "x18: 0x", "FLAGS: 0x",
+            "xpsr: ", "mepc: ", "x18: 0x", "FLAGS: 0x", "r15/pc)",
         ],
         findings => new ZephyrParser(findings));
 
