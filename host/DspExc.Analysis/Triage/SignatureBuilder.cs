@@ -124,7 +124,9 @@ internal sealed partial class SignatureBuilder
 
     /// <summary>Released signatures start at the panic routine, which the backtrace leaves out.</summary>
     private IEnumerable<string> PanicAddresses() =>
-        _crash.Crash.PcIsInPanicRoutine && _crash.Pc is uint pc && pc != _frames[0].Pc
+        _crash.Crash.PcIsInPanicRoutine
+            && (_crash.Pc ?? _crash.Crash.RecordedFrames.Select(frame => (uint?)frame.Pc).FirstOrDefault()) is uint pc
+            && pc != _frames[0].Pc
             ? _frames.Select(NameOf).Prepend($"0x{pc:x8}")
             : _frames.Select(NameOf);
 

@@ -23,6 +23,7 @@ internal static class ZephyrReason
         uint? passed = crash.Context.Registers?.A(2);
         bool isMissedCheck =
             crash is { SpLeftStack: true, ExcCause: ExceptionCause.IllegalInstruction } && passed == StackOverflow;
+        string? printed = Describe(reason);
         reason = isMissedCheck ? StackOverflow
             : reason ?? (crash.ExcCause == ExceptionCause.SoftwarePanic && passed <= Panic ? passed : null);
         crash = crash with
@@ -38,12 +39,12 @@ internal static class ZephyrReason
                 Oops => RtosReason.Oops,
                 _ => null,
             },
-            Panic = Describe(reason) is string message ? new PanicInfo { Message = message } : null,
+            Panic = printed is null ? null : new PanicInfo { Message = printed },
         };
         return crash with
         {
             Warnings = isMissedCheck
-                ? ["the illegal instruction is Zephyr's way to raise an error, and a2 holds the reason: 2, stack overflow"]
+                ? ["the illegal instruction is how Zephyr raises an error; a2 holds the reason: 2, stack overflow"]
                 : [.. CrashWarnings.OfCause(crash)],
         };
     }
