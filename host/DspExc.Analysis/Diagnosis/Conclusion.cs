@@ -1,3 +1,5 @@
+using DspExc.Symbols.Origins;
+
 namespace DspExc.Analysis.Diagnosis;
 
 /// <summary>What the evidence of one crash amounts to. The crash's report takes each part under the same name.</summary>
@@ -12,6 +14,10 @@ internal sealed record Conclusion
     public string? CauseName { get; init; }
 
     public RegisterValue? BadRegister { get; init; }
+
+    public Culprit? Culprit { get; init; }
+
+    public string? Origin { get; init; }
 
     public IReadOnlyList<string> Notes { get; init; } = [];
 }

@@ -24,8 +24,13 @@ internal static class Diagnoser
             crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
         string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
         bool isLocated = !evidence.IsFault && panic?.File is not null;
-        string place = finding.NamesPlace ? "" : Place(evidence, component, isLocated, stack is not null);
-        string summary = finding.Text + label + place + (finding.Detail is null ? "" : $": {finding.Detail}");
+        string place = finding.NamesPlace ? ""
+            : (finding.NamesFunction ? $" ({component})" : Place(evidence, component, isLocated, stack is not null))
+                + InHandler(evidence);
+
+        // An expression says more than the processor's name for the cause, which then stands by the instruction.
+        string summary = finding.Text + (finding.Culprit?.Expression is null ? label : "") + place
+            + (finding.Detail is null ? "" : $": {finding.Detail}");
         return new Conclusion
         {
             Cause = finding.Cause,
@@ -33,6 +38,9 @@ internal static class Diagnoser
             RedactedSummary = (finding.Redacted ?? finding.Text) + label + place,
             CauseName = causeName,
             BadRegister = finding.BadRegister,
+            Culprit = finding.Culprit,
+            Origin = Culprits.Describe(
+                finding.Culprit, evidence.Backtrace.Frames.FirstOrDefault(frame => frame.Function is not null)?.Function),
             Notes =
             [
                 .. ThreadNote(crash, summary), .. Notes(evidence, finding, stack is not null), .. FrameNotes(evidence),
@@ -87,6 +95,7 @@ internal static class Diagnoser
         {
             Detail = evidence.Crash.Panic?.Message ?? (level == 0 ? null : $"interrupts up to level {level} are masked"),
             NamesPlace = context.Component is null or 0,
+            NamesFunction = evidence.Backtrace.Frames is [{ Function: not null }, ..],
         };
     }
 
@@ -104,23 +113,27 @@ internal static class Diagnoser
 
     private static string Place(Evidence evidence, string? component, bool isLocated, bool threadIsNamed)
     {
-        ThreadContext context = evidence.Crash.Context;
         bool atPanicCaller = evidence.Unwound.StartsAtPanicCaller;
         Frame? top = evidence.Backtrace.Frames is [{ Trust: not FrameTrust.Scan } first, ..]
             && (first.Trust == FrameTrust.Context || evidence.StartsAtCaller || atPanicCaller) ? first : null;
-        string place = component is not null ? $" in component {component}"
+        string place = component is not null
+            ? top?.Function is null || threadIsNamed ? $" in component {component}" : $" in {top.Function} ({component})"
             : isLocated || threadIsNamed ? ""
             : top?.Function is string function ? $" in {function}"
             : atPanicCaller ? top is null ? "" : $" raised from 0x{top.Pc:x8}"
             : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
             : "";
-        place = threadIsNamed && place.Length > 0 ? "," + place : place;
-        return context.IsSystemCall ? $"{place}, in a system call of {LockGraph.NameOf(context)}"
-            : context.Interrupted is { } outer
-                ? $"{place}, in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
-            : evidence.Unwound.Interruption == Interruption.None ? place
-            : context.Name is null ? $"{place}, in an interrupt handler"
-            : $"{place}, in an interrupt handler that interrupted {context.Name}";
+        return threadIsNamed && place.Length > 0 ? "," + place : place;
+    }
+
+    private static string InHandler(Evidence evidence)
+    {
+        ThreadContext context = evidence.Crash.Context;
+        return context.IsSystemCall ? $", in a system call of {LockGraph.NameOf(context)}"
+            : context.Interrupted is { } outer ? $", in an interrupt handler that interrupted {LockGraph.NameOf(outer)}"
+            : evidence.Unwound.Interruption == Interruption.None ? ""
+            : context.Name is null ? ", in an interrupt handler"
+            : $", in an interrupt handler that interrupted {context.Name}";
     }
 
     /// <summary>A dump of ours has a table of threads. A log names only the one that was running.</summary>

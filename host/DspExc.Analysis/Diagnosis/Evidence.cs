@@ -1,4 +1,3 @@
-using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols.Xtensa;
@@ -11,19 +10,17 @@ internal sealed class Evidence
     private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
     private const uint ZephyrSaveArea = 128;
 
-    private readonly bool _elfIsTrusted;
-
     public Evidence(Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted)
     {
         (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
-        _elfIsTrusted = elfIsTrusted;
+        ElfIsTrusted = elfIsTrusted;
         Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
         Cause = IsFault ? crash.ExcCause : null;
 
         // There is no code at the end of a wild call; the instruction at fault is the call.
-        uint? site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
-        if (site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic)
+        Site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
+        if (Site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic)
             && !unwound.StartsAtPanicCaller)
         {
             Span<byte> bytes = stackalloc byte[3];
@@ -45,6 +42,11 @@ internal sealed class Evidence
     public UnwoundStack Unwound { get; }
 
     public Backtrace Backtrace { get; }
+
+    public bool ElfIsTrusted { get; }
+
+    /// <summary>The address of <see cref="Instruction"/>.</summary>
+    public uint? Site { get; }
 
     /// <summary>Whether the processor raised it, and not the software.</summary>
     public bool IsFault { get; }
@@ -95,7 +97,7 @@ internal sealed class Evidence
     {
         Span<byte> captured = stackalloc byte[1];
         Span<byte> linked = stackalloc byte[1];
-        for (uint address = start; _elfIsTrusted && address != start + (uint)length; address++)
+        for (uint address = start; ElfIsTrusted && address != start + (uint)length; address++)
         {
             if (Target.InCode(address) is uint code && Crash.Context.Memory.Read(address, captured) == 1
                 && Target.Symbols!.Image.Read(code, linked) == 1 && captured[0] != linked[0])

@@ -1,4 +1,5 @@
 using DspExc.Analysis.Unwinding;
+using DspExc.Symbols.Origins;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Diagnosis;
@@ -17,10 +18,7 @@ internal static class FaultRules
         uint cause when ExceptionCause.IsFetch(cause) || evidence.Unwound.Arrival != Arrival.Normal =>
             BadJump(evidence),
         uint cause when ExceptionCause.IsLoadOrStore(cause) => BadAccess(evidence, cause),
-        ExceptionCause.DivideByZero => new("divide-by-zero", "division by zero")
-        {
-            BadRegister = evidence.Instruction?.Divisor is int divisor ? evidence.Register(divisor) : null,
-        },
+        ExceptionCause.DivideByZero => ZeroDivisor(evidence),
         ExceptionCause.IllegalInstruction => new("illegal-instruction", "illegal instruction"),
         ExceptionCause.SoftwarePanic when evidence.InstructionText?.StartsWith("break", StringComparison.Ordinal) == true =>
             new("panic", "break instruction, as from __builtin_trap()"),
@@ -50,6 +48,18 @@ internal static class FaultRules
             : null;
     }
 
+    private static Finding ZeroDivisor(Evidence evidence)
+    {
+        const string Text = "division by zero";
+        int? divisor = evidence.Instruction?.Divisor;
+        Culprit? culprit = divisor is null ? null : Culprits.OfDivisor(evidence, divisor.Value);
+        return new("divide-by-zero", culprit?.Subject is string name ? $"{Text}: {name} is 0" : Text, Text)
+        {
+            BadRegister = divisor is null ? null : evidence.Register(divisor.Value),
+            Culprit = culprit,
+        };
+    }
+
     private static Finding BadJump(Evidence evidence)
     {
         Arrival arrival = evidence.Unwound.Arrival;
@@ -69,17 +79,22 @@ internal static class FaultRules
             (Arrival.Jump, not null) => $" from a function that {caller} called",
             _ => "",
         };
+        int? held = arrival == Arrival.Call && target is not null ? evidence.Instruction?.TargetRegister : null;
+        Culprit? culprit = held is null ? null : Culprits.OfCall(evidence, held.Value, target!.Value);
+        text = culprit?.Subject is not string name ? text
+            : target == 0 ? $"call through the null pointer {name}"
+            : $"{text} through {name}";
         return new(arrival == Arrival.Return ? "bad-return" : "bad-jump", text + by, plain + by)
         {
             Detail = arrival == Arrival.Return
                 ? "a saved return address was overwritten, or the call crossed a 1 GiB boundary"
                 : null,
             NamesPlace = evidence.Crash.Context.Component is null or 0,
+            NamesFunction = arrival == Arrival.Call && next?.Function is not null,
+            Culprit = culprit,
 
-            // A call overwrites the register that receives its return address.
-            BadRegister = evidence.Instruction?.TargetRegister is int held && evidence.A(held) == target
-                ? evidence.Register(held)
-                : null,
+            // The call may have put its return address in that register, but it held where the call went.
+            BadRegister = held is null ? null : new RegisterValue($"a{held}", target!.Value),
         };
     }
 
@@ -101,14 +116,23 @@ internal static class FaultRules
         string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" <{symbol}>" : "";
         string unaligned = access is null ? $"unaligned {verb}" : $"unaligned {access.Value.Size}-byte {verb}";
         string bad = cause is not (3 or 13) ? $"invalid {verb}" : access is null ? "bus error" : $"bus error on {verb}";
+        Culprit? culprit = access is null || address is null
+            ? null
+            : Culprits.OfAccess(evidence, access.Value, address.Value);
+        string what = culprit?.Access is string path ? $" of {path}"
+            : culprit is { IsPointer: true, Subject: string pointer } ? $" through {pointer}"
+            : "";
+        string offset = address == 0 || culprit?.Access is not null ? "" : $" at offset 0x{address:x}";
         Finding finding = (cause, address) switch
         {
-            (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),
-            (_, 0) => new($"null-{verb}", $"null pointer {verb}"),
-            (_, < NullPage) =>
-                new($"null-{verb}", $"null pointer {verb} at offset 0x{address:x}", $"null pointer {verb}"),
-            _ => new($"bad-{verb}", bad + at + name, bad),
+            (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + what + at + name, unaligned),
+            (_, < NullPage) => new($"null-{verb}", $"null pointer {verb}{what}{offset}", $"null pointer {verb}"),
+            _ => new($"bad-{verb}", bad + what + at + name, bad),
         };
-        return finding with { BadRegister = access is { } culprit ? evidence.Register(culprit.Base) : null };
+        return finding with
+        {
+            BadRegister = access is null ? null : evidence.Register(access.Value.Base),
+            Culprit = culprit,
+        };
     }
 }

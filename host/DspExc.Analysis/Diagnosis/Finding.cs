@@ -1,3 +1,5 @@
+using DspExc.Symbols.Origins;
+
 namespace DspExc.Analysis.Diagnosis;
 
 /// <summary>What went wrong, before it is told where.</summary>
@@ -11,6 +13,12 @@ internal sealed record Finding(string Cause, string Text, string? Redacted = nul
 
     public RegisterValue? BadRegister { get; init; }
 
+    /// <summary>The same in the source's terms.</summary>
+    public Culprit? Culprit { get; init; }
+
     /// <summary>Whether the text already names the thread or function.</summary>
     public bool NamesPlace { get; init; }
+
+    /// <summary>Whether the text ends with a function, so that only the component is to be added.</summary>
+    public bool NamesFunction { get; init; }
 }

@@ -18,6 +18,14 @@ public sealed class DspCrash
     /// <summary>The diagnosis in one sentence.</summary>
     public string Summary => Report.Summary;
 
+    /// <summary>
+    /// What the source calls the faulting access, divisor or called pointer, such as <c>taps-&gt;length</c>.
+    /// </summary>
+    public string? Expression => Report.Culprit?.Expression;
+
+    /// <summary>Where the bad value came from, in one sentence. Null unless that is certain.</summary>
+    public string? Origin => Report.Origin;
+
     /// <summary>The core that failed.</summary>
     public int? Core => Report.Crash.Core;
 

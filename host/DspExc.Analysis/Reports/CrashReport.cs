@@ -1,6 +1,7 @@
 using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
+using DspExc.Symbols.Origins;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
@@ -53,6 +54,15 @@ internal sealed record CrashReport
 
     /// <summary>The register that held the bad value.</summary>
     public RegisterValue? BadRegister { get; init; }
+
+    /// <summary>The fault in the source's terms.</summary>
+    public Culprit? Culprit { get; init; }
+
+    /// <summary>Where the bad value came from, in one sentence.</summary>
+    public string? Origin { get; init; }
+
+    /// <summary>The instructions around the fault, when they were asked for.</summary>
+    public IReadOnlyList<ListedInstruction> Code { get; init; } = [];
 
     /// <summary>Findings besides the cause. They hold no value from the DSP's memory.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];

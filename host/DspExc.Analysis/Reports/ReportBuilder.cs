@@ -108,6 +108,8 @@ internal sealed class ReportBuilder
             RedactedSummary = conclusion.RedactedSummary,
             CauseName = conclusion.CauseName,
             BadRegister = conclusion.BadRegister,
+            Culprit = conclusion.Culprit,
+            Origin = conclusion.Origin,
             Notes = conclusion.Notes,
             Pc = evidence.Pc,
             FaultAddress = evidence.FaultAddress,
@@ -121,6 +123,9 @@ internal sealed class ReportBuilder
             Coprocessors = _settings.Registers
                 ? [.. crash.Context.Coprocessors.Select(state =>
                     CoprocessorLayout.Describe(state, _elfMatches == false ? null : _symbols))]
+                : [],
+            Code = _settings.Stack && evidence is { ElfIsTrusted: true, InstructionText: not null, Site: uint site }
+                ? _symbolizer.ListCode(site, target)
                 : [],
             Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
         };

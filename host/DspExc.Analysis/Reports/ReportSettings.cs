@@ -27,7 +27,7 @@ internal sealed record ReportSettings
     /// <summary>How many of the last log lines.</summary>
     public int LogLines { get; init; } = 100;
 
-    /// <summary>Whether to annotate the words of each crashed stack.</summary>
+    /// <summary>Whether to annotate the words of each crashed stack, and to list the code around its fault.</summary>
     public bool Stack { get; init; }
 
     /// <summary>Whether to leave out the DSP's data and the firmware's source.</summary>

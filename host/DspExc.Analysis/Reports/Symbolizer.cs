@@ -12,9 +12,12 @@ internal sealed class Symbolizer(ReportSettings settings)
 
     private readonly SourceFiles? _sources = settings.Source ? new SourceFiles(settings.SourceMap) : null;
 
+    public List<ListedInstruction> ListCode(uint site, Target target) => CodeListing.Around(site, target, _sources);
+
     public Backtrace Describe(UnwoundStack unwound, Target target, bool withSource)
     {
-        FrameState[] states = settings.Arguments && target.Symbols is not null ? States(unwound, target) : [];
+        FrameState[] states =
+            settings.Arguments && target.Symbols is not null ? unwound.StatesOf(FramesWithVariables, target) : [];
         var frames = new List<Frame>(unwound.Frames.Count);
         for (int index = 0; index < unwound.Frames.Count; index++)
         {
@@ -52,22 +55,5 @@ internal sealed class Symbolizer(ReportSettings settings)
         }
 
         return new Backtrace(frames, unwound.End);
-    }
-
-    private static FrameState[] States(UnwoundStack unwound, Target target)
-    {
-        var states = new FrameState[Math.Min(unwound.Frames.Count, FramesWithVariables)];
-        for (int index = states.Length - 1; index >= 0; index--)
-        {
-            PhysicalFrame frame = unwound.Frames[index];
-            bool calledByNext = index + 1 < states.Length
-                && unwound.Frames[index + 1] is { IsCaller: true, Trust: FrameTrust.Window or FrameTrust.Spill };
-            states[index] = new FrameState(
-                target.InCode(frame.LookupPc) ?? frame.LookupPc,
-                frame.BeforeEntry ? [frame.A[0], null, .. frame.A.AsSpan(2)] : frame.A,
-                calledByNext ? states[index + 1] : null);
-        }
-
-        return states;
     }
 }

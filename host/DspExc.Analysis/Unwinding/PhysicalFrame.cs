@@ -1,3 +1,5 @@
+using DspExc.Symbols;
+
 namespace DspExc.Analysis.Unwinding;
 
 /// <summary>One activation of a function, before symbols split it into inline frames.</summary>
@@ -64,4 +66,22 @@ internal sealed record UnwoundStack(IReadOnlyList<PhysicalFrame> Frames, string 
     public bool StartsAtPanicCaller { get; init; }
 
     public Interruption Interruption { get; init; }
+
+    /// <summary>The first frames as DWARF needs them, each linked to its caller where that is certain.</summary>
+    public FrameState[] StatesOf(int count, Target target)
+    {
+        var states = new FrameState[Math.Min(Frames.Count, count)];
+        for (int index = states.Length - 1; index >= 0; index--)
+        {
+            PhysicalFrame frame = Frames[index];
+            bool calledByNext = index + 1 < states.Length
+                && Frames[index + 1] is { IsCaller: true, Trust: FrameTrust.Window or FrameTrust.Spill };
+            states[index] = new FrameState(
+                target.InCode(frame.LookupPc) ?? frame.LookupPc,
+                frame.BeforeEntry ? [frame.A[0], null, .. frame.A.AsSpan(2)] : frame.A,
+                calledByNext ? states[index + 1] : null);
+        }
+
+        return states;
+    }
 }

@@ -105,6 +105,20 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             json.WriteEndObject();
         }
 
+        Text("expression", model.Expression);
+        if (report.Culprit is { Origin: { } origin } culprit)
+        {
+            json.WriteStartObject("origin");
+            Text("summary", model.Origin);
+            Text("subject", culprit.Subject);
+            Text("kind", origin.Kind.ToString().ToLowerInvariant());
+            Text("name", origin.Name);
+            Text("function", origin.Function);
+            Address("address", origin.Address);
+            Address("value", origin.Number);
+            json.WriteEndObject();
+        }
+
         Number("input_line", crash.InputLine);
         Number("repeat_of", model.RepeatOf);
         json.WriteSurroundings(crash.Surroundings);

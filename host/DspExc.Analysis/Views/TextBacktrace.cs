@@ -39,12 +39,12 @@ internal static class TextBacktrace
         page.Table(rows, Style.Dim, Style.Cyan, Style.Plain, Style.Dim);
     }
 
-    /// <summary>The innermost functions, as <c>lock_take &lt; mixer_copy &lt; ...</c>.</summary>
+    /// <summary>The innermost functions that are not the scheduler's, as <c>lock_take &lt; mixer_copy &lt; ...</c>.</summary>
     public static string Chain(Backtrace backtrace)
     {
         string chain = "";
         string? last = null;
-        foreach (string name in backtrace.Frames.Select(NameOf))
+        foreach (string name in Plumbing.Skip(backtrace.Frames).Select(NameOf))
         {
             if (name == last)
             {

@@ -6,14 +6,23 @@ namespace DspExc.Analysis.Views;
 /// <summary>A crash's registers and stack words: those that mean something in a list, the rest in grids.</summary>
 internal static class TextMachineState
 {
+    /// <summary>With a source line to read, registers come only on request. Without one they are the evidence.</summary>
+    public static bool IsLeftOut(CrashReport crash) =>
+        crash.Registers.Count > 0 && crash.Backtrace.Frames.Take(2).Any(frame => frame.Line is not null);
+
     public static void Write(CrashReport crash, string whose, TextPage page, bool everything)
     {
+        if (!everything && IsLeftOut(crash))
+        {
+            return;
+        }
+
         IReadOnlyList<RegisterValue> registers = crash.Registers;
         if (registers.Count > 0)
         {
             page.Heading($"registers{whose}");
             page.Table(registers.Where(IsListed).Select(Row), Style.Plain, Style.Plain, Style.Dim);
-            WriteGrid(registers.Where(IsAddressRegister), 4, page);
+            WriteGrid(registers.Where(register => !IsListed(register) && IsAddressRegister(register)), 4, page);
             WriteGrid(registers.Where(register => !IsListed(register) && !IsAddressRegister(register)), 3, page);
         }
 

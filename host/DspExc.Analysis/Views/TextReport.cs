@@ -24,6 +24,7 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
     private void Write()
     {
         page.Line(report.Headline, report.TellsOfFailure ? Style.Red : Style.Bold);
+        WriteOrigin(report.Crashes.Count > 0 ? report.Crashes[0] : null);
         if (report.Firmware is not null)
         {
             page.Line(report.Firmware.Describe());
@@ -56,6 +57,10 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
         page.Gap();
         page.Line(Footer(report), Style.Dim);
+        if (!everything && report.Crashes.Any(TextMachineState.IsLeftOut))
+        {
+            page.Line("--all adds registers, the code around the fault, every thread's frames, and memory", Style.Dim);
+        }
     }
 
     /// <summary>What must not be missed by someone who reads only the top.</summary>
@@ -93,6 +98,14 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         }
     }
 
+    private void WriteOrigin(CrashReport? crash)
+    {
+        if (crash?.Origin is string origin)
+        {
+            page.Line(origin, Style.Bold);
+        }
+    }
+
     private void WriteLockCycle()
     {
         page.Gap();
@@ -117,12 +130,15 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         if (index > 0)
         {
             page.Line((report.OneIncident ? "" : $"{label}: ") + Headlines.Of(crash), Style.Red);
+            WriteOrigin(crash);
             page.Gap();
         }
 
         TextBacktrace.Write(crash.Backtrace, page, everything);
         page.Gap();
         WriteCode(crash, page);
+        page.Section(
+            "code", everything ? crash.Code.SelectMany(Rows) : [], Style.Yellow, Style.Dim, Style.Plain, Style.Cyan);
         page.Gap();
         WriteRemarks(crash.Crash.Warnings, crash.Notes);
         _surroundings.Write(crash.Crash.Surroundings);
@@ -148,8 +164,20 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
             : null;
         if ((crash.Instruction ?? register) is not null)
         {
-            page.Line(new string(' ', margin.Length) + $"{crash.Instruction}      {register}".Trim(), Style.Yellow);
+            string? cause = crash.Culprit?.Expression is null ? null : crash.CauseName;
+            string line = string.Join("      ", new[] { crash.Instruction, register, cause }.OfType<string>());
+            page.Line(new string(' ', margin.Length) + line, Style.Yellow);
         }
+    }
+
+    private static IEnumerable<string?[]> Rows(ListedInstruction line)
+    {
+        if (line.Place is not null)
+        {
+            yield return [$"{line.Place}  {line.SourceText}".TrimEnd()];
+        }
+
+        yield return [line.IsAtFault ? "=>" : null, $"0x{line.Address:x8}", line.Text, line.Refers];
     }
 
     private void WriteRemarks(IReadOnlyList<string> warnings, IReadOnlyList<string> notes)

@@ -8,9 +8,12 @@ namespace DspExc.Analysis.Views;
 /// <summary>The part of the text report that is about the whole DSP: log, cores, threads, locks and regions.</summary>
 internal sealed class TextSystem(Report report, TextPage page, bool everything)
 {
-    private const int LogLines = 8;
+    private const int LogLines = 6;
     private const int OwnLogLines = 2;
     private const int MaxRegionBytes = 4096;
+
+    /// <summary>Of a crashed thread, only its stack use is news.</summary>
+    private bool ListsThreads => !report.Threads.All(thread => thread is { Crashed: true, Stack: null });
 
     public void Write()
     {
@@ -18,14 +21,25 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
             "last log lines",
             (everything ? report.Log : LastLogLines()).Select(Row),
             Style.Dim, Style.Plain, Style.Plain, Style.Cyan, Style.Plain);
-        page.Section("cores", report.Cores.Select(Row), Style.Plain, Style.Plain, Style.Plain, Style.Cyan, Style.Dim);
+        page.Section(
+            "cores",
+            report.Cores.Where(core => everything || AddsToThreads(core)).Select(Row),
+            Style.Plain, Style.Plain, Style.Plain, Style.Cyan, Style.Dim);
         WriteThreads();
         page.Section(
             "locks",
             report.Locks.Where(state => everything || state.Owner is not null || state.Waiters.Count > 0).Select(Row),
             Style.Plain, Style.Plain, Style.Plain);
+        if (everything)
+        {
+            WriteRegions();
+        }
+    }
+
+    private void WriteRegions()
+    {
         page.Section("regions", report.Regions.Select(Row), Style.Plain, Style.Plain, Style.Plain);
-        foreach (MemoryRegion region in everything ? report.Regions : [])
+        foreach (MemoryRegion region in report.Regions)
         {
             string cut = region.Size > MaxRegionBytes ? $", first {MaxRegionBytes} bytes" : "";
             page.Section($"region {region.Name}{cut}", HexRows(region), Style.Dim, Style.Plain);
@@ -42,10 +56,14 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
             .Select(entry => entry.Item);
     }
 
+    /// <summary>A core that ran a listed thread, or was idle beside one, says nothing that the thread does not.</summary>
+    private bool AddsToThreads(CoreReport core) =>
+        !ListsThreads || core.DroppedLogEntries > 0 || core.Status == CoreStatus.NoAnswer
+        || !report.Threads.Any(thread => thread.Core == core.Core && (core.Thread ?? thread.Name) == thread.Name);
+
     private void WriteThreads()
     {
-        // Of a crashed thread, only its stack use is news.
-        if (report.Threads.All(thread => thread is { Crashed: true, Stack: null }))
+        if (!ListsThreads)
         {
             return;
         }

@@ -13,8 +13,10 @@ internal sealed record Culprit(string? Access, string? Subject, Origin? Origin)
     /// <summary>An index that adds this many bytes is the suspect, and not its pointer.</summary>
     private const int FarIndex = 1 << 16;
 
-    /// <summary>Whether <see cref="Subject"/> is an index and not a pointer.</summary>
-    public bool IsIndex { get; private init; }
+    /// <summary>False when <see cref="Subject"/> is an index or a divisor.</summary>
+    public bool IsPointer { get; init; } = true;
+
+    public string? Expression => Access ?? Subject;
 
     /// <summary>For the load or store at the frame's PC, which went to <paramref name="address"/>.</summary>
     public static Culprit? OfAccess(
@@ -37,7 +39,7 @@ internal sealed record Culprit(string? Access, string? Subject, Origin? Origin)
                         ? OriginFinder.Find(frame, index, held)
                         : null)
                 {
-                    IsIndex = true,
+                    IsPointer = false,
                 },
                 _ => new(text, null, null),
             };

@@ -39,6 +39,7 @@ internal sealed class HtmlReport(Report report, Markup html)
     private void WriteHeader()
     {
         html.Line($"<header class='{(report.TellsOfFailure ? "failed" : "")}'><h1>{report.Headline}</h1>");
+        WriteOrigin(_crashes.FirstOrDefault());
         html.Line($"<ul class='facts'>");
         Fact("running", report.Firmware?.Describe());
         Fact("thread", _crashes.FirstOrDefault()?.Thread);
@@ -56,6 +57,14 @@ internal sealed class HtmlReport(Report report, Markup html)
             {
                 html.Line($"<li class='{(warn ? "warning" : "")}'>{name} <b>{value}</b></li>");
             }
+        }
+    }
+
+    private void WriteOrigin(CrashReport? crash)
+    {
+        if (crash?.Origin is string origin)
+        {
+            html.Line($"<p class='origin'>{origin}</p>");
         }
     }
 
@@ -78,6 +87,7 @@ internal sealed class HtmlReport(Report report, Markup html)
     private void WriteCrash(CrashReport crash)
     {
         HtmlBacktrace.Write(crash.Backtrace, html, crash);
+        HtmlCode.Write(crash.Code, html);
         WriteRemarks(crash.Crash.Warnings, crash.Notes);
     }
 
@@ -93,6 +103,7 @@ internal sealed class HtmlReport(Report report, Markup html)
         {
             string line = crash.Crash.InputLine is long number ? $"line {number}: " : "";
             html.Line($"<details class='crash'><summary>{line}{Headlines.Of(crash)}</summary>");
+            WriteOrigin(crash);
             WriteCrash(crash);
             HtmlMachineState.Write(crash, html);
             html.Line($"</details>");

@@ -41,6 +41,7 @@ internal static class MarkdownReport
             ("Where", crash?.Backtrace.Frames.Take(2).FirstOrDefault(frame => frame.File is not null) is { } top
                 ? $"{top.Function}, {top.Place()}"
                 : null),
+            ("Why", crash?.Origin),
             ("Thread", crash?.Thread),
             .. report.LockCycle.Take(MaxWarnings).Select(wait =>
                 ("Lock cycle", (string?)$"{wait.Waiter} waits for {wait.Lock}, held by {wait.Owner}")),
