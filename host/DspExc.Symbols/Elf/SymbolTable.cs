@@ -34,7 +34,7 @@ internal sealed class SymbolTable
             ? (long)AddressOf(symbol) + symbol.Size
             : null);
         _inCode = new(() => Map(symbol =>
-            SectionOf(symbol) is { IsCode: true } section && AddressOf(symbol) >= section.Address ? section.End : null));
+            SectionOf(symbol) is { IsCode: true } code && AddressOf(symbol) >= code.Address ? code.End : null));
     }
 
     private ReadOnlySpan<Entry> Symbols => MemoryMarshal.Cast<byte, Entry>(_entries.Span);

@@ -4,7 +4,7 @@ namespace DspExc.Symbols.Modules;
 /// <param name="Firmware">The one whose build id and tables count; null when there is none.</param>
 internal sealed record SymbolParts(ISymbols? Firmware)
 {
-    /// <summary>At the addresses in their files: a ROM, a boot loader, a module that was linked for its place.</summary>
+    /// <summary>At the addresses in their files: a ROM, a boot loader, a module linked for its place.</summary>
     public IReadOnlyList<ISymbols> Beside { get; init; } = [];
 
     /// <summary>At an address from the user or the firmware.</summary>

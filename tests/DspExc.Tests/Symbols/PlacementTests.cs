@@ -165,14 +165,14 @@ public sealed class PlacementTests : IDisposable
         Assert.IsGreaterThan(bytes.Length * 3 / 4, named);
     }
 
-    private static string Describe(ISymbols elf, uint address)
+    private static string Describe(ElfSymbols elf, uint address)
     {
         var frame = new FrameState(address, [.. Enumerable.Range(0, 16).Select(n => (uint?)n)], null);
         return $"{address:x} {elf.FindSymbol(address)} {string.Concat(elf.Locate(address))} "
             + string.Concat(elf.ReadVariables(frame, 0, new SparseMemory(), locals: false));
     }
 
-    private static byte[] Read(ISymbols elf, uint start, long end)
+    private static byte[] Read(ElfSymbols elf, uint start, long end)
     {
         byte[] bytes = new byte[end - start];
         return bytes[..elf.Image.Read(start, bytes)];
