@@ -54,6 +54,7 @@ internal static class Culprits
             { Kind: OriginKind.Argument } =>
                 $"{subject} came from the argument {origin.Name} of {origin.Function}, which was {number}",
             { Kind: OriginKind.Result } => $"{subject} came from {origin.Name}(), which returned {number}{where}",
+            { Function: null } => $"{subject} came from a constant, which is {number}",
             _ => $"{subject} came from a constant in {origin.Function}, which is {number}",
         };
     }

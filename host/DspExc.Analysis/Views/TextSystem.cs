@@ -99,7 +99,7 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
         return
         [
             thread.Name,
-            thread.Core is int core ? $"core {core}" : null,
+            thread.Core is int core && thread.Name != $"core {core}" ? $"core {core}" : null,
             StateOf(report, thread),
             thread.Stack switch
             {

@@ -29,14 +29,16 @@ internal sealed record Culprit(string? Access, string? Subject, Origin? Origin)
             string? text = named?.Path?.Text;
             return named switch
             {
-                null => new(null, null, OriginFinder.Find(frame, pointer, address - (uint)access.Offset)),
+                // The compiler may have added a member's offset to a constant.
+                null when frame.Read(pointer).Constant is not (null or 0) => new(null, null, null),
+                null => new(null, null, OriginFinder.Find(frame, frame.Read(pointer), address - (uint)access.Offset)),
                 { Pointer: { } suspect, Indexed: > -FarIndex and < FarIndex } => new(
-                    text, suspect.Name, suspect.Number is uint held ? OriginFinder.Find(frame, suspect.Root, held) : null),
+                    text, suspect.Name, suspect.Number is uint held ? OriginFinder.Find(frame, suspect.Value, held) : null),
                 { Index: { Root: Root index } term } => new Culprit(
                     text,
                     NameOf(namer, new Value(index), term.Use),
                     (frame.NumberOf(index) ?? LoadedIndex(frame, term, named.Indexed)) is uint held
-                        ? OriginFinder.Find(frame, index, held)
+                        ? OriginFinder.Find(frame, new Value(index), held)
                         : null)
                 {
                     IsPointer = false,
@@ -52,7 +54,7 @@ internal sealed record Culprit(string? Access, string? Subject, Origin? Origin)
         {
             var use = new Operand(frame.Function.At, register);
             string? name = NameOf(new ExpressionNamer(frame), frame.Read(use), use);
-            return new Culprit(null, name, OriginFinder.Find(frame, use, number));
+            return new Culprit(null, name, OriginFinder.Find(frame, frame.Read(use), number));
         });
 
     private static Culprit? Trace(
@@ -61,10 +63,8 @@ internal sealed record Culprit(string? Access, string? Subject, Origin? Origin)
             ? DwarfInfo.Attempt(() => explain(new TracedFrame(elf, state, pc, memory)))
             : null;
 
-    /// <summary>Any variable may hold the same constant, so a constant has no name.</summary>
-    private static string? NameOf(ExpressionNamer namer, Value value, Operand use) => value.Constant is null
-        ? namer.FindHolders(value.Root, use).FirstOrDefault(holder => holder.Offset == (int)value.Offset)?.Path.Text
-        : null;
+    private static string? NameOf(ExpressionNamer namer, Value value, Operand use) =>
+        namer.FindHolders(value.Root, use).FirstOrDefault(holder => holder.Offset == (int)value.Offset)?.Path.Text;
 
     /// <summary>Scaling loses an index's top bits, so it is taken from memory when that gives the same address.</summary>
     private static uint? LoadedIndex(TracedFrame frame, Term index, long bytes) =>

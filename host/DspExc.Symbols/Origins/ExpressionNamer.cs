@@ -4,8 +4,8 @@ using DspExc.Symbols.Variables;
 
 namespace DspExc.Symbols.Origins;
 
-/// <summary>A value that went into a fault: what the source calls it, and the number that its root stood for.</summary>
-internal sealed record Suspect(string? Name, Root Root, uint? Number);
+/// <summary>A value that went into a fault: what the source calls it, and the number that it stood for.</summary>
+internal sealed record Suspect(string? Name, Value Value, uint? Number);
 
 /// <summary>A load or store in the source's terms.</summary>
 /// <param name="Path">What it accesses; null when only its pointer has a name.</param>
@@ -48,7 +48,8 @@ internal sealed class ExpressionNamer(TracedFrame frame)
     /// <summary>The variables that hold a root, and then the expression that gave it.</summary>
     public IEnumerable<Holder> FindHolders(Root root, Operand use)
     {
-        foreach (Holder holder in frame.Function.FindHolders(root, use))
+        IReadOnlyList<Holder> variables = frame.Function.FindHolders(root, use);
+        foreach (Holder holder in variables.Count > 0 ? variables : FindInCaller(root))
         {
             yield return holder;
         }
@@ -80,8 +81,16 @@ internal sealed class ExpressionNamer(TracedFrame frame)
             partial ??= access;
         }
 
-        return partial;
+        return partial ?? NameThroughConstant(pointer, offset, size);
     }
+
+    /// <summary>A compiler may pass the members that a function needs, and leave out their structure's pointer.</summary>
+    private IEnumerable<Holder> FindInCaller(Root root) =>
+        root.Source == Source.Argument && frame.Caller is { } caller
+        && caller.Read(caller.Passes(root)) is { Constant: null } passed
+            ? new ExpressionNamer(caller).FindHolders(passed.Root, caller.Passes(root))
+                .Select(holder => holder with { Offset = holder.Offset - (int)passed.Offset })
+            : [];
 
     private NamedAccess? NameSum(AddressSum sum, int at, int size, uint? address)
     {
@@ -110,6 +119,22 @@ internal sealed class ExpressionNamer(TracedFrame frame)
         };
     }
 
+    /// <summary>For a pointer that was set to null, or to some other address with no variable.</summary>
+    private NamedAccess? NameThroughConstant(Operand pointer, int offset, int size)
+    {
+        Value value = frame.Read(pointer);
+        if (value.Constant is not uint constant
+            || FindHolders(value.Root, pointer).FirstOrDefault(each => each.Path.Type.IsPointer) is not { } holder)
+        {
+            return null;
+        }
+
+        var where = new Displacement((int)constant + offset - holder.Offset);
+        return new NamedAccess(
+            holder.Path.Through(where, size) ?? holder.Path.Indexing(where, size),
+            new Suspect(holder.Path.Text, new Value(value.Root, (uint)holder.Offset), (uint)holder.Offset));
+    }
+
     private NamedAccess? NameFixed(AddressSum sum, int size, uint? address)
     {
         long? indexed = sum.Terms.Count == 0 ? 0 : (int?)(address - (uint)sum.Constant);
@@ -127,7 +152,7 @@ internal sealed class ExpressionNamer(TracedFrame frame)
             ?? (Flow.Unify(root) is { Source: Source.Load } load && frame.LoadAgain(load) == start ? start : null);
         if ((others.Count == 0 ? 0 : (int?)(start - number)) is not int indexed)
         {
-            return holders is [var first, ..] ? new NamedAccess(null, new Suspect(first.Path.Text, root, null)) : null;
+            return holders is [var first, ..] ? new NamedAccess(null, new Suspect(first.Path.Text, new(root), null)) : null;
         }
 
         Displacement? index = IndexOf(others, indexed);
@@ -145,7 +170,7 @@ internal sealed class ExpressionNamer(TracedFrame frame)
             .Select(holder => (holder, Path: holder.Path.Through(From(holder), size)))
             .Concat(holders.Select(holder => (holder, Path: holder.Path.Indexing(From(holder), size))))
             .FirstOrDefault(choice => choice.Path is not null, (holders[0], null));
-        return new NamedAccess(best.Path, new Suspect(best.Holder.Path.Text, root, number), only, indexed);
+        return new NamedAccess(best.Path, new Suspect(best.Holder.Path.Text, new(root), number), only, indexed);
     }
 
     private static Displacement? IndexOf(List<Term> terms, long bytes) =>

@@ -22,9 +22,20 @@ internal sealed record Origin(OriginKind Kind, string? Name, string? Function, u
 internal static class OriginFinder
 {
     /// <param name="frame">Where the value is used.</param>
-    /// <param name="root">The value.</param>
+    /// <param name="value">The value.</param>
     /// <param name="number">What it was.</param>
-    public static Origin? Find(TracedFrame frame, Root root, uint number)
+    public static Origin? Find(TracedFrame frame, Value value, uint number) => value.Constant switch
+    {
+        null => Find(frame, value.Root, number - value.Offset),
+        uint constant when constant == number => new Origin(OriginKind.Constant, null, OwnerOfConstants(frame), number),
+        _ => null,
+    };
+
+    /// <summary>A compiler's copy of a function may have a constant built in that its caller gave.</summary>
+    private static string? OwnerOfConstants(TracedFrame frame) =>
+        frame.Function.Symbol is { } symbol && symbol.SourceName == symbol.Name ? symbol.Name : null;
+
+    private static Origin? Find(TracedFrame frame, Root root, uint number)
     {
         if (frame.Flow.FindStart(root) is var (start, _))
         {
@@ -45,14 +56,6 @@ internal static class OriginFinder
         };
     }
 
-    /// <summary>The same for a register, which may hold a constant or a root plus a constant.</summary>
-    public static Origin? Find(TracedFrame frame, Operand use, uint number) => frame.Read(use) switch
-    {
-        { Constant: uint constant } =>
-            constant == number ? new Origin(OriginKind.Constant, null, frame.Function.Symbol?.SourceName, number) : null,
-        var value => Find(frame, value.Root, number - value.Offset),
-    };
-
     private static Origin? InMemory(TracedFrame frame, Root load, uint number)
     {
         if (frame.LoadAgain(load) != number || frame.NumberOf(frame.Flow.AddressAt(load.At)) is not uint address)
@@ -71,8 +74,8 @@ internal static class OriginFinder
 
     private static Origin? InCaller(TracedFrame frame, Root argument, uint number)
     {
-        if (frame.Caller is { } caller && caller.Passes(argument) is var passed
-            && (caller.NumberOf(caller.Read(passed)) ?? number) == number && Find(caller, passed, number) is { } origin)
+        if (frame.Caller is { } caller && caller.Read(caller.Passes(argument)) is var passed
+            && (caller.NumberOf(passed) ?? number) == number && Find(caller, passed, number) is { } origin)
         {
             return origin;
         }

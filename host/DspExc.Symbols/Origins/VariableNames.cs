@@ -12,7 +12,7 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
 {
     private const int MaxVariables = 256;
 
-    /// <summary>The best first: what the code has just fetched, then the innermost variable that holds it.</summary>
+    /// <summary>The best first: what the code has just fetched, then the variables from the last declared back.</summary>
     public List<Holder> FindHolders(Root root, Operand use)
     {
         List<Entry> variables = InScope(use.At);
@@ -21,6 +21,11 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
             && fetched.Root == root && FindLocal(load, flow.AddressAt(load), null, 4) is { } local)
         {
             holders.Add(new Holder(local, (int)fetched.Offset));
+        }
+
+        if (root.Source == Source.Zero)
+        {
+            return holders.Count > 0 ? holders : FindOnlyPointerTo(flow.Before(use.At)[use.Register], use.At, variables);
         }
 
         foreach (bool isCertain in (bool[])[true, false])
@@ -64,6 +69,13 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
     private static AccessPath? PathOf(Entry variable) =>
         variable.Name is string name && DataType.Of(variable.Type) is { } type ? new AccessPath(name, type) : null;
 
+    /// <summary>Any variable may hold the same constant, so one is taken only when no other pointer does.</summary>
+    private List<Holder> FindOnlyPointerTo(Value constant, int at, List<Entry> variables) => variables
+        .Where(variable => PathOf(variable)?.Type.IsPointer == true && Locate(variable, at) == new Located(constant, false))
+        .ToList() is [Entry only]
+        ? [new Holder(PathOf(only)!, (int)constant.Offset)]
+        : [];
+
     /// <summary>Unoptimized code describes a parameter only by the slot that it is first stored to.</summary>
     private string? FindSpilledParameter(Root argument) => flow.Graph.Nodes
         .Where(node => node.Effect is { Kind: EffectKind.Store, Size: 4, Right: int source }
@@ -78,7 +90,7 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
     [
         .. (elf.FindPlace(flow.Graph.Nodes[at].Pc)?.Scopes ?? [])
             .OrderByDescending(scope => scope.Index)
-            .SelectMany(scope => scope.EnumerateChildren())
+            .SelectMany(scope => scope.EnumerateChildren().Reverse())
             .Where(child => child.Tag is Tag.Parameter or Tag.Variable && child[At.Location] is not null)
             .Take(MaxVariables),
     ];
