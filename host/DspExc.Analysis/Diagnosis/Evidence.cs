@@ -69,7 +69,7 @@ internal sealed class Evidence
     public bool IsMissedPanic =>
         Crash.FromZephyr && Cause == ExceptionCause.IllegalInstruction && Unwound.StartsAtPanicCaller;
 
-    /// <summary>The kind of error that an RTOS found. Zephyr passes it in a2, where 2 is a failed stack check.</summary>
+    /// <summary>The kind of error that an RTOS found. Zephyr passes it in a2; 2 is a failed stack check.</summary>
     public RtosReason? Reason => Crash.Reason ?? (IsMissedPanic && A(2) == 2 ? RtosReason.StackCheck : null);
 
     public string ThreadName => Describe(Crash.Context);

@@ -28,7 +28,7 @@ internal static class CodeRegion
         return null;
     }
 
-    /// <summary>Whether the code is in another region than this PC, which is also far from its supposed caller.</summary>
+    /// <summary>Whether the code is in another region than this PC, which is also far from its caller.</summary>
     public static bool RulesOut(uint pc, Registers registers) => Nearby(registers) is uint region
         && region >> 30 != pc >> 30 && Links(registers) is [uint link, ..]
         && (pc < NullPage || Math.Abs((long)In(pc >> 30, link) - pc) > Reach);

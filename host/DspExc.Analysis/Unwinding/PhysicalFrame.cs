@@ -43,7 +43,7 @@ internal enum Arrival
     Jump,
 }
 
-/// <summary>What a backtrace holds of the code that a handler interrupted, where only its frames show the handler.</summary>
+/// <summary>What a backtrace holds of interrupted code, when only its frames show that a handler ran.</summary>
 internal enum Interruption
 {
     /// <summary>The frames show no handler.</summary>

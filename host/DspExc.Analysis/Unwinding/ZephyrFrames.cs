@@ -10,7 +10,8 @@ internal static class ZephyrFrames
     public const string HandlerEntryEnd =
         "Zephyr stops at the entry of an interrupt or system call, and leaves out the code that was interrupted";
 
-    private const string InterruptEntryEnd = "the handler starts here; the code that it interrupted is not in the input";
+    private const string InterruptEntryEnd =
+        "the handler starts here; the code that it interrupted is not in the input";
 
     /// <summary>How far below the interrupted SP the entry code saves each register.</summary>
     private const uint SavedPs = 40, SavedPc = 36, SavedA0 = 32, SavedA2 = 24, SavedA3 = 20;
@@ -122,7 +123,8 @@ internal static class ZephyrFrames
         or "arch_syscall_oops" or "z_impl_xtensa_user_fault" or "z_vrfy_xtensa_user_fault"
         or "z_mrsh_xtensa_user_fault";
 
-    private static string? FunctionOf(PhysicalFrame frame, Target target) => target.InCode(frame.LookupPc) is uint code
-        ? target.Symbols!.FindSymbol(code)?.Name ?? target.Symbols.Locate(code).LastOrDefault().Function
-        : null;
+    private static string? FunctionOf(PhysicalFrame frame, Target target) =>
+        target.InCode(frame.LookupPc) is not uint code ? null
+        : target.Symbols!.FindSymbol(code)?.Name
+            ?? (target.Symbols.Locate(code) is [.., var outermost] ? outermost.Function : null);
 }

@@ -30,7 +30,7 @@ internal sealed record Crash
     /// <summary>The PC is as the input gave it but says nothing about this crash, as EPC1 in a SOF software panic.</summary>
     public bool PcIsStale { get; init; }
 
-    /// <summary>The PC is in the routine through which an RTOS raises every panic, so its caller is what counts.</summary>
+    /// <summary>The PC is in the routine through which an RTOS raises every panic, so its caller counts.</summary>
     public bool PcIsInPanicRoutine { get; init; }
 
     /// <summary>Zephyr's own handler recorded it, and the registers and frames are as that saves them.</summary>
@@ -48,7 +48,7 @@ internal sealed record Crash
     /// <summary>A backtrace that the firmware printed, innermost first.</summary>
     public IReadOnlyList<RecordedFrame> RecordedFrames { get; init; } = [];
 
-    /// <summary>The last of those frames is the entry of an interrupt or system call, and not the thread's start.</summary>
+    /// <summary>The last of those frames is the entry of an interrupt or system call, not a thread's start.</summary>
     public bool RecordedFramesEndAtHandlerEntry { get; init; }
 
     public PanicInfo? Panic { get; init; }

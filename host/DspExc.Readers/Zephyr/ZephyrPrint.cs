@@ -105,7 +105,7 @@ internal sealed class ZephyrPrint(long inputLine)
 
     private bool HasNoException => !HasRows && !HasEnded && Coredump is null && OtherProcessor is null;
 
-    /// <summary>With user mode, Zephyr goes from PS straight to its last lines when SP is outside the user's stack.</summary>
+    /// <summary>Zephyr goes from PS straight to its last lines when SP is outside a user thread's stack.</summary>
     private bool WithholdsRegisters => HasStars && _source == Source.OneCore && _endLine - inputLine == HeadRows
         && Find("PS") is uint ps && new ProcessorState(ps).Ring != 0 && Find("SAR") is null && Find("A0") is null;
 

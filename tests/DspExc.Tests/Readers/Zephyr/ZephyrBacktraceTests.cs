@@ -52,7 +52,7 @@ public sealed class ZephyrBacktraceTests
         Report report = Explain(Heading(29, 0x101003, 8) + Rows(0x80102220, 0x140100)
             + Backtrace(" |<-CORRUPTED", (0x101003, 0x140100), (0x102220, 0x140120), (last, 0x140170)));
         Assert.AreEqual($"00101003 00102220 {last & 0x3FFFFFFF:x8}", Frames(report.Crashes[0]));
-        Assert.AreEqual(isDamaged, TextOf(report).Contains("CORRUPTED: the stack is damaged", StringComparison.Ordinal));
+        Assert.AreEqual(isDamaged, TextOf(report).Contains("the stack is damaged", StringComparison.Ordinal));
         Assert.AreEqual(!isDamaged, report.Crashes[0].Backtrace.End == ZephyrFrames.HandlerEntryEnd);
     }
 
@@ -63,7 +63,10 @@ public sealed class ZephyrBacktraceTests
     {
         uint pc = Interrupted.AddressOf(4) + TinyProgram.Body;
         (uint, uint)[] frames =
-            [(pc, InterruptStack), .. Callers(Interrupted, InterruptStack, 3), .. Callers(Interrupted, ThreadStack, 2, 0)];
+        [
+            (pc, InterruptStack), .. Callers(Interrupted, InterruptStack, 3),
+            .. Callers(Interrupted, ThreadStack, 2, 0),
+        ];
         CrashReport crash = OnlyCrash(
             Heading(28, pc) + Rows(Link(Interrupted, 3), InterruptStack) + Backtrace("", frames)
                 + Ending(0, "CPU exception"),
@@ -82,7 +85,8 @@ public sealed class ZephyrBacktraceTests
         memory.Add(InterruptStack, SampleDumps.Words(toMain, ThreadStack, 0, 0));
 
         // PS, the PC, a0, a spare word, a2 and a3, and then the registers of the caller.
-        memory.Add(ThreadStack - 40, SampleDumps.Words(0x60020, interruptedPc, toMain, 0, 2, 3, 0, ThreadStack + 64, 0, 0));
+        memory.Add(
+            ThreadStack - 40, SampleDumps.Words(0x60020, interruptedPc, toMain, 0, 2, 3, 0, ThreadStack + 64, 0, 0));
         var registers = new Registers
         {
             Pc = Interrupted.AddressOf(4) + TinyProgram.Body,
@@ -92,7 +96,8 @@ public sealed class ZephyrBacktraceTests
         CrashReport crash = WindowedCore.Explain(
             new Crash { Kind = CrashKind.Exception, ExcCause = 28, FromZephyr = true, Context = context }, Interrupted);
         Assert.AreEqual("on_timer _xstack_call0_1 mix main", Frames(crash));
-        Assert.AreEqual((interruptedPc, "mixer"), (crash.Backtrace.Frames[2].Pc, crash.Backtrace.Frames[2].Interrupted));
+        Assert.AreEqual(
+            (interruptedPc, "mixer"), (crash.Backtrace.Frames[2].Pc, crash.Backtrace.Frames[2].Interrupted));
     }
 
     [TestMethod]

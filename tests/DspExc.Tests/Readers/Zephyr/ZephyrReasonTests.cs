@@ -28,7 +28,8 @@ public sealed class ZephyrReasonTests
     public void An_assertions_message_is_found_with_or_without_its_tab(string next, string? message)
     {
         CrashReport crash = OnlyCrash(Assertion + next + SampleLogs.Prefix(Panic, _ => "E: "));
-        Assert.AreEqual("assertion failed at app/ring.c:88: 0" + (message is null ? "" : $"; {message}"), crash.Summary);
+        Assert.AreEqual(
+            "assertion failed at app/ring.c:88: 0" + (message is null ? "" : $"; {message}"), crash.Summary);
     }
 
     [TestMethod]
@@ -71,7 +72,8 @@ public sealed class ZephyrReasonTests
         string oops = Rows(0x80102224, 0x140100, a2: 3)
             + Backtrace("", (0x2003, 0x140100), (0x102224, 0x140110), (0x103330, 0x140130)) + Ending(3, "Kernel oops");
         Report report = Explain(oops);
-        Assert.AreEqual(("core 0 crashed: kernel oops raised from 0x00102224", true), (report.Headline, report.Complete));
+        Assert.AreEqual(
+            ("core 0 crashed: kernel oops raised from 0x00102224", true), (report.Headline, report.Complete));
         Assert.IsFalse(Explain(oops.Replace(" ** SAR 0x2\n", "", StringComparison.Ordinal)).Complete);
     }
 
@@ -117,7 +119,8 @@ public sealed class ZephyrReasonTests
 
     [TestMethod]
     public void A_bare_Exception_Caught_is_an_exception_of_unknown_cause() => Assert.AreEqual(
-        "exception of unknown cause", OnlyCrash(SampleLogs.Dmesg("ipc rx      : 0x1b0a0000|0x0\nDSP panic!\n")).Summary);
+        "exception of unknown cause",
+        OnlyCrash(SampleLogs.Dmesg("ipc rx      : 0x1b0a0000|0x0\nDSP panic!\n")).Summary);
 
     [TestMethod]
     public void A_failed_test_is_a_log_with_no_crash() => Assert.IsEmpty(
