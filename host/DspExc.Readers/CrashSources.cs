@@ -2,6 +2,8 @@ using DspExc.Readers.Cavs;
 using DspExc.Readers.ElfCore;
 using DspExc.Readers.EspIdf;
 using DspExc.Readers.Linux;
+using DspExc.Readers.NuttX;
+using DspExc.Readers.OtherChips;
 using DspExc.Readers.Qemu;
 using DspExc.Readers.Recognition;
 using DspExc.Readers.Recorder;
@@ -16,12 +18,14 @@ internal static class CrashSources
     public static CrashSource[] All { get; } =
     [
         RecorderSource.Create(),
+        EspIdfSource.Create(),
+        NuttXSource.Create(),
         QemuSource.Create(),
         LinuxSource.Create(),
         SofSource.Create(),
         ZephyrSource.Create(),
         CavsSource.Create(),
-        EspIdfSource.Create(),
         ElfCoreSource.Create(),
+        OtherChipsSource.Create(),
     ];
 }

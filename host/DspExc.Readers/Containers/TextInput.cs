@@ -28,16 +28,31 @@ internal static partial class TextInput
     {
         using StreamReader reader = Open(head);
         string text = reader.ReadToEnd();
+        if (text.Count(c => c is '\ufffd' or (> '\0' and < '\a')) > text.Length / 20)
+        {
+            return false;
+        }
 
-        // ESP-IDF's panic print is not read, and "no crash in this log" would be untrue.
-        return !text.Contains("Guru Meditation", StringComparison.Ordinal)
-            && text.Count(c => c is '\ufffd' or (> '\0' and < '\a')) <= text.Length / 20 && LogLine().IsMatch(text);
+        // Without time stamps, a log shows in many lines that start with who printed them.
+        return LogLine().IsMatch(text) || TaggedLine().Count(text) >= Math.Max(2, text.Count('\n') / 3);
     }
 
     /// <summary>A time stamp near the start of a line, a level, or the name of a driver or system.</summary>
     [GeneratedRegex("""
-        ^ .{0,40}? (?: \[ \ * [0-9]+ [0-9.:,]{4,} \] | [0-9]{2} : [0-9]{2} : [0-9]{2} )
-        | <(?: err | wrn | inf | dbg )> | kernel: | sof-audio | snd_so[cf] | ASoC: | Booting\ Zephyr
+        ^ .{0,40}? (?: \[ \ * [0-9]+ [0-9.:,]{4,} \] | [0-9]{2} : [0-9]{2} : [0-9]{2} | [EWIDV] \ \( [0-9]+ \) \ \S+ : )
+        | <(?: err | wrn | inf | dbg )> | kernel: | sof-audio | snd_so[cf] | ASoC: | Booting\ (?: Zephyr | NuttX )
+        | ^ [EWID] : \  | rst:0x | ESP-ROM: | NuttShell | uart:~\$ | Running\ TESTSUITE | Linux\ version\ [0-9]
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.Multiline)]
     private static partial Regex LogLine();
+
+    /// <summary>
+    /// <c>[tag] text</c>, a level, or <c>driver device: some text</c>. A setting's value is mostly one word, and the
+    /// label in a listing of bytes is a number.
+    /// </summary>
+    [GeneratedRegex("""
+        ^ (?: \[ [\w\ .:/-]{1,32} \] [\ :\[]+ \w
+            | (?: ERROR | WARN | WARNING | INFO | DEBUG ) \b
+            | (?! [0-9a-fA-Fx]+ : ) [A-Za-z][\w.()\[\]-]{0,40} (?: \ [\w.:-]{1,40} )? : \ + \S+ \ + \S )
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.Multiline)]
+    private static partial Regex TaggedLine();
 }

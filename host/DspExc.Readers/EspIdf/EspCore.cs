@@ -1,18 +1,20 @@
-using System.Globalization;
 using System.Text;
-using System.Text.RegularExpressions;
 using DspExc.Formats.Generated;
 using DspExc.Readers.ElfCore;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
 using DspExc.Symbols.Elf;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Readers.EspIdf;
 
 /// <summary>What ESP-IDF adds to a core: the cause in notes of its own, and task names in FreeRTOS's memory.</summary>
-internal static partial class EspCore
+internal static class EspCore
 {
+    public const string Format = "esp-idf-core";
+
     private const uint FirstPseudoCause = 64;
+    private const int MaxMessageLength = 256;
     private const uint MaxStackSize = 1 << 20;
     private const int TaskSize = 52;
 
@@ -23,8 +25,17 @@ internal static partial class EspCore
     private const uint MadeUpPc = 0x20000000;
 
     /// <summary>Any ELF may be one: its notes tell.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> head) =>
-        head.StartsWith(ElfFile.Magic) || EspWrapping.Recognises(head[..Math.Min(head.Length, WrappingSize)]);
+    public static bool Recognises(ReadOnlySpan<byte> head)
+    {
+        ReadOnlySpan<byte> start = head[..Math.Min(head.Length, WrappingSize)];
+        return head.StartsWith(ElfFile.Magic) || (EspWrapping.Recognises(start) && head.IndexOf("Backtrace:"u8) < 0);
+    }
+
+    /// <summary>The dump's crash for a log of several, where it has to bring the other tasks along.</summary>
+    public static Crash AsOneOfMany(CrashData dump) => dump.Crashes[0] with
+    {
+        OtherCores = [.. dump.Threads.Where(task => !ReferenceEquals(task, dump.Crashes[0].Context))],
+    };
 
     /// <summary>Null for a core that another program wrote.</summary>
     public static CrashData? Read(ReadOnlyMemory<byte> file)
@@ -37,7 +48,7 @@ internal static partial class EspCore
             return null;
         }
 
-        var data = new CrashData { Format = "esp-idf-core" };
+        var data = new CrashData { Format = Format };
         damage.AddRange(core.Damage);
         damage.ForEach(data.MarkIncomplete);
         Fill(data, core.Statuses, core.Notes, core.Memory);
@@ -77,6 +88,7 @@ internal static partial class EspCore
         };
         string details = Encoding.UTF8.GetString(ElfFile.NameAt(Body(CoreNote.EspPanicDetails).Span, 0)).Trim();
         data.Crashes.Add(ReadCrash(task, registers, details));
+        data.Threads[crashed] = data.Crashes[0].Context;
     }
 
     private static Crash ReadCrash(ThreadContext task, List<CoreNotes.EspRegister> registers, string details)
@@ -84,40 +96,21 @@ internal static partial class EspCore
         // The firmware gives special register numbers, and its converter 0 and 1. Unused pairs at the end are 0.
         uint? cause = registers.Find(register => register.Number is 232 or 0)?.Value;
         uint? address = registers.Find(register => register.Number is 238 or 1)?.Value;
+        bool mayBeDeliberate = (cause, address) is (ExceptionCause.StoreProhibited, 0) or (ExceptionCause.IllegalInstruction, _);
+        EspStop? stop = details.Length > 0 ? EspStop.OfMessage(details) ?? EspStop.Saying(details)
+            : mayBeDeliberate ? FindAbortMessage(task)
+            : EspStop.OfOwnCause(cause - FirstPseudoCause);
         var crash = new Crash { Kind = CrashKind.Exception, Context = task };
-        Crash Raised(CrashKind kind, string message, int? core = null) =>
-            crash with { Kind = kind, Core = core, Panic = new PanicInfo { Message = message } };
+        return stop?.ApplyTo(crash)
+            ?? (cause < FirstPseudoCause ? crash with { ExcCause = cause, ExcVaddr = address } : crash);
+    }
 
-        // abort() ends in a deliberate fault, whose cause would mislead.
-        if (Assertion().Match(details) is { Success: true } assertion)
-        {
-            var site = new PanicInfo
-            {
-                File = assertion.Groups["file"].Value,
-                Line = int.Parse(assertion.Groups["line"].ValueSpan, CultureInfo.InvariantCulture),
-                Condition = assertion.Groups["condition"].Value,
-            };
-            return crash with { Kind = CrashKind.Assert, Panic = site };
-        }
-
-        if (details.Length > 0)
-        {
-            bool namesCore = details[..^1].EndsWith(" on core ", StringComparison.Ordinal) && details[^1] is '0' or '1';
-            return Raised(CrashKind.Panic, details, namesCore ? details[^1] - '0' : null);
-        }
-
-        return (cause - FirstPseudoCause) switch
-        {
-            _ when cause < FirstPseudoCause => crash with { ExcCause = cause, ExcVaddr = address },
-            1 => Raised(CrashKind.Panic, "unhandled debug exception"),
-            2 => crash with { Kind = CrashKind.DoubleException },
-            3 => Raised(CrashKind.Panic, "unhandled kernel exception"),
-            4 => Raised(CrashKind.Panic, "coprocessor exception"),
-            5 => Raised(CrashKind.Hang, "the interrupt watchdog expired", core: 0),
-            6 => Raised(CrashKind.Hang, "the interrupt watchdog expired", core: 1),
-            7 => Raised(CrashKind.Panic, "cached memory was accessed while the cache was off"),
-            _ => crash,
-        };
+    /// <summary>Before there was a note for it, the message is only where <c>panic_abort</c>'s argument points.</summary>
+    private static EspStop? FindAbortMessage(ThreadContext task)
+    {
+        byte[] text = new byte[MaxMessageLength];
+        int length = task.Registers?.A(2) is uint address ? task.Memory.Read(address, text) : 0;
+        return EspStop.OfMessage(Encoding.UTF8.GetString(ElfFile.NameAt(text.AsSpan(0, length), 0)).Trim());
     }
 
     private static IEnumerable<KeyValuePair<string, uint>> NameLevels(List<CoreNotes.EspRegister> all) => all
@@ -167,7 +160,4 @@ internal static partial class EspCore
             ? new StackBounds((uint)end, (uint)(end - limit))
             : null;
     }
-
-    [GeneratedRegex(@"^assert failed: .* (?<file>\S+):(?<line>[0-9]{1,9}) \((?<condition>.*)\)$")]
-    private static partial Regex Assertion();
 }

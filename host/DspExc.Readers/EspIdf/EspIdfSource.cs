@@ -2,12 +2,12 @@ using DspExc.Readers.Recognition;
 
 namespace DspExc.Readers.EspIdf;
 
-/// <summary>ESP-IDF's core dumps.</summary>
+/// <summary>ESP-IDF's panic prints and core dumps.</summary>
 internal static class EspIdfSource
 {
-    public static CrashSource Create() => new("an ESP-IDF core dump")
+    public static CrashSource Create() => new("an ESP-IDF log or core dump")
     {
         Binaries = [new(EspCore.Recognises, EspCore.Read)],
-        Logs = [new([EspCoreParser.Marker], findings => new EspCoreParser(findings))],
+        Logs = [new(EspConsoleParser.Markers, findings => new EspConsoleParser(findings))],
     };
 }

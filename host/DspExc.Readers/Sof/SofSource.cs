@@ -2,7 +2,7 @@ using DspExc.Readers.Recognition;
 
 namespace DspExc.Readers.Sof;
 
-/// <summary>What SOF leaves in its memory windows.</summary>
+/// <summary>What SOF leaves in its memory windows, and what its script prints of that.</summary>
 internal static class SofSource
 {
     public static CrashSource Create() => new("a SOF exception file, telemetry slot, debug window or mtrace")
@@ -16,5 +16,6 @@ internal static class SofSource
             new(DebugWindowReader.RecognisesWindow, DebugWindowReader.ReadWindow) { IsGuess = true },
             new(Ipc3OopsReader.RecognisesWindow, Ipc3OopsReader.ReadWindow) { IsGuess = true },
         ],
+        Logs = [new(CoredumpReaderParser.Markers, findings => new CoredumpReaderParser(findings))],
     };
 }

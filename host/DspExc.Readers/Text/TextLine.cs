@@ -55,7 +55,7 @@ internal sealed partial record TextLine(string Text, bool Ended, long Number, lo
         | [\ufffd\u2190]? \[ [0-9]{1,2} (?: ;[0-9]{1,3} )* m (?! [a-z]* \] )
         | \x1b (?: \( B | \] [^\x07\x1b]* (?: \x07 | \x1b\\ ) )
         | {{SlotMarkPattern}}
-        | [\x00\x0f\u00ad\u200b-\u200f\u2060\ufeff]
+        | [\x00\x0f\u00ad\u200b-\u200f\u2060\u240a\u240d\ufeff]
         | (?: \^M | \#015 | =20 | =0D )+ $
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Noise();

@@ -17,6 +17,8 @@ internal sealed class ForeignInputTarget(byte[][] texts)
         List<string> texts =
         [
             .. SampleLogs.All.Values,
+            .. OtherFirmwareLogs.All.Values,
+            OtherFirmwareLogs.Guru + OtherFirmwareLogs.OnConsole(EspCoreBuilder.Core()),
             SampleLogs.Dmesg("ipc timed out for 0x30100000 size: 12\nFirmware boot failure\ncommunication severed\n"),
             string.Join('\n', [
                 "I (31) boot: ok", "================= CORE DUMP START =================",

@@ -11,20 +11,21 @@ internal static class EspCoreBuilder
     public const uint Main = 0x3FFB_0000;
     public const uint StackSize = 0x800;
 
-    public static byte[] Core(uint cause = 28, string? details = null, bool espNotes = true)
+    public static byte[] Core(uint cause = 28, string? details = null, bool espNotes = true, string? inA2 = null)
     {
+        uint fault = inA2 is null ? 0x18u : 0;
         byte[] statuses = [.. Note("CORE", 1, Status(Idle)), .. Note("CORE", 1, Status(Main))];
         byte[] extras = !espNotes ? [] :
         [
             .. Note("ESP_CORE_DUMP_INFO", 8266, [.. Words(0x102), .. Padded("1b43c5e74", 68)]),
-            .. Note("ESP_EXTRA_INFO", 677, Words(Main, 232, cause, 238, 0x18, 194, 0x20, 177, 0x4008_4013, 0, 0)),
+            .. Note("ESP_EXTRA_INFO", 677, Words(Main, 232, cause, 238, fault, 194, 0x20, 177, 0x4008_4013, 0, 0)),
             .. details is null ? [] : Note("ESP_PANIC_DETAILS", 679, Encoding.ASCII.GetBytes(details)),
         ];
         (uint Type, uint Address, byte[] Bytes)[] segments =
         [
             (4, 0, statuses),
             (1, Idle, ControlBlock(Idle, "IDLE0")), (1, Idle + 0x1700, new byte[0x100]),
-            (1, Main, ControlBlock(Main, "main")), (1, Main + 0x1700, new byte[0x100]),
+            (1, Main, ControlBlock(Main, "main")), (1, Main + 0x1700, Padded(inA2 ?? "", 0x100)),
             (4, 0, extras),
         ];
 
@@ -59,7 +60,7 @@ internal static class EspCoreBuilder
     {
         uint[] words = new uint[147];
         (words[6], words[18], words[19]) = (task, 0x400D_0000, 0x60020);
-        (words[82], words[83]) = (0x800D_0100, task + 0x17C0);
+        (words[82], words[83], words[84]) = (0x800D_0100, task + 0x17C0, task + 0x1700);
         return Words(words);
     }
 

@@ -58,6 +58,20 @@ public sealed class EspCoreTests
     }
 
     [TestMethod]
+    [DataRow(29u)]
+    [DataRow(0u)]
+    public void Abort_without_a_note_is_found_by_its_message_on_the_stack(uint cause)
+    {
+        Crash abort = Read(Core(cause, inA2: "abort() was called at PC 0x400d66b9 on core 1")).Crashes[0];
+        Crash overflow = Read(Core(cause, inA2: "***ERROR*** A stack overflow in task main has been detected.")).Crashes[0];
+        Crash fault = Read(Core(cause, inA2: "any other text")).Crashes[0];
+
+        Assert.AreEqual((CrashKind.Panic, 1, null), (abort.Kind, abort.Core!.Value, abort.ExcCause));
+        Assert.AreEqual(RtosReason.StackCheck, overflow.Reason);
+        Assert.AreEqual((CrashKind.Exception, cause), (fault.Kind, fault.ExcCause));
+    }
+
+    [TestMethod]
     public void Deliberate_stop_is_not_shown_as_the_fault_that_ends_it()
     {
         Crash abort = Read(Core(29, "abort() was called at PC 0x400d66b9 on core 1")).Crashes[0];

@@ -209,10 +209,6 @@ public sealed class LogContentTests
     }
 
     [TestMethod]
-    public void A_log_with_a_panic_print_that_is_not_read_is_not_called_free_of_crashes() =>
-        Assert.ThrowsExactly<DspExcException>(() => Facts.Read("10:11:12.131 -> Guru Meditation Error: Core  1\n"));
-
-    [TestMethod]
     public void A_backtrace_printed_before_its_exception_joins_it()
     {
         string[] lines = SampleLogs.Zephyr.Split('\n');

@@ -1,0 +1,228 @@
+using System.Globalization;
+using DspExc.Readers.Model;
+using DspExc.Readers.Text;
+
+namespace DspExc.Readers.NuttX;
+
+/// <summary>Reads what NuttX prints after an exception or an assertion on Xtensa.</summary>
+internal sealed class NuttXParser(LogFindings findings) : ILogParser
+{
+    private const int MaxTextLength = 1024;
+
+    private NuttXPrint? _print;
+    private long _lastOffset;
+
+    public bool TryRead(ref Cursor cursor)
+    {
+        if (_print is not null && cursor.Offset - _lastOffset > LogFindings.MaxDistance)
+        {
+            Close();
+        }
+
+        Cursor at = cursor;
+        bool read = cursor.Current switch
+        {
+            'U' when at.Take("User Exception: EXCCAUSE=") => ReadException(ref at, cursor),
+            'x' when at.Take("xtensa_panic: Unhandled Exception") => ReadUnhandled(ref at, cursor),
+            'C' when at.Take("Current Version: NuttX") => ReadVersion(ref at, cursor),
+            'A' when at.Take("Assertion failed") => ReadAssertion(ref at, cursor),
+            'P' or 'A' or 'S' or 'C' or 'V' or 'L' when _print is not null || cursor.Current == 'P' =>
+                ReadRegister(ref at, cursor) || ReadStackTitle(ref at, cursor),
+            'b' or 's' or 'x' or 'u' when _print is not null => ReadStack(ref at, _print),
+            _ => false,
+        };
+        if (read)
+        {
+            cursor = at;
+            _lastOffset = at.Offset;
+        }
+
+        return read;
+    }
+
+    public void Close()
+    {
+        _print?.AddTo(findings);
+        _print = null;
+    }
+
+    private NuttXPrint Begin(in Cursor start)
+    {
+        Close();
+        int tag = start.Before.LastIndexOf("[CPU");
+        return _print = new NuttXPrint(start.Line.Number)
+        {
+            Core = tag >= 0 && start.Before[(tag + 4)..] is [>= '0' and <= '9' and var digit, ']', ..] ? digit - '0' : null,
+        };
+    }
+
+    private NuttXPrint ContinueOrBegin(in Cursor start) => _print is { AwaitsAssertion: true } ? _print : Begin(start);
+
+    private bool ReadException(ref Cursor at, in Cursor start)
+    {
+        NuttXPrint print = Begin(start);
+        (print.IsXtensa, print.Kind) = (true, CrashKind.Exception);
+        if (at.Rest.Length >= 4
+            && uint.TryParse(at.Rest[..4], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint cause))
+        {
+            print.Cause = cause;
+            at.Advance(4);
+            ReadTask(ref at, print);
+        }
+
+        return true;
+    }
+
+    private bool ReadUnhandled(ref Cursor at, in Cursor start)
+    {
+        const uint DoubleException = 2;
+        NuttXPrint print = Begin(start);
+        uint? code = at.TakeDecimal(mayEndRow: true, "task");
+        (print.IsXtensa, print.Kind) = (true, code == DoubleException ? CrashKind.DoubleException : CrashKind.Panic);
+        print.Panic = code == DoubleException ? null : new PanicInfo
+        {
+            Message = code switch
+            {
+                0 => "unhandled non-maskable interrupt",
+                1 => "unhandled debug exception",
+                3 => "unhandled kernel exception",
+                4 => "coprocessor exception",
+                >= 5 and <= 9 => $"unhandled interrupt of level {code - 3}",
+                _ => "unhandled exception",
+            },
+        };
+        ReadTask(ref at, print);
+        return true;
+    }
+
+    private bool ReadVersion(ref Cursor at, in Cursor start)
+    {
+        NuttXPrint print = ContinueOrBegin(start);
+        string processor = at.Rest[(at.Rest.LastIndexOf(' ') + 1)..].ToString();
+        print.IsXtensa |= processor == "xtensa";
+        print.OtherProcessor = processor is "arm" or "arm64" or "risc-v" or "sim" or "x86_64" ? processor : null;
+        return true;
+    }
+
+    /// <summary>From NuttX 12 on it is <c>CONDITION: at file: FILE:LINE</c>, and before <c>at file:FILE line: LINE</c>.</summary>
+    private bool ReadAssertion(ref Cursor at, in Cursor start)
+    {
+        bool isOwn = _print is not null || start.Before.Contains("assert", StringComparison.Ordinal);
+        if (!isOwn || at.TakeBefore(MaxTextLength, "at file:") is not string condition || !at.Take("at file:"))
+        {
+            return false;
+        }
+
+        NuttXPrint print = ContinueOrBegin(start);
+        print.HasAssertion = true;
+        string? file = at.TakeBefore(MaxTextLength, "line:", ":");
+        int? line = at.TakeAny("line:", ":") >= 0 ? (int?)at.TakeDecimal(mayEndRow: true, "task") : null;
+
+        // After an exception the assertion is the handler's own, and says nothing of the fault.
+        if (print.Kind is null && condition is not ("user panic:" or "panic:"))
+        {
+            print.Kind = CrashKind.Assert;
+            print.Panic = new PanicInfo
+            {
+                Condition = condition is [_, .., ':'] && !condition.Contains('\n') ? condition[..^1] : null,
+            };
+        }
+
+        if (print.Kind == CrashKind.Assert || (print.Kind is null && condition == "panic:"))
+        {
+            bool isHandler = file?.EndsWith("xtensa_assert.c", StringComparison.Ordinal) == true;
+            bool isPlaced = file is [_, ..] && !isHandler;
+            print.Kind = isHandler ? null : print.Kind ?? CrashKind.Panic;
+            print.Panic = isPlaced ? (print.Panic ?? new()) with { File = file!.Unwrapped(), Line = line } : print.Panic;
+        }
+
+        ReadTask(ref at, print);
+        return true;
+    }
+
+    private static void ReadTask(ref Cursor at, NuttXPrint print)
+    {
+        if (!at.Take("task"))
+        {
+            return;
+        }
+
+        print.Core = (at.Take("(CPU") ? (int?)at.TakeDecimal(mayEndRow: false, ")") : null) ?? print.Core;
+        if (at.TakeAny("):", ":") >= 0 && at.Line.Ended)
+        {
+            ReadOnlySpan<char> rest = at.Rest;
+            int end = rest.IndexOf(" process:") is int process and >= 0 ? process : rest.IndexOf(" 0x");
+            print.Task ??= (end < 0 ? rest : rest[..end]).Trim(' ') is [_, ..] name ? name.ToString() : null;
+        }
+    }
+
+    private bool ReadRegister(ref Cursor cursor, in Cursor start)
+    {
+        string[] names = NuttXPrint.RegisterNames;
+        for (int index = 0; index < names.Length && start.AtWordStart && (index == 0 || _print is not null); index++)
+        {
+            Cursor at = start;
+            string[] next = index + 1 < names.Length ? [names[index + 1] + ":"] : [];
+            if (!at.Take(names[index]) || !at.Take(":") || at.TakeBareWord(next) is not uint value)
+            {
+                continue;
+            }
+
+            // Linux on Xtensa and other programs print a PC too.
+            bool isTagged = start.Before.Contains("up_dump_register", StringComparison.Ordinal)
+                || start.Before.Contains("xtensa_registerdump", StringComparison.Ordinal);
+            if (_print is null && !(isTagged && at.Precedes(next)))
+            {
+                return false;
+            }
+
+            (_print ?? Begin(start)).Set(names[index], value);
+            cursor = at;
+            return true;
+        }
+
+        return false;
+    }
+
+    private bool ReadStackTitle(ref Cursor at, in Cursor start)
+    {
+        if (_print is null || !at.Take("Stack:"))
+        {
+            return false;
+        }
+
+        _print.StartStack(isTask: start.Before.EndsWith("User "));
+        return true;
+    }
+
+    private static bool ReadStack(ref Cursor at, NuttXPrint print)
+    {
+        if (at.Take("base:"))
+        {
+            // Older versions print it without 0x, and differ in which end they mean.
+            print.StackLimit = at.TakeWord();
+            return print.StackLimit is not null;
+        }
+
+        if (print.StackLimit is not null && at.Take("size:") && at.TakeDecimal(mayEndRow: true) is uint size)
+        {
+            print.SetStackSize(size);
+            return true;
+        }
+
+        if (at.TakeAny("stack_dump:", "xtensa_stackdump:", "up_stackdump:") < 0)
+        {
+            return false;
+        }
+
+        _ = at.Take("0x");
+        if (at.TakeDigits(out _) is not uint address || !at.Take(":"))
+        {
+            return false;
+        }
+
+        List<uint> words = at.TakeRow();
+        print.AddStackRow(address, words.Count == 4 ? [.. words, .. at.TakeRow()] : words);
+        return true;
+    }
+}

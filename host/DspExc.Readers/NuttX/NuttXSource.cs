@@ -1,0 +1,17 @@
+using DspExc.Readers.Recognition;
+
+namespace DspExc.Readers.NuttX;
+
+/// <summary>NuttX's exceptions and assertions.</summary>
+internal static class NuttXSource
+{
+    public static CrashSource Create() => new("a NuttX log")
+    {
+        Logs =
+        [
+            new(
+                ["EXCCAUSE", "VADDR", "xtensa_panic", ": NuttX ", "up_assert", ": at file:"],
+                findings => new NuttXParser(findings)),
+        ],
+    };
+}
