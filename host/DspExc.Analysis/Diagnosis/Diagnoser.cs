@@ -71,6 +71,12 @@ internal static class Diagnoser
             return new("hang", $"waiting for lock {awaited}{holder}");
         }
 
+        // A watchdog that prints no registers is on top of its own backtrace, which is thus not where anything stuck.
+        if (context.Registers is null && evidence.Crash.Panic?.Message is string message)
+        {
+            return new("hang", message, Redacted: "a watchdog expired") { NamesPlace = true };
+        }
+
         int level = new ProcessorState(context.Registers?.Ps ?? 0).IntLevel;
         string where = evidence.Backtrace.Frames is [{ Function: string function }, ..] ? $" in {function}"
             : evidence.Pc is uint pc ? $" at 0x{pc:x8}"

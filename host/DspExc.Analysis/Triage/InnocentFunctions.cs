@@ -15,6 +15,7 @@ internal static partial class InnocentFunctions
            | (?:z_)?xtensa_arch_kernel_oops.*
            | k_sys_fatal_error_handler | k_(?:panic|oops) | sys_trace_.*_fail | assert_(?:print|post_action)
            | esp_system_abort | _esp_error_check_failed | __stack_chk_fail | __cxa_(?:throw|pure_virtual)
+           | invoke_abort | task_wdt_isr | task_wdt_timeout_handling | esp_crosscore_isr | _xt_lowint1
            | std::terminate | __cxxabiv1::__terminate
            | _Window(?:Over|Under)flow[0-9]+ | window_(?:over|under)flow[0-9]+
            | _*(?:mem(?:cpy|move|set|cmp)|str(?:n?len|n?cpy|n?cmp)|bzero)(?:_s|_chk)?

@@ -110,6 +110,9 @@ internal sealed partial class SignatureBuilder
         {
             "stack-overflow" when Recursing(frame => $"0x{frame.Pc:x8}") is string cycle => cycle,
             "bad-return" when _symbols is not null => null,
+
+            // The frames of a watchdog's own report start in its handler, so only its words tell two hangs apart.
+            "hang" when _crash.Crash.Context.Registers is null && MessageTag() is [_, ..] words => words.TrimStart(),
             "hang" when _frames is [_, var caller, ..] => $"callee of 0x{caller.Pc:x8}",
 
             // Foreign panics all trap in one routine, so only their callers tell them apart.

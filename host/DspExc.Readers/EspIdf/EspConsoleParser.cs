@@ -9,7 +9,7 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
     public static readonly string[] Markers =
     [
         "Guru Med", "() was called", "rt failed", "k overflow in task", "k watchdog got", "k smashing", "_CHECK failed",
-        "ktrace: 0x", "ktrace:0x", "EXCCAUSE", "MEPC", EspCoreParser.Marker,
+        "ktrace: 0x", "ktrace:0x", "EXCCAUSE", "MEPC", "ESP-ROM:", EspCoreParser.Marker,
     ];
 
     /// <summary>How many characters may lie between a message and the <c>abort()</c> that it leads to.</summary>
@@ -22,6 +22,8 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
     private EspPrint? _print;
     private (string Text, long Offset)? _heapDamage;
     private long _lastOffset;
+    private long? _zephyrOffset;
+    private bool _bootedAsRiscV;
 
     public bool TryRead(ref Cursor cursor)
     {
@@ -35,8 +37,8 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
         {
             'a' or 'A' or 'T' when IsQuotedByDebugger(cursor.Before) => false,
             'a' => ReadAbortOrAssertion(ref at, cursor),
-            'r' or 'R' or 'F' when _print is not null => ReadAfterMessage(ref at, cursor),
-            'A' or 'B' or 'C' or 'D' or 'E' or 'G' or 'L' or 'M' or 'P' or 'S' or 'T' =>
+            'e' or 'r' or 'E' or 'F' or 'R' when NoticeBoundary(cursor) => false,
+            'A' or 'B' or 'C' or 'D' or 'E' or 'G' or 'I' or 'L' or 'M' or 'P' or 'R' or 'S' or 'T' or 'W' =>
                 ReadStart(ref at, cursor) || ReadPart(ref at, cursor) || ReadRegister(ref at, cursor),
             _ => false,
         };
@@ -55,15 +57,20 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
         _dumps.Close();
     }
 
-    /// <summary>A decoded backtrace shows the message again, as an argument of the functions that passed it on.</summary>
+    /// <summary>A decoded backtrace shows the message again, as an argument of those who passed it on.</summary>
     private static bool IsQuotedByDebugger(ReadOnlySpan<char> before) => before.EndsWith("Panic reason: ")
         || (before.TrimEnd("*ERO ").EndsWith('"') && before.Contains("=0x", StringComparison.Ordinal));
 
     private void EndPrint()
     {
-        _dumps.LogHoldsPrints |= _print is { IsCertain: true };
-        _print?.AddTo(findings);
-        _print = null;
+        if (_print is not null)
+        {
+            // Messages read the same on every chip, so without registers only the boot tells which it is.
+            _print.IsRiscV |= _bootedAsRiscV && _print is { IsCertain: true, HasXtensaRegisters: false };
+            _dumps.LogHoldsPrints |= _print.IsCertain;
+            _print.AddTo(findings);
+            _print = null;
+        }
     }
 
     private EspPrint Begin(in Cursor start, EspStop? stop = null)
@@ -165,11 +172,12 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
         // A handler that crashes before it prints the registers repeats its heading without end.
         if (_print is not { HasHeading: true, IsOnlyMessage: true } || _print.Stop != stop)
         {
+            // With the cache off, the handler's own code may be out of reach.
+            bool isInHandler = _print is { HasHeading: true, IsOnlyMessage: true } earlier
+                && (earlier.IsInHandler || earlier.Stop?.Panic?.Message == EspStop.CacheOff);
             EspPrint print = Begin(start, stop);
-            print.HasHeading = true;
-            print.IsRiscV = reason is "Illegal instruction" or "Breakpoint" or "Stack protection fault"
-                || reason?.EndsWith("access fault", StringComparison.Ordinal) == true
-                || reason?.EndsWith("address misaligned", StringComparison.Ordinal) == true;
+            (print.HasHeading, print.IsInHandler) = (true, isInHandler);
+            print.IsRiscV = reason is not null && EspMessages.IsRiscVReason(reason);
         }
     }
 
@@ -186,9 +194,19 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
             return true;
         }
 
-        if (at.TakeAny("MEPC : 0x", "MSTATUS : 0x") >= 0)
+        Cursor row = at;
+        if (row.TakeAny("MEPC :", "MSTATUS :") >= 0 && row.TakeWord() is not null
+            && (_print is not null || row.Precedes("RA :", "MTVEC :")))
         {
-            return _print is not null && (_print.IsRiscV = true);
+            at = row;
+            (_print ?? Begin(start)).IsRiscV = true;
+            return true;
+        }
+
+        if (_print is not null && at.Take("Register dump:"))
+        {
+            StartCpu(null, start);
+            return true;
         }
 
         Cursor title = at;
@@ -245,34 +263,46 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
             return true;
         }
 
-        if (print is not { HasHeading: true, Stop.Panic.Message: string message } || !at.Take("Debug exception reason:"))
+        if (at.Take("Re-entered core dump"))
+        {
+            print.IsInHandler = true;
+            return true;
+        }
+
+        if (print is not { HasHeading: true, IsOnlyMessage: true, Stop.Panic.Message: string message }
+            || EspMessages.ReadCloserReason(ref at, message) is not EspStop closer)
         {
             return false;
         }
 
-        if (!at.AtLineEnd && !at.Precedes("Stack canary") && at.Rest.Length < EspMessages.MaxNameLength)
-        {
-            print.Stop = EspStop.Saying($"{message}: {at.TakeRestOfLine()}") with { Core = print.Stop.Core };
-        }
-
+        print.Stop = closer with { Core = print.Stop.Core };
         return true;
     }
 
-    private bool ReadAfterMessage(ref Cursor at, in Cursor start)
+    /// <summary>Ends the print when the chip has restarted, or Zephyr has begun a print of its own.</summary>
+    private bool NoticeBoundary(Cursor at)
     {
-        if (at.Take("Register dump:"))
+        if (at.Take("ESP-ROM:esp32"))
         {
-            StartCpu(null, start);
-            return true;
+            // The C, H and P series are RISC-V.
+            _bootedAsRiscV = at.Current is 'c' or 'h' or 'p';
+        }
+        else if (at.TakeAny("ets Jun", "ets Jul") >= 0)
+        {
+            // The first ESP32's ROM gives only its date.
+            _bootedAsRiscV = false;
+        }
+        else if (at.Take("FATAL EXCEPTION"))
+        {
+            _zephyrOffset = at.Offset;
+        }
+        else if (at.TakeAny("Rebooting...", "rst:0x") < 0)
+        {
+            return false;
         }
 
-        // The chip has restarted, or Zephyr has begun a print of its own.
-        if (at.TakeAny("Rebooting...", "rst:0x", "FATAL EXCEPTION") >= 0)
-        {
-            EndPrint();
-        }
-
-        return false;
+        EndPrint();
+        return true;
     }
 
     private bool ReadRegister(ref Cursor at, in Cursor start)
@@ -284,8 +314,9 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        if (_print is not { IsRiscV: true }
-            && (_print is not { AwaitsBacktrace: true } || (!_print.IsOnlyMessage && _print.Cpu.Find(name) is not null)))
+        bool continuesPrint = _print is { IsRiscV: true } or { IsOnlyMessage: true }
+            || (_print is { AwaitsBacktrace: true } && _print.Cpu.Find(name) is null);
+        if (!continuesPrint)
         {
             // Any message may mention a PC, so only a row starts a crash.
             if (!inRow)
@@ -311,9 +342,10 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
         if (_print is not { AwaitsBacktrace: true })
         {
             // Zephyr prints the same line without the space, and so does ESP-IDF 4.4.
-            bool isOwn = (hasSpace && backtrace.Frames[0].Sp >> 24 == 0x3F)
-                || at.IsSoonFollowedBy(DecodedLines, "ELF file SHA256");
-            if (!isOwn)
+            bool looksOwn = hasSpace && backtrace.Frames[0].Sp >> 24 == 0x3F
+                && (backtrace.Frames.Count > 1 || backtrace.End is not null);
+            if (start.Offset - _zephyrOffset < LogFindings.MaxDistance
+                || !(looksOwn || at.IsSoonFollowedBy(DecodedLines, "ELF file SHA256", EspCoreParser.Marker)))
             {
                 return false;
             }

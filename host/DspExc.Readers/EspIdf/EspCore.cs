@@ -96,7 +96,8 @@ internal static class EspCore
         // The firmware gives special register numbers, and its converter 0 and 1. Unused pairs at the end are 0.
         uint? cause = registers.Find(register => register.Number is 232 or 0)?.Value;
         uint? address = registers.Find(register => register.Number is 238 or 1)?.Value;
-        bool mayBeDeliberate = (cause, address) is (ExceptionCause.StoreProhibited, 0) or (ExceptionCause.IllegalInstruction, _);
+        bool mayBeDeliberate =
+            (cause, address) is (ExceptionCause.StoreProhibited, 0) or (ExceptionCause.IllegalInstruction, _);
         EspStop? stop = details.Length > 0 ? EspStop.OfMessage(details) ?? EspStop.Saying(details)
             : mayBeDeliberate ? FindAbortMessage(task)
             : EspStop.OfOwnCause(cause - FirstPseudoCause);
@@ -105,7 +106,7 @@ internal static class EspCore
             ?? (cause < FirstPseudoCause ? crash with { ExcCause = cause, ExcVaddr = address } : crash);
     }
 
-    /// <summary>Before there was a note for it, the message is only where <c>panic_abort</c>'s argument points.</summary>
+    /// <summary>Before it had a note, the message is only where <c>panic_abort</c>'s argument points.</summary>
     private static EspStop? FindAbortMessage(ThreadContext task)
     {
         byte[] text = new byte[MaxMessageLength];

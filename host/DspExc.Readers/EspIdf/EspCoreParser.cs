@@ -55,6 +55,7 @@ internal sealed class EspCoreParser(LogFindings findings)
         {
             CrashData dump = ReadFirst();
             findings.Add(EspCore.Format, EspCore.AsOneOfMany(dump) with { InputLine = line }, dump.Warnings);
+            findings.BuildIds.AddRange(dump.BuildId is string id ? [id] : []);
         }
         catch (DspExcException failure)
         {

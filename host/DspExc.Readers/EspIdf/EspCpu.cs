@@ -15,8 +15,8 @@ internal sealed class EspCpu(int? core)
     /// <summary>As printed, four to a row. The last row is there only after a crash in an interrupt handler.</summary>
     private static readonly string[] Names =
     [
-        "PC", "PS", "A0", "A1", "A2", "A3", "A4", "A5", "A6", "A7", "A8", "A9", "A10", "A11", "A12", "A13", "A14", "A15",
-        "SAR", "EXCCAUSE", "EXCVADDR", "LBEG", "LEND", "LCOUNT", "EPC1", "EPC2", "EPC3", "EPC4",
+        "PC", "PS", "A0", "A1", "A2", "A3", "A4", "A5", "A6", "A7", "A8", "A9", "A10", "A11", "A12", "A13", "A14",
+        "A15", "SAR", "EXCCAUSE", "EXCVADDR", "LBEG", "LEND", "LCOUNT", "EPC1", "EPC2", "EPC3", "EPC4",
     ];
 
     private readonly Dictionary<string, uint> _values = [];
@@ -62,14 +62,20 @@ internal sealed class EspCpu(int? core)
         List<(uint Pc, uint? Sp)> frames = [];
         for (Cursor at = cursor; frames.Count < MaxFrames; cursor = at)
         {
-            if (!at.Take("0x") || at.TakeDigits(out _) is not uint pc || !at.Take(":"))
+            if (!at.Take("0x") || (at.TakeDigits(out _) ?? TakeCapitals(ref at, ":")) is not uint pc || !at.Take(":"))
             {
                 break;
             }
 
             // The lines that monitors add begin with the first address again, and some with its SP too.
             bool isOnSameLine = at.Row == cursor.Row;
+            Cursor digits = at;
             uint? sp = at.TakeWord("0x", "|");
+            if (sp is null && digits.Take("0x") && TakeCapitals(ref digits, "0x", "|") is uint wrapped)
+            {
+                (sp, at) = (wrapped, digits);
+            }
+
             if (!isOnSameLine && (sp is null || (frames.Count > 0 && frames[0] == (pc, sp))))
             {
                 break;
@@ -125,6 +131,26 @@ internal sealed class EspCpu(int? core)
             frame.Sp,
             frame.Pc)),
     ];
+
+    /// <summary>The task watchdog prints in capitals, which after a wrap are otherwise taken for a name.</summary>
+    private static uint? TakeCapitals(ref Cursor cursor, params ReadOnlySpan<string> next)
+    {
+        Cursor at = cursor;
+        string digits = "";
+        for (; digits.Length < PrintedValues.WordDigits && at.SkipGap(); at.Advance())
+        {
+            digits += at.Current;
+        }
+
+        if (digits.Length < PrintedValues.WordDigits || !digits.All(char.IsAsciiHexDigitUpper)
+            || !(at.Precedes(next) || at.AtLineEndOrPadding))
+        {
+            return null;
+        }
+
+        cursor = at;
+        return Convert.ToUInt32(digits, 16);
+    }
 
     /// <param name="Frames">As printed; never empty.</param>
     /// <param name="End">What the firmware said of the last one.</param>

@@ -11,6 +11,14 @@ internal static partial class EspMessages
     public const int MaxNameLength = 64;
 
     private const int MaxTextLength = 1024;
+    private const int MaxDetailLength = 128;
+
+    /// <summary>How the lines start in which the ESP32-S2 and S3 explain a cache error or a protection fault.</summary>
+    private static readonly string[] MemoryErrors =
+    [
+        "MMU entry fault", "Icache ", "Dcache ", "Write back error", "Cache disabled but", "Read operation at",
+        "Write operation at", "Instruction fetch operation at",
+    ];
 
     public static int? TakeCore(this ref Cursor cursor)
     {
@@ -40,6 +48,32 @@ internal static partial class EspMessages
         // A cache error that no core owns prints "/" for the number, and editors replace the apostrophe.
         bool opens = at.TakeBefore(16, "ed (") is not null && at.Take("ed (");
         return (core, opens ? at.TakeBefore(MaxNameLength, ")") : null);
+    }
+
+    public static bool IsRiscVReason(string reason) =>
+        reason is "Illegal instruction" or "Breakpoint" or "Stack protection fault"
+        || reason.EndsWith("access fault", StringComparison.Ordinal)
+        || reason.EndsWith("address misaligned", StringComparison.Ordinal);
+
+    /// <summary>The line under a heading that tells more than its <paramref name="message"/>.</summary>
+    public static EspStop? ReadCloserReason(ref Cursor cursor, string message)
+    {
+        Cursor at = cursor;
+        bool isDebug = at.Take("Debug exception reason:");
+        Cursor words = at;
+        if (!(isDebug ? !at.AtLineEnd && !at.Precedes("Stack canary") : words.TakeAny(MemoryErrors) >= 0)
+            || at.Rest.TrimEnd(' ').Length > MaxDetailLength || !at.Line.Ended)
+        {
+            return null;
+        }
+
+        string detail = at.TakeRestOfLine();
+        cursor = at;
+
+        // Some versions give every cache error the heading of one kind.
+        return isDebug ? EspStop.Saying($"{message}: {detail}")
+            : detail.StartsWith("Cache disabled", StringComparison.Ordinal) ? EspStop.Saying(EspStop.CacheOff)
+            : EspStop.Saying(detail);
     }
 
     public static EspStop ReadAbort(ref Cursor at)
@@ -75,7 +109,8 @@ internal static partial class EspMessages
     /// <summary>Newlib's assertion: <c>"CONDITION" failed: file "FILE", line LINE</c>.</summary>
     public static EspStop? ReadLibraryAssertion(ref Cursor at)
     {
-        if (at.TakeBefore(MaxTextLength, "\" failed: file \"") is not string condition || !at.Take("\" failed: file \""))
+        const string Failed = "\" failed: file \"";
+        if (at.TakeBefore(MaxTextLength, Failed) is not string condition || !at.Take(Failed))
         {
             return null;
         }
@@ -84,7 +119,7 @@ internal static partial class EspMessages
         return new(CrashKind.Assert, new PanicInfo
         {
             File = file?.Unwrapped(),
-            Line = at.Take("\", line") ? (int?)at.TakeDecimal(mayEndRow: true, ",") : null,
+            Line = at.Take("\", line") ? (int?)at.TakeDecimal(mayEndRow: false, ",") : null,
             Condition = condition.Contains('\n') ? null : condition,
         });
     }
@@ -104,7 +139,8 @@ internal static partial class EspMessages
     public static EspStop ReadErrorCheck(ref Cursor at)
     {
         string? error = at.Take(": esp_err_t") ? at.TakeBefore(MaxNameLength, "at 0x") : null;
-        var panic = new PanicInfo { Message = "ESP_ERROR_CHECK failed" + (error is null ? "" : $" with {error.Unwrapped()}") };
+        string with = error is null ? "" : $" with {error.Unwrapped()}";
+        var panic = new PanicInfo { Message = "ESP_ERROR_CHECK failed" + with };
         if (at.TakeBefore(MaxTextLength, "file: \"", "abort()", "Backtrace:") is not null && at.Take("file: \"")
             && at.TakeBefore(MaxTextLength, "\" line") is string file && at.Take("\" line"))
         {

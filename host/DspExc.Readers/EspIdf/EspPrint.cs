@@ -21,6 +21,9 @@ internal sealed class EspPrint(long inputLine)
 
     public bool IsRiscV { get; set; }
 
+    /// <summary>The panic handler itself failed, while it dealt with an earlier crash.</summary>
+    public bool IsInHandler { get; set; }
+
     public EspWatchdog? Watchdog { get; set; }
 
     /// <summary>What the heap's check said just before it.</summary>
@@ -40,7 +43,11 @@ internal sealed class EspPrint(long inputLine)
     public bool AwaitsBacktrace => _cpus is not [.., { HasBacktrace: true }];
 
     public bool IsCertain => (Stop is not null && !NeedsProof) || Watchdog is not null || HasHeading
-        || _cpus.Exists(cpu => cpu.HasBacktrace || (cpu.Find("PS") ?? cpu.Find("EXCCAUSE") ?? cpu.Find("EXCVADDR")) is not null);
+        || HasXtensaRegisters || _cpus.Exists(cpu => cpu.HasBacktrace);
+
+    /// <summary>RISC-V has an A0 to A7 too.</summary>
+    public bool HasXtensaRegisters =>
+        _cpus.Exists(cpu => (cpu.Find("PS") ?? cpu.Find("EXCCAUSE") ?? cpu.Find("EXCVADDR")) is not null);
 
     public bool HasPrinted(int? core) => _cpus.Exists(cpu => core is null || (cpu.Core ?? core) == core);
 
@@ -60,16 +67,20 @@ internal sealed class EspPrint(long inputLine)
             return;
         }
 
-        if (!IsCertain)
+        if (IsInHandler && IsOnlyMessage)
         {
-            return;
+            findings.Note("the panic handler then crashed too, before it could print the registers");
         }
+        else if (IsCertain)
+        {
+            AddCrash(findings);
+        }
+    }
 
+    private void AddCrash(LogFindings findings)
+    {
         EspCpu cpu = ChooseCpu();
         Crash crash = ToCrash(cpu);
-        List<string> missing = [.. cpu.ListMissing(HasHeading)];
-        missing.AddRange(_cpus.Where(other => other != cpu && other.ListMissing(HasHeading).Any())
-            .Select(other => $"part of core {other.Core}"));
         List<string> damage = [];
         CrashData? dump = ReadCoreDump(damage);
         if (dump is not null && !IsSameCrash(crash, dump.Crashes[0]))
@@ -79,12 +90,7 @@ internal sealed class EspPrint(long inputLine)
             dump = null;
         }
 
-        if (dump is null && Stop is null && Watchdog is null)
-        {
-            missing.Insert(0, "the line that says why it stopped");
-        }
-
-        if (dump is null && missing.Count > 0)
+        if (dump is null && ListMissing(cpu) is [_, ..] missing)
         {
             damage.Add(CrashWarnings.Missing(missing));
         }
@@ -96,14 +102,28 @@ internal sealed class EspPrint(long inputLine)
 
         if ((dump?.BuildId ?? BuildId) is string id)
         {
-            findings.Note($"the SHA-256 of the firmware's ELF starts with {id}");
+            findings.BuildIds.Add(id);
         }
 
         string format = dump is not null ? EspCore.Format : Watchdog is null ? "esp-idf-panic" : "esp-idf-task-wdt";
         findings.Add(format, dump is null ? crash : Join(crash, EspCore.AsOneOfMany(dump)), damage);
     }
 
-    /// <summary>The registers of a crash in an interrupt handler may be missing from the dump, but not different.</summary>
+    private List<string> ListMissing(EspCpu cpu)
+    {
+        List<string> missing = Stop is null && Watchdog is null ? ["the line that says why it stopped"] : [];
+        missing.AddRange(cpu.ListMissing(HasHeading));
+        if (Watchdog is not null && _cpus.Contains(cpu) && !cpu.HasBacktrace)
+        {
+            missing.Add("the backtrace");
+        }
+
+        missing.AddRange(_cpus.Where(other => other != cpu && other.ListMissing(HasHeading).Any())
+            .Select(other => $"part of core {other.Core}"));
+        return missing;
+    }
+
+    /// <summary>The cause may be missing from the print or the dump, but not different.</summary>
     private static bool IsSameCrash(Crash printed, Crash dumped) =>
         printed.ExcCause is null || dumped.ExcCause is null || printed.ExcCause == dumped.ExcCause;
 
@@ -155,6 +175,14 @@ internal sealed class EspPrint(long inputLine)
 
     private Crash ToCrash(EspCpu cpu)
     {
+        string?[] warnings =
+        [
+            IsInHandler ? "this is a crash of the panic handler; the one before it is the cause" : null,
+            HeapDamage,
+            cpu.HasBacktrace ? Watchdog?.WarnOfBacktrace(cpu.Core) : null,
+            cpu.BacktraceEnd,
+        ];
+
         // Without the heading, a low number may be one of ESP-IDF's own.
         uint? cause = cpu.Find("EXCCAUSE");
         var crash = new Crash
@@ -175,7 +203,7 @@ internal sealed class EspPrint(long inputLine)
                         RecordedFrames = other.ToFrames(),
                     }),
             ],
-            Warnings = [.. new[] { HeapDamage, cpu.BacktraceEnd }.OfType<string>()],
+            Warnings = [.. warnings.OfType<string>()],
             InputLine = inputLine,
         };
         if (Watchdog is null)

@@ -11,6 +11,7 @@ namespace DspExc.Readers.EspIdf;
 internal sealed partial record EspStop(CrashKind Kind, PanicInfo? Panic = null)
 {
     public const string TaskWatchdog = "Task watchdog got triggered";
+    public const string CacheOff = "cached memory was accessed while the cache was off";
 
     /// <summary>For events that are no exception, ESP-IDF puts a number of its own in EXCCAUSE, up to this.</summary>
     public const uint LastOwnCause = 7;
@@ -45,7 +46,7 @@ internal sealed partial record EspStop(CrashKind Kind, PanicInfo? Panic = null)
         3 => Saying("unhandled kernel exception"),
         4 => Saying("coprocessor exception"),
         5 or 6 => Saying("the interrupt watchdog expired", CrashKind.Hang) with { Core = (int)cause - 5 },
-        7 => Saying("cached memory was accessed while the cache was off"),
+        7 => Saying(CacheOff),
         _ => null,
     };
 
@@ -60,7 +61,7 @@ internal sealed partial record EspStop(CrashKind Kind, PanicInfo? Panic = null)
             : OfOwnCause((uint)own) ?? Saying(words.Replace('\n', ' '));
     }
 
-    /// <summary>From the text that is passed to <c>esp_system_abort</c>; null when it is none of ESP-IDF's own.</summary>
+    /// <summary>From the text given to <c>esp_system_abort</c>; null when it is none of ESP-IDF's own.</summary>
     public static EspStop? OfMessage(string text)
     {
         const string Assertion = "assert failed:";

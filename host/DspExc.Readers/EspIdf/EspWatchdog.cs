@@ -49,12 +49,19 @@ internal sealed class EspWatchdog
         return true;
     }
 
+    /// <summary>An idle task is late because of what runs instead. Any other is late for its own reason.</summary>
+    public string? WarnOfBacktrace(int? core) =>
+        RunningOn(core) is string running && _late.Count > 0 && !_late.Exists(task => task.Name == running
+            || (task.Core == core && task.Name?.StartsWith("IDLE", StringComparison.Ordinal) != false))
+            ? $"the backtrace is that of {running}, which was running, and not that of a late task"
+            : null;
+
     public string Describe()
     {
         IEnumerable<string> late = _late.Select(task => (task.Name ?? "a task")
             + (task.Core is int core ? $" on core {core}" : ""));
         IEnumerable<string> busy = _late.Select(task => task.Core).Distinct()
-            .Where(core => RunningOn(core) is string name && !_late.Exists(task => task.Name == name && task.Core == core))
+            .Where(core => RunningOn(core) is string name && !_late.Contains((name, core)))
             .Select(core => $"; core {core} was running {RunningOn(core)}");
         return _late.Count == 0
             ? "the task watchdog expired"

@@ -8,6 +8,7 @@ namespace DspExc.Readers.NuttX;
 internal sealed class NuttXParser(LogFindings findings) : ILogParser
 {
     private const int MaxTextLength = 1024;
+    private const int MaxRowLength = 96;
 
     private NuttXPrint? _print;
     private long _lastOffset;
@@ -26,8 +27,10 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
             'x' when at.Take("xtensa_panic: Unhandled Exception") => ReadUnhandled(ref at, cursor),
             'C' when at.Take("Current Version: NuttX") => ReadVersion(ref at, cursor),
             'A' when at.Take("Assertion failed") => ReadAssertion(ref at, cursor),
-            'P' or 'A' or 'S' or 'C' or 'V' or 'L' when _print is not null || cursor.Current == 'P' =>
+            'P' or 'A' or 'S' or 'C' or 'V' or 'L' when _print is not null || IsRegisterRow(cursor) =>
                 ReadRegister(ref at, cursor) || ReadStackTitle(ref at, cursor),
+            'E' or 'R' or 'x' when IsRegisterRow(cursor) && at.TakeAny("EPC:", "R0:", "x0:") >= 0 =>
+                ReadOtherProcessor(cursor),
             'b' or 's' or 'x' or 'u' when _print is not null => ReadStack(ref at, _print),
             _ => false,
         };
@@ -46,13 +49,28 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
         _print = null;
     }
 
+    /// <summary>Linux on Xtensa and other programs print the same names, so the printing function must tell.</summary>
+    private static bool IsRegisterRow(in Cursor at)
+    {
+        ReadOnlySpan<char> before = at.Before[Math.Max(0, at.Column - MaxRowLength)..];
+        return before.Contains("up_dump_register:", StringComparison.Ordinal)
+            || before.Contains("_registerdump:", StringComparison.Ordinal);
+    }
+
+    private bool ReadOtherProcessor(in Cursor start)
+    {
+        (_print ?? Begin(start)).OtherProcessor ??= start.Current == 'E' ? "risc-v" : "arm";
+        return true;
+    }
+
     private NuttXPrint Begin(in Cursor start)
     {
         Close();
         int tag = start.Before.LastIndexOf("[CPU");
+        ReadOnlySpan<char> afterTag = tag < 0 ? [] : start.Before[(tag + 4)..];
         return _print = new NuttXPrint(start.Line.Number)
         {
-            Core = tag >= 0 && start.Before[(tag + 4)..] is [>= '0' and <= '9' and var digit, ']', ..] ? digit - '0' : null,
+            Core = afterTag is [>= '0' and <= '9' and var digit, ']', ..] ? digit - '0' : null,
         };
     }
 
@@ -62,8 +80,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
     {
         NuttXPrint print = Begin(start);
         (print.IsXtensa, print.Kind) = (true, CrashKind.Exception);
-        if (at.Rest.Length >= 4
-            && uint.TryParse(at.Rest[..4], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint cause))
+        if (at.Rest.Length >= 4 && uint.TryParse(at.Rest[..4], NumberStyles.AllowHexSpecifier, null, out uint cause))
         {
             print.Cause = cause;
             at.Advance(4);
@@ -104,7 +121,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
         return true;
     }
 
-    /// <summary>From NuttX 12 on it is <c>CONDITION: at file: FILE:LINE</c>, and before <c>at file:FILE line: LINE</c>.</summary>
+    /// <summary><c>CONDITION: at file: FILE:LINE</c>, or before NuttX 12 <c>at file:FILE line: LINE</c>.</summary>
     private bool ReadAssertion(ref Cursor at, in Cursor start)
     {
         bool isOwn = _print is not null || start.Before.Contains("assert", StringComparison.Ordinal);
@@ -119,7 +136,8 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
         int? line = at.TakeAny("line:", ":") >= 0 ? (int?)at.TakeDecimal(mayEndRow: true, "task") : null;
 
         // After an exception the assertion is the handler's own, and says nothing of the fault.
-        if (print.Kind is null && condition is not ("user panic:" or "panic:"))
+        print.Kind ??= condition == "user panic:" ? CrashKind.Exception : null;
+        if (print.Kind is null && condition != "panic:")
         {
             print.Kind = CrashKind.Assert;
             print.Panic = new PanicInfo
@@ -131,9 +149,11 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
         if (print.Kind == CrashKind.Assert || (print.Kind is null && condition == "panic:"))
         {
             bool isHandler = file?.EndsWith("xtensa_assert.c", StringComparison.Ordinal) == true;
-            bool isPlaced = file is [_, ..] && !isHandler;
             print.Kind = isHandler ? null : print.Kind ?? CrashKind.Panic;
-            print.Panic = isPlaced ? (print.Panic ?? new()) with { File = file!.Unwrapped(), Line = line } : print.Panic;
+            if (file is [_, ..] && !isHandler)
+            {
+                print.Panic = (print.Panic ?? new()) with { File = file.Unwrapped(), Line = line };
+            }
         }
 
         ReadTask(ref at, print);
@@ -159,7 +179,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
     private bool ReadRegister(ref Cursor cursor, in Cursor start)
     {
         string[] names = NuttXPrint.RegisterNames;
-        for (int index = 0; index < names.Length && start.AtWordStart && (index == 0 || _print is not null); index++)
+        for (int index = 0; index < names.Length && start.AtWordStart; index++)
         {
             Cursor at = start;
             string[] next = index + 1 < names.Length ? [names[index + 1] + ":"] : [];
@@ -168,10 +188,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
                 continue;
             }
 
-            // Linux on Xtensa and other programs print a PC too.
-            bool isTagged = start.Before.Contains("up_dump_register", StringComparison.Ordinal)
-                || start.Before.Contains("xtensa_registerdump", StringComparison.Ordinal);
-            if (_print is null && !(isTagged && at.Precedes(next)))
+            if (_print is null && !at.Precedes(next))
             {
                 return false;
             }

@@ -10,8 +10,8 @@ internal sealed class NuttXPrint(long inputLine)
     /// <summary>In the order of printing.</summary>
     public static readonly string[] RegisterNames =
     [
-        "PC", "PS", "A0", "A1", "A2", "A3", "A4", "A5", "A6", "A7", "A8", "A9", "A10", "A11", "A12", "A13", "A14", "A15",
-        "SAR", "CAUSE", "VADDR", "LBEG", "LEND", "LCNT",
+        "PC", "PS", "A0", "A1", "A2", "A3", "A4", "A5", "A6", "A7", "A8", "A9", "A10", "A11", "A12", "A13", "A14",
+        "A15", "SAR", "CAUSE", "VADDR", "LBEG", "LEND", "LCNT",
     ];
 
     private const int AlwaysPrinted = 21;
@@ -81,7 +81,7 @@ internal sealed class NuttXPrint(long inputLine)
     {
         if (!IsXtensa)
         {
-            if (HasAssertion)
+            if (HasAssertion || OtherProcessor is not null)
             {
                 findings.Unsupported = OtherProcessor is null
                     ? "this log holds a NuttX assertion with no Xtensa registers, and dspexc reads only Xtensa; "
@@ -136,7 +136,8 @@ internal sealed class NuttXPrint(long inputLine)
         Special =
         [
             .. RegisterNames[18..].Where(name => _values.ContainsKey(name) && name is not ("CAUSE" or "VADDR"))
-                .Select(name => KeyValuePair.Create(name == "LCNT" ? "lcount" : name.ToLowerInvariant(), _values[name])),
+                .Select(name =>
+                    KeyValuePair.Create(name == "LCNT" ? "lcount" : name.ToLowerInvariant(), _values[name])),
         ],
     };
 }

@@ -10,7 +10,7 @@ internal static class NuttXSource
         Logs =
         [
             new(
-                ["EXCCAUSE", "VADDR", "xtensa_panic", ": NuttX ", "up_assert", ": at file:"],
+                ["EXCCAUSE", "VADDR", "xtensa_panic", ": NuttX ", "up_assert", ": at file:", "_dump_reg", "_registerd"],
                 findings => new NuttXParser(findings)),
         ],
     };

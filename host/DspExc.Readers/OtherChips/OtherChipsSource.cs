@@ -11,7 +11,10 @@ internal static class OtherChipsSource
         Logs =
         [
             new(
-                ["epc1=0x", ">>>stack>>>", "WDT reset", "rst cause:4", "ware crashed!", "ware register dump"],
+                [
+                    "epc1=0x", ">>>stack>>>", "WDT reset", "rst cause:4", "ctx: cont", "ctx: sys", "/abort/assert)",
+                    "g stack results", "ware crashed!", "ware register dump",
+                ],
                 findings => new Parser(findings)),
         ],
     };
@@ -23,6 +26,9 @@ internal static class OtherChipsSource
 
         private const string BootRom = "this log holds a fatal exception as the ROM of an ESP8266 or ESP32 prints it, "
             + "which dspexc does not read; give its epc1 to addr2line";
+
+        private const string Decoder = "this log holds the ESP Exception Decoder's output, which dspexc does not read; "
+            + "give it the console log of an ESP32 instead";
 
         private const string Ath10k = "this log holds a crash of ath10k Wi-Fi firmware, which dspexc does not read; "
             + "report it to the ath10k driver's maintainers";
@@ -36,6 +42,9 @@ internal static class OtherChipsSource
                     at.Take("epc2=") ? Esp8266 : at.Take(", epc2=") ? BootRom : null,
                 's' when at.Before.EndsWith(">>>") && at.Take("stack>>>") => Esp8266,
                 'S' when at.Take("Soft WDT reset") => Esp8266,
+                'U' when at.Take("User exception (panic/abort/assert)") => Esp8266,
+                'c' when at.TakeAny("ctx: cont", "ctx: sys") >= 0 && at.Take("sp: 3f") => Esp8266,
+                'D' when at.Take("Decoding stack results") => Decoder,
                 'r' when at.Take("rst cause:4, boot mode") => Esp8266,
                 'f' when at.TakeAny("firmware crashed!", "firmware register dump") >= 0
                     && cursor.Before.Contains("ath10k", StringComparison.Ordinal) => Ath10k,

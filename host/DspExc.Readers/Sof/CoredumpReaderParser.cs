@@ -83,9 +83,10 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
             name += at.Rest[..length].ToString();
             at.Advance(length);
         }
-        while (at.AtLineEnd && !at.AtInputEnd && name.Length is > 0 and < 12 && !IsKnown(name));
+        while (at.AtLineEnd && !at.AtInputEnd && name.Length is > 0 and < 12 && (!IsKnown(name) || IsDigitNext(at)));
 
-        if (!IsKnown(name) || (isCommand ? at.Take("=") ? at.TakeWord() : null : at.TakeBareWord("#")) is not uint value)
+        if (!IsKnown(name) || (isCommand && !at.Take("="))
+            || (isCommand ? at.TakeWord() : at.TakeBareWord("#")) is not uint value)
         {
             return false;
         }
@@ -101,6 +102,9 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
         _values.TryAdd(name, value);
         return true;
     }
+
+    /// <summary>A single digit is the rest of a name such as ar30, since a value has eight.</summary>
+    private static bool IsDigitNext(Cursor at) => at.SkipGap() && at.Rest is [>= '0' and <= '9', ' ' or '=', ..];
 
     private static bool IsKnown(string name) => SpecialNames.Contains(name) || OtherNames.Contains(name)
         || name is ['a', 'r', >= '0' and <= '9'] or ['a', 'r', >= '1' and <= '6', >= '0' and <= '9'];
@@ -129,7 +133,10 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
             memory.Add(address, BitConverter.GetBytes(word));
         }
 
-        bool isPanic = cause == ExceptionCause.SoftwarePanic;
+        // Before panics had a cause of their own, they left it 0, and only then does the script print a location.
+        PanicInfo? site =
+            !isMisread && _location is ([_, ..] file, var line) ? SofPanic.Describe(null, file, line) : null;
+        bool isPanic = cause == ExceptionCause.SoftwarePanic || (cause == 0 && site is not null);
         var registers = new Registers
         {
             Pc = Find("epc1"),
@@ -137,16 +144,17 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
             Ar = hasWindows ? [.. Enumerable.Range(0, count).Select(index => Find($"ar{index}"))] : [],
             WindowBase = hasWindows ? Find("windowbase") : null,
             WindowStart = hasWindows ? Find("windowstart") : null,
-            Special = [.. SpecialNames.Where(_values.ContainsKey).Select(name => KeyValuePair.Create(name, _values[name]))],
+            Special =
+                [.. SpecialNames.Where(_values.ContainsKey).Select(name => KeyValuePair.Create(name, _values[name]))],
         };
         var crash = new Crash
         {
-            Kind = SofPanic.Kind(null, cause, hasRecord: true),
-            ExcCause = cause,
+            Kind = isPanic ? CrashKind.Panic : CrashKind.Exception,
+            ExcCause = isPanic && cause == 0 ? null : cause,
             ExcVaddr = Find("excvaddr"),
             PcIsStale = isPanic,
             FaultPc = isPanic ? null : registers.Pc,
-            Panic = isPanic && !isMisread && _location is ([_, ..] file, var line) ? SofPanic.Describe(null, file, line) : null,
+            Panic = isPanic ? site : null,
             Context = new ThreadContext { Registers = registers, Memory = memory },
             StackWords = _stack.Count > 0 ? _stack.Count : null,
             InputLine = _firstLine,
@@ -155,7 +163,7 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
         List<string> missing = [.. SpecialNames.Except(_values.Keys)];
         if (!hasWindows || registers.Ar.Contains(null))
         {
-            missing.Add(isMisread ? "the address registers and the stack (run the script with -a LE32bit)" : "address registers");
+            missing.Add("address registers" + (isMisread ? " and the stack (run the script with -a LE32bit)" : ""));
         }
 
         if (registers.A(0) is not null)
@@ -163,7 +171,7 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
             warnings.Add("a0 to a15 are the dump routine's");
         }
 
-        findings.Add(
-            "sof-oops-ipc3", crash with { Warnings = warnings }, missing.Count == 0 ? [] : [CrashWarnings.Missing(missing)]);
+        string[] damage = missing.Count == 0 ? [] : [CrashWarnings.Missing(missing)];
+        findings.Add("sof-oops-ipc3", crash with { Warnings = warnings }, damage);
     }
 }

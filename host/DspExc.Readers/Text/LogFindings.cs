@@ -38,6 +38,9 @@ internal sealed class LogFindings
 
     public List<string> Notes { get; } = [];
 
+    /// <summary>The start of the firmware's build id, from each crash that printed one.</summary>
+    public List<string> BuildIds { get; } = [];
+
     public void Add(string format, Crash crash, params IReadOnlyList<string> damage) =>
         _found.Add((format, crash, damage, MayRepeat: false));
 
@@ -117,6 +120,7 @@ internal sealed class LogFindings
         var ordered = _found.OrderBy(finding => finding.Crash.InputLine).Take(MaxCrashes).ToList();
         var data = new CrashData { Format = ordered[0].Format, OneIncident = false };
         data.Notes.AddRange(Notes);
+        NameBuild(data);
         foreach ((_, Crash crash, IReadOnlyList<string> damage, bool mayRepeat) in ordered)
         {
             int original = mayRepeat ? data.Crashes.FindIndex(earlier => IsSameRecord(earlier, crash)) : -1;
@@ -139,6 +143,19 @@ internal sealed class LogFindings
         }
 
         return data;
+    }
+
+    private void NameBuild(CrashData data)
+    {
+        string? longest = BuildIds.MaxBy(id => id.Length);
+        if (BuildIds.TrueForAll(id => longest!.StartsWith(id, StringComparison.Ordinal)))
+        {
+            data.BuildId = longest;
+        }
+        else
+        {
+            data.Notes.Add("the crashes are of several builds, and an ELF fits only one; split the log");
+        }
     }
 
     private static bool IsSameRecord(Crash earlier, Crash later) =>

@@ -43,14 +43,17 @@ internal static class PrintedText
     /// <summary>For a name, in which a wrap seldom stands for a space.</summary>
     public static string Unwrapped(this string text) => text.Replace("\n", "");
 
-    /// <summary>Whether the text is on this line or one of so many after it.</summary>
-    public static bool IsSoonFollowedBy(this in Cursor cursor, int lines, string text)
+    /// <summary>Whether one of the texts is on this line or one of so many after it.</summary>
+    public static bool IsSoonFollowedBy(this in Cursor cursor, int lines, params ReadOnlySpan<string> texts)
     {
         for (long row = cursor.Row; row <= cursor.Row + lines && cursor.Excerpt[row] is TextLine line; row++)
         {
-            if ((row == cursor.Row ? cursor.Rest : line.Text).Contains(text, StringComparison.Ordinal))
+            foreach (string text in texts)
             {
-                return true;
+                if ((row == cursor.Row ? cursor.Rest : line.Text).Contains(text, StringComparison.Ordinal))
+                {
+                    return true;
+                }
             }
         }
 
@@ -61,7 +64,11 @@ internal static class PrintedText
     public static uint? TakeBareWord(this ref Cursor cursor, params ReadOnlySpan<string> next)
     {
         Cursor at = cursor;
-        if (at.TakeDigits(out bool split) is not uint value
+
+        // After a chopped line, the next row's first name passes for a prefix, and its value for this one.
+        bool isAnothers = at.SkipGap() && at.Row != cursor.Row
+            && at.Before.TrimEnd(' ') is [.., (>= '0' and <= '9') or (>= 'A' and <= 'Z'), ':'];
+        if (isAnothers || at.TakeDigits(out bool split) is not uint value
             || !(at.EndsWord(split || at.Row != cursor.Row) || at.Precedes(next)))
         {
             return null;

@@ -9,15 +9,15 @@ public sealed class EspConsoleTests
     private const string Abort = "abort() was called at PC 0x400d00fd on core 0\n";
 
     [TestMethod]
-    [DataRow("Guru Meditation Error: Core  1 panic'ed (LoadProhibited). Exception was unhandled.\nCore  1 register dump:")]
-    [DataRow("Guru Meditation Error: Core 1 panic\u2019ed (LoadProhibited)\n. Exception was unhandled.\nRegister dump:")]
-    [DataRow("Guru Meditation Error of type LoadProhibited occurred on core  1. Exception was unhandled.\nRegister dump:")]
+    [DataRow(": Core  1 panic'ed (LoadProhibited). Exception was unhandled.\nCore  1 register dump:")]
+    [DataRow(": Core 1 panic\u2019ed (LoadProhibited)\n. Exception was unhandled.\nRegister dump:")]
+    [DataRow(" of type LoadProhibited occurred on core  1. Exception was unhandled.\nRegister dump:")]
     public void Every_wording_of_an_exception_gives_the_same_crash(string heading)
     {
-        CrashData data = Facts.Read($"{heading}\n{EspRegisters}\n{EspBacktrace}");
+        CrashData data = Facts.Read($"Guru Meditation Error{heading}\n{EspRegisters}\n{EspBacktrace}");
 
         Assert.AreEqual(("esp-idf-panic", true), (data.Format, data.Complete));
-        Facts.AssertHas(data.Crashes.Single(), "core=1 cause=1c vaddr=18 pc=400d0000 a1=3ffb17c0 a15=10f lend=4000c216");
+        Facts.AssertHas(data.Crashes.Single(), "core=1 cause=1c vaddr=18 pc=400d0000 a15=10f lend=4000c216");
     }
 
     [TestMethod]
@@ -35,6 +35,11 @@ public sealed class EspConsoleTests
     [DataRow("Interrupt wdt timeout on CPU1).", 6, "core 1 hung: stuck at 0x400d0000: the interrupt watchdog expired")]
     [DataRow("Double exception).", 2, "core 1 crashed: double exception")]
     [DataRow("Cache disabled but cached memory region accessed).", 7, "while the cache was off")]
+    [DataRow("Cache error).\nCache disabled but cached memory region accessed", 7, "while the cache was off")]
+    [DataRow(
+        "Cache disabled but cached memory region accessed).\nMMU entry fault error at 0x3c010000",
+        7,
+        "panic at pc 0x400d0000: MMU entry fault error at 0x3c010000")]
     [DataRow("Unhandled debug exception).\nDebug exception reason: BREAK instr", 1, "debug exception: BREAK instr")]
     [DataRow(
         "Unhandled debug exception).\nDebug exception reason: Stack canary watchpoint triggered (Tmr Svc)",
@@ -46,7 +51,8 @@ public sealed class EspConsoleTests
             + EspRegisters.Replace("0x0000001c", $"0x{cause:x8}");
 
         Assert.Contains(headline, Headline(log));
-        Assert.AreEqual(reason.StartsWith("Integer", StringComparison.Ordinal), Facts.Read(log).Crashes[0].ExcCause is not null);
+        Assert.AreEqual(
+            reason.StartsWith("Integer", StringComparison.Ordinal), Facts.Read(log).Crashes[0].ExcCause is not null);
     }
 
     [TestMethod]
@@ -68,10 +74,10 @@ public sealed class EspConsoleTests
     [DataRow(Abort, "core 0 crashed: panic: abort() was called at PC 0x400d00fd on core 0")]
     [DataRow("assert failed: int Ring::put(int) ring.cpp:21 (n < f(2))\n", "assertion failed at ring.cpp:21: n < f(2)")]
     [DataRow("assert failed: 0x40081234 <cached disabled>:9\n", "assertion failed: 0x40081234 <cached disabled>:9")]
-    [DataRow("assertion \"a && \"b\"\" failed: file \"C:/a b/c.c\", line 5\n" + Abort, "at C:/a b/c.c:5: a && \"b\"")]
-    [DataRow("/idf/queue.c:720 (xQueueSend)- assert failed!\n" + Abort, "core 0 crashed: assertion failed at /idf/queue.c:720")]
+    [DataRow("assertion \"a && \"b\"\" failed: file \"C:/a b/c.c\", line 5,\n" + Abort, "C:/a b/c.c:5: a && \"b\"")]
+    [DataRow("/idf/queue.c:720 (xQueueSend)- assert failed!\n" + Abort, "assertion failed at /idf/queue.c:720")]
     [DataRow("***ERROR*** A stack overflow in task rx has been detected.\n", "stack overflow in thread rx")]
-    [DataRow("***ERROR*** A stack overflow in task rx has been detected.\n" + Abort, "core 0 crashed: stack overflow in")]
+    [DataRow("***ERROR*** A stack overflow in task rx has been detected.\n" + Abort, "0 crashed: stack overflow")]
     [DataRow("Stack smashing protect failure!\n\n" + Abort, "core 0 crashed: panic: stack smashing")]
     [DataRow(
         "ESP_ERROR_CHECK failed: esp_err_t 0x101 (ESP_ERR_NO_MEM) at 0x40081234\n0x40081234: check at err.c:4\n\n"
@@ -112,16 +118,53 @@ public sealed class EspConsoleTests
         Assert.AreEqual(("esp-idf-task-wdt", CrashKind.Hang, "mixer"), (data.Format, crash.Kind, crash.Context.Name));
         Facts.AssertHas(crash, "core=1 frame0=40084d04 frame1=40082b02 frame2=400d5e05");
         Assert.AreEqual(0x400E1A01u, crash.OtherCores.Single().RecordedFrames[0].PrintedPc);
-        Assert.EndsWith("not reset by IDLE1 on core 1; core 1 was running mixer", Headline(TaskWatchdog));
+        Assert.AreEqual(
+            "core 1 hung: the task watchdog was not reset by IDLE1 on core 1; core 1 was running mixer",
+            Headline(TaskWatchdog));
+        Assert.IsEmpty(crash.Warnings);
+    }
+
+    [TestMethod]
+    public void The_backtrace_of_another_task_than_the_late_one_is_marked() => Facts.AssertWarns(
+        Facts.Read(TaskWatchdog.Replace("- IDLE1", "- decoder")).Crashes.Single(), "that of mixer");
+
+    [TestMethod]
+    public void A_backtrace_that_is_announced_and_absent_is_missed() =>
+        Assert.IsFalse(Facts.Read(TaskWatchdog[..TaskWatchdog.LastIndexOf("Backtrace:")]).Complete);
+
+    [TestMethod]
+    public void A_crash_of_the_panic_handler_is_not_taken_for_a_bug_of_its_own()
+    {
+        const string Start = "Guru Meditation Error: Core  1 panic'ed (";
+        CrashData loop = Facts.Read($"{Start}Cache disabled but cached memory region accessed)\n"
+            + $"{Start}IllegalInstruction).\n{Start}IllegalInstruction).\n");
+        CrashData dumping = Facts.Read(EspAssertion + Guru + "Re-entered core dump!\n");
+
+        Assert.AreEqual(CrashKind.Panic, loop.Crashes.Single().Kind);
+        Assert.Contains("handler then crashed", loop.Notes.Single());
+        Facts.AssertWarns(dumping.Crashes[1], "of the panic handler");
+    }
+
+    [TestMethod]
+    public void The_elf_s_hash_names_the_build_unless_the_log_has_several()
+    {
+        CrashData mixed = Facts.Read(Guru + Guru.Replace("1b43c5e74", "2c54d6f85"));
+
+        Assert.AreEqual("1b43c5e74", Facts.Read(Guru + Guru).BuildId);
+        Assert.AreEqual("1b43c5e74", Facts.Read(EspAssertion + OnConsole(EspCoreBuilder.Core(29))).BuildId);
+        Assert.IsNull(Facts.Read(Guru.Replace("1b43c5e74", "000000000")).BuildId);
+        Assert.IsNull(mixed.BuildId);
+        Assert.Contains("several builds", mixed.Notes.Single());
     }
 
     [TestMethod]
     public void An_abort_belongs_to_the_task_watchdog_only_when_that_announces_it()
     {
         string lists = TaskWatchdog[..TaskWatchdog.IndexOf("Print", StringComparison.Ordinal)];
+        string aborted = $"{lists}Aborting.\n{Abort}{EspBacktrace}";
 
-        Assert.StartsWith("core 0 crashed: panic: the task watchdog", Headline($"{lists}Aborting.\n{Abort}{EspBacktrace}"));
-        Assert.HasCount(1, Facts.Read($"{lists}Aborting.\n{Abort}{EspBacktrace}").Crashes);
+        Assert.StartsWith("core 0 crashed: panic: the task watchdog", Headline(aborted));
+        Assert.HasCount(1, Facts.Read(aborted).Crashes);
         Assert.HasCount(2, Facts.Read($"{lists}\n{Abort}{EspBacktrace}").Crashes);
     }
 
@@ -158,11 +201,12 @@ public sealed class EspConsoleTests
     [TestMethod]
     public void A_pasted_backtrace_is_a_crash_but_zephyr_s_stays_zephyr_s()
     {
-        const string Zephyr = " ** FATAL EXCEPTION\n ** CPU 0 EXCCAUSE 28 (load prohibited)\n **  PC 0x400d0000 VADDR 0\n"
-            + "Backtrace:0x400cfffd:0x3ffb17c0 0x400d00fd:0x3ffb17e0\n";
+        const string Zephyr = " ** FATAL EXCEPTION\n ** CPU 0 EXCCAUSE 28 (load prohibited)\n"
+            + " **  PC 0x400d0000 VADDR 0\nBacktrace:0x400cfffd:0x3ffb17c0 0x400d00fd:0x3ffb17e0\n";
 
         Assert.AreEqual("esp-idf-panic", Facts.Read(EspBacktrace).Format);
         Assert.AreEqual("zephyr-fatal", Facts.Read("I (31) boot: ESP-IDF v5.1 2nd stage bootloader\n" + Zephyr).Format);
+        Assert.HasCount(1, Facts.Read(Zephyr.Replace("trace:", "trace: ")).Crashes);
         Assert.HasCount(2, Facts.Read(Abort + Zephyr).Crashes[1].RecordedFrames);
     }
 

@@ -63,7 +63,8 @@ public sealed class EspCoreTests
     public void Abort_without_a_note_is_found_by_its_message_on_the_stack(uint cause)
     {
         Crash abort = Read(Core(cause, inA2: "abort() was called at PC 0x400d66b9 on core 1")).Crashes[0];
-        Crash overflow = Read(Core(cause, inA2: "***ERROR*** A stack overflow in task main has been detected.")).Crashes[0];
+        Crash overflow =
+            Read(Core(cause, inA2: "***ERROR*** A stack overflow in task main has been detected.")).Crashes[0];
         Crash fault = Read(Core(cause, inA2: "any other text")).Crashes[0];
 
         Assert.AreEqual((CrashKind.Panic, 1, null), (abort.Kind, abort.Core!.Value, abort.ExcCause));

@@ -22,7 +22,8 @@ public sealed class NuttXTests
         Facts.AssertLacks(crash, "file line");
         Report report = ReportBuilder.Build(data, null, ReportSettings.Default);
         Assert.AreEqual(
-            "400d2222 400d3333 400d4444", string.Join(' ', report.Crashes[0].Backtrace.Frames.Select(f => $"{f.Pc:x}")));
+            "400d2222 400d3333 400d4444",
+            string.Join(' ', report.Crashes[0].Backtrace.Frames.Select(f => $"{f.Pc:x}")));
     }
 
     [TestMethod]
@@ -38,6 +39,17 @@ public sealed class NuttXTests
         Assert.EndsWith(headline, OtherFirmwareLogs.Headline(log));
         Assert.AreEqual("init", Facts.Read(log).Crashes.Single().Context.Name);
         Facts.AssertLacks(Facts.Read(log).Crashes[0], "cause vaddr");
+    }
+
+    [TestMethod]
+    public void A_print_that_has_lost_its_start_is_still_a_crash()
+    {
+        string assertion = Log[Log.IndexOf("dump_assert_info: Assertion", StringComparison.Ordinal)..];
+        CrashData rows = Facts.Read(Log[Log.IndexOf("up_dump_register:   SAR", StringComparison.Ordinal)..]);
+
+        Facts.AssertHas(Facts.Read(assertion).Crashes.Single(), "cause=1d vaddr=24");
+        Facts.AssertHas(rows.Crashes.Single(), "sar=18 [3ffe1400]=800d4444");
+        Facts.AssertLacks(rows.Crashes[0], "cause vaddr");
     }
 
     [TestMethod]

@@ -12,13 +12,16 @@ public sealed class CoredumpReaderTests
         CrashData data = Facts.Read(SofScript);
 
         Assert.AreEqual("sof-oops-ipc3", data.Format);
-        Facts.AssertHas(data.Crashes.Single(), "cause=1c vaddr=44 pc=be012345 sar=9 a0=be030028 a4=100 [be150104]=22222222");
+        Facts.AssertHas(
+            data.Crashes.Single(), "cause=1c vaddr=44 pc=be012345 sar=9 a0=be030028 a4=100 [be150104]=22222222");
         Assert.HasCount(2, Facts.Read(SofScript + SofScript).Crashes);
     }
 
     [TestMethod]
-    public void A_software_panic_is_placed_by_its_location() => Assert.EndsWith(
-        "panic at src/ipc.c:88", Headline(SofScript.Replace("0000001c", "0000003f") + "# Location: src/ipc.c:88\n"));
+    [DataRow("0000003f")]
+    [DataRow("00000000")]
+    public void A_software_panic_is_placed_by_its_location(string cause) => Assert.EndsWith(
+        "panic at src/ipc.c:88", Headline(SofScript.Replace("0000001c", cause) + "# Location: src/ipc.c:88\n"));
 
     [TestMethod]
     public void What_the_script_misplaces_on_a_core_of_32_registers_is_left_out()
