@@ -9,6 +9,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
 {
     private const int MaxTextLength = 1024;
     private const int MaxRowLength = 96;
+    private const int StackRowWords = 8;
 
     private NuttXPrint? _print;
     private long _lastOffset;
@@ -238,8 +239,7 @@ internal sealed class NuttXParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        List<uint> words = at.TakeRow();
-        print.AddStackRow(address, words.Count == 4 ? [.. words, .. at.TakeRow()] : words);
+        print.AddStackRow(address, at.TakeRow(StackRowWords));
         return true;
     }
 }

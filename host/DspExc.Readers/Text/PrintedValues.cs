@@ -68,12 +68,12 @@ internal static class PrintedValues
         return Parse(digits, hex: true);
     }
 
-    /// <summary>A row of a hex dump: as many of its four words as are certain. Each may have 0x.</summary>
-    public static List<uint> TakeRow(this ref Cursor cursor)
+    /// <summary>A row of a hex dump: as many of its words as are certain. Each may have 0x.</summary>
+    public static List<uint> TakeRow(this ref Cursor cursor, int length = 4)
     {
         List<uint> words = [];
         int certain = 0;
-        for (Cursor at = cursor; words.Count < 4;)
+        for (Cursor at = cursor; words.Count < length;)
         {
             long row = at.Row;
             bool prefixed = at.Take("0x");

@@ -116,7 +116,7 @@ public sealed class EspCoreTests
     [TestMethod]
     public void Core_without_known_notes_still_gives_its_threads()
     {
-        CrashData data = Read(Core(espNotes: false));
+        CrashData data = Facts.Read(Core(espNotes: false));
 
         Assert.AreEqual(("elf-core", 2, null), (data.Format, data.Threads.Count, data.Crashes[0].ExcCause));
     }
