@@ -8,8 +8,8 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
 {
     public static readonly string[] Markers =
     [
-        "Guru Med", "() was called", "rt failed", "k overflow in task", "k watchdog got", "k smashing", "_CHECK failed",
-        "ktrace: 0x", "ktrace:0x", "EXCCAUSE", "MEPC", "ESP-ROM:", EspCoreParser.Marker,
+        "Guru Med", "() was called", "assert failed", "A stack overflow", "Task watchdog got", "ktrace: 0x",
+        "ktrace:0x", "EXCCAUSE", "MEPC", "ESP-ROM:", EspCoreParser.Marker,
     ];
 
     /// <summary>How many characters may lie between a message and the <c>abort()</c> that it leads to.</summary>

@@ -7,11 +7,6 @@ internal static class NuttXSource
 {
     public static CrashSource Create() => new("a NuttX log")
     {
-        Logs =
-        [
-            new(
-                ["EXCCAUSE", "VADDR", "xtensa_panic", ": NuttX ", "up_assert", ": at file:", "_dump_reg", "_registerd"],
-                findings => new NuttXParser(findings)),
-        ],
+        Logs = [new(["EXCCAUSE", "VADDR", "Assertion failed", "_dump_reg"], findings => new NuttXParser(findings))],
     };
 }

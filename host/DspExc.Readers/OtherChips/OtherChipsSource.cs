@@ -8,15 +8,7 @@ internal static class OtherChipsSource
 {
     public static CrashSource Create() => new("an ESP8266 or ath10k log, but only to name it")
     {
-        Logs =
-        [
-            new(
-                [
-                    "epc1=0x", ">>>stack>>>", "WDT reset", "rst cause:4", "ctx: cont", "ctx: sys", "/abort/assert)",
-                    "g stack results", "ware crashed!", "ware register dump",
-                ],
-                findings => new Parser(findings)),
-        ],
+        Logs = [new(["epc1=0x", ">>>stack>>>", "rst cause:4", "ware crashed!"], findings => new Parser(findings))],
     };
 
     private sealed class Parser(LogFindings findings) : ILogParser

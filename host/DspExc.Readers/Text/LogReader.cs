@@ -1,4 +1,3 @@
-using System.Buffers;
 using DspExc.Readers.Model;
 
 namespace DspExc.Readers.Text;
@@ -12,8 +11,8 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
     /// <summary>Parsing goes on for this many characters after the last thing found.</summary>
     private const int TrailLength = 8 * 1024;
 
-    private readonly SearchValues<string> _crashMarkers = MarkersOf(formats.Where(format => !format.IsTimeout));
-    private readonly SearchValues<string> _allMarkers = MarkersOf(formats);
+    private readonly MarkerSet _crashMarkers = MarkersOf(formats.Where(format => !format.IsTimeout));
+    private readonly MarkerSet _allMarkers = MarkersOf(formats);
 
     /// <summary>Null when the text holds neither a crash nor a time-out. Any thread may call it.</summary>
     public CrashData? Read(TextReader reader)
@@ -37,10 +36,10 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         return findings.ToCrashData();
     }
 
-    private static SearchValues<string> MarkersOf(IEnumerable<LogFormat> formats) =>
-        SearchValues.Create([.. formats.SelectMany(format => format.Markers).Distinct()], StringComparison.Ordinal);
+    private static MarkerSet MarkersOf(IEnumerable<LogFormat> formats) =>
+        new(formats.SelectMany(format => format.Markers));
 
-    private SearchValues<string> MarkersFor(LogFindings findings) =>
+    private MarkerSet MarkersFor(LogFindings findings) =>
         findings.HasEnoughTimeouts ? _crashMarkers : _allMarkers;
 
     private void Parse(Excerpt excerpt, ILogParser[] parsers, LogFindings findings, long until)
@@ -50,7 +49,7 @@ internal sealed class LogReader(IReadOnlyList<LogFormat> formats)
         for (int column = 0; !findings.IsFull && excerpt[row] is TextLine line; row++, column = 0)
         {
             excerpt.ForgetBefore(row);
-            bool isWanted = line.Offset <= until || line.Text.AsSpan().ContainsAny(MarkersFor(findings));
+            bool isWanted = line.Offset <= until || MarkersFor(findings).IndexIn(line.Text) >= 0;
             for (; isWanted && column < line.Text.Length; column++)
             {
                 if (!MayStartPhrase(line.Text, column))

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace DspExc.Readers.Text;
 
 /// <summary>Moves through a log of any size in one buffer: line by line, or by a vectorised leap to a marker.</summary>
@@ -53,11 +51,11 @@ internal sealed class LogScanner(TextReader reader)
     }
 
     /// <summary>Stops on a line shortly before the next marker; false when there is none.</summary>
-    public bool SkipTo(SearchValues<string> markers)
+    public bool SkipTo(MarkerSet markers)
     {
         do
         {
-            int found = Unread.IndexOfAny(markers);
+            int found = markers.IndexIn(Unread);
             if (found >= 0)
             {
                 if (found > LeadIn)
