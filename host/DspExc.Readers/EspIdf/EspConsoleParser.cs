@@ -255,11 +255,10 @@ internal sealed class EspConsoleParser(LogFindings findings) : ILogParser
     {
         if (at.Take("ELF file SHA256:"))
         {
-            int length = at.Rest.TrimStart(' ').IndexOfAnyExcept("0123456789abcdef");
-            ReadOnlySpan<char> id = length < 0 ? at.Rest.TrimStart(' ') : at.Rest.TrimStart(' ')[..length];
+            string id = string.Concat(at.Rest.TrimStart(' ').ToString().TakeWhile(char.IsAsciiHexDigitLower));
 
             // A build that does not fill it in prints zeros.
-            print.BuildId = id.Length >= BuildIds.MinLength && id.ContainsAnyExcept('0') ? id.ToString() : null;
+            print.BuildId = id.Length >= BuildIds.MinLength && id.Any(digit => digit != '0') ? id : null;
             return true;
         }
 

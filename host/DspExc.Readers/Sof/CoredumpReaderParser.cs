@@ -92,8 +92,8 @@ internal sealed class CoredumpReaderParser(LogFindings findings) : ILogParser
         }
 
         // The commands repeat the table; any other repeat starts another dump.
-        if (name is "arch" or "exccause" && _values.ContainsKey(name)
-            && (!isCommand || _stack.Count > 0 || _values[name] != value))
+        if (name is "arch" or "exccause" && Find(name) is uint earlier
+            && (!isCommand || _stack.Count > 0 || earlier != value))
         {
             Close();
         }

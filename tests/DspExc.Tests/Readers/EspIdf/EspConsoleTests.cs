@@ -1,3 +1,5 @@
+using DspExc.Analysis.Reports;
+using DspExc.Analysis.Triage;
 using DspExc.Readers.Model;
 using static DspExc.Tests.Readers.OtherFirmwareLogs;
 
@@ -127,6 +129,19 @@ public sealed class EspConsoleTests
     [TestMethod]
     public void The_backtrace_of_another_task_than_the_late_one_is_marked() => Facts.AssertWarns(
         Facts.Read(TaskWatchdog.Replace("- IDLE1", "- decoder")).Crashes.Single(), "that of mixer");
+
+    [TestMethod]
+    public void Triage_tells_the_task_watchdog_s_reports_apart_by_their_tasks()
+    {
+        Assert.AreEqual(Signature(TaskWatchdog), Signature(TaskWatchdog.Replace("400D5E05", "400D5E45")));
+        Assert.AreNotEqual(Signature(TaskWatchdog), Signature(TaskWatchdog.Replace("mixer", "decoder")));
+
+        static string Signature(string log)
+        {
+            Report report = ReportBuilder.Build(Facts.Read(log), null, ReportSettings.Default);
+            return new SignatureBuilder(report, report.Crashes[0], null).Build();
+        }
+    }
 
     [TestMethod]
     public void A_backtrace_that_is_announced_and_absent_is_missed() =>
