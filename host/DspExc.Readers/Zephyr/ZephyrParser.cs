@@ -1,4 +1,3 @@
-using DspExc.Readers.EspIdf;
 using DspExc.Readers.Text;
 
 namespace DspExc.Readers.Zephyr;
@@ -117,8 +116,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         : at.Take("EXCCAUSE") ? !at.Precedes("0x") && ReadCause(ref at, start)
         : at.Take("Backtrace:")
             ? (_print is not null || at.Current is '0' or '\n') && ReadBacktrace(ref at, start, goesOn: false)
-        : at.Take("BT") ? _print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true)
-        : at.Take(EspCoreParser.Marker) && ForgetLoneBacktrace();
+        : at.Take("BT") && _print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true);
 
     private bool ReadHeading(ref Cursor at, in Cursor start)
     {
@@ -169,13 +167,6 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         Set("CPU", ZephyrPrint.CoreRank, core, start);
         _ = at.Take("EXCCAUSE") && ReadCause(ref at, start);
         return true;
-    }
-
-    /// <summary>ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.</summary>
-    private bool ForgetLoneBacktrace()
-    {
-        _print = _print is { IsOnlyBacktrace: true } ? null : _print;
-        return false;
     }
 
     private bool ReadCause(ref Cursor at, in Cursor start)
