@@ -119,7 +119,7 @@ internal static class FaultRules
         Culprit? culprit = access is null || address is null
             ? null
             : Culprits.OfAccess(evidence, access.Value, address.Value);
-        string what = culprit?.Access is string path ? $" of {path}"
+        string what = culprit?.Access is string path ? $" {(verb == "read" ? "of" : "to")} {path}"
             : culprit is { IsPointer: true, Subject: string pointer } ? $" through {pointer}"
             : "";
         string offset = address == 0 || culprit?.Access is not null ? "" : $" at offset 0x{address:x}";

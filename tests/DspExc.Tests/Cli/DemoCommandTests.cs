@@ -35,7 +35,7 @@ public sealed class DemoCommandTests : IDisposable
     public async Task The_first_line_names_the_core_the_cause_and_the_component()
     {
         Assert.MatchesRegex(
-            @"^core 2 crashed: null pointer read .* in component \w+\.\d+", await DemoAsync("--poll-state"));
+            @"^core 2 crashed: null pointer read .* in fir_apply \(eq_fir\.3\)", await DemoAsync("--poll-state"));
     }
 
     [TestMethod]

@@ -6,8 +6,7 @@ namespace DspExc.Tests.Cli;
 [TestClass]
 public sealed class ShowCommandTests
 {
-    private const string FirstLine =
-        "core 2 crashed: null pointer read at offset 0x18 (LoadProhibited) in component eq_fir.3\n";
+    private const string FirstLine = "core 2 crashed: null pointer read of taps->length in fir_apply (eq_fir.3)\n";
 
     private static readonly TempDirectory Directory = new();
     private static string _elf = "", _dump = "", _otherElf = "";
@@ -34,10 +33,31 @@ public sealed class ShowCommandTests
         string screen = string.Join('\n', text.Split('\n').Take(24));
         Assert.StartsWith(FirstLine, screen);
         Assert.MatchesRegex(@"#0  fir_apply +audio/eq_fir\.c:\d+ +inlined", screen);
-        Assert.MatchesRegex(@"\d+ \| .*taps->.*\n +l32i\S* a\d+, (a\d+), 24 +\1 = 0x00000000\n", screen);
+        Assert.MatchesRegex(@"\d+ \| .*taps->.*\n +l32i\S* a\d+, (a\d+), 24 +\1 = 0x00000000 +LoadProhibited\n", screen);
         Assert.Contains("freed for an update", text);
-        Assert.Contains("return to component_copy+0x", text);
         Assert.DoesNotContain("\e", text);
+    }
+
+    [TestMethod]
+    public async Task The_default_report_fits_35_lines_and_starts_threads_after_the_scheduler()
+    {
+        string text = (await Dspexc.RunAsync("show", _dump, "--elf", _elf)).Succeeded();
+        Assert.IsLessThanOrEqualTo(35, text.Count(character => character == '\n'), text);
+        Assert.MatchesRegex(@"\n  ipc\.0 .* wait_a_tick < ", text);
+        Assert.DoesNotMatchRegex(@"switch_stacks|\nregisters|\ncores", text);
+    }
+
+    [TestMethod]
+    public async Task All_adds_the_code_around_the_fault_and_each_register_once()
+    {
+        string text = (await Dspexc.RunAsync("show", _dump, "--elf", _elf, "--all")).Succeeded();
+        string code = text.Split("\ncode\n")[1].Split("\n\n")[0];
+        Assert.MatchesRegex(@"eq_fir\.c:\d+  for .*taps->length.*\n  =>  0x\w{8}  l32i", code);
+        Assert.HasCount(10, code.Split('\n').Where(line => line.Contains("  0x2000", StringComparison.Ordinal)));
+
+        string registers = text.Split("\nregisters\n")[1].Split("\nstack\n")[0];
+        Assert.Contains("return to component_copy+0x", registers);
+        Assert.HasCount(1, registers.Split().Where(word => word == "a0"));
     }
 
     [TestMethod]

@@ -33,7 +33,7 @@ public sealed class TriageCommandTests : IDisposable
         Assert.IsFalse(Night.Fits(result.GetRawText().Replace("\"location\"", "\"place\"")));
 
         RunResult text = await Dspexc.RunAsync("triage", _farm.Path);
-        Assert.StartsWith("3 crashes in 2 groups\n\n  2  null pointer read at offset 0x18", text.Succeeded());
+        Assert.StartsWith("3 crashes in 2 groups\n\n  2  null pointer read of taps->length", text.Succeeded());
         Assert.AreEqual("", text.Error);
     }
 

@@ -30,7 +30,7 @@ public sealed class HtmlTests : IDisposable
     {
         await ShowAsync("null-deref");
         await using Browser browser = await Browser.OpenAsync(Page);
-        Assert.StartsWith("core 2 crashed: null pointer read at offset 0x18", await browser.TextAsync("h1"));
+        Assert.StartsWith("core 2 crashed: null pointer read of taps->length", await browser.TextAsync("h1"));
         Assert.MatchesRegex(
             @"^#0 fir_apply inlined .*audio/eq_fir.c:\d+ for \(.*taps->length.* l32i.* = 0x00000000$",
             await browser.TextAsync(".primary .culprit"));

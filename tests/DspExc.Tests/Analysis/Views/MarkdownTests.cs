@@ -15,7 +15,7 @@ public sealed class MarkdownTests
         string dump = await directory.AddAsync("1", "null-deref");
         string[] parts = (await Dspexc.RunAsync("show", dump, "--elf", await Firmware.DemoAsync(), "--markdown"))
             .Succeeded().Split("<details>");
-        Assert.StartsWith("### `core 2 crashed: null pointer read at offset 0x18", parts[0]);
+        Assert.StartsWith("### `core 2 crashed: null pointer read of taps->length", parts[0]);
         Assert.Contains("\n- **Where:** `fir_apply, audio/eq_fir.c:", parts[0]);
         Assert.Contains("\n```text\n  #0  fir_apply", parts[0]);
         Assert.Contains("taps->length", parts[0]);
