@@ -56,11 +56,8 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
         }
 
         page.Gap();
-        page.Line(Footer(report), Style.Dim);
-        if (!everything && report.Crashes.Any(TextMachineState.IsLeftOut))
-        {
-            page.Line("--all adds registers, the code around the fault, every thread's frames, and memory", Style.Dim);
-        }
+        bool hasMore = !everything && report.Crashes.Any(TextMachineState.IsLeftOut);
+        page.Line(Footer(report) + (hasMore ? "; --all adds registers and memory" : ""), Style.Dim);
     }
 
     /// <summary>What must not be missed by someone who reads only the top.</summary>

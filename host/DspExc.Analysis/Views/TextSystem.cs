@@ -8,7 +8,7 @@ namespace DspExc.Analysis.Views;
 /// <summary>The part of the text report that is about the whole DSP: log, cores, threads, locks and regions.</summary>
 internal sealed class TextSystem(Report report, TextPage page, bool everything)
 {
-    private const int LogLines = 6;
+    private const int LogLines = 5;
     private const int OwnLogLines = 2;
     private const int MaxRegionBytes = 4096;
 

@@ -91,7 +91,8 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
         .. (elf.FindPlace(flow.Graph.Nodes[at].Pc)?.Scopes ?? [])
             .OrderByDescending(scope => scope.Index)
             .SelectMany(scope => scope.EnumerateChildren().Reverse())
-            .Where(child => child.Tag is Tag.Parameter or Tag.Variable && child[At.Location] is not null)
+            .Where(child => child.Tag is Tag.Parameter or Tag.Variable
+                && (child[At.Location] ?? child[At.ConstValue]) is not null)
             .Take(MaxVariables),
     ];
 
@@ -153,12 +154,15 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
             : null;
     }
 
-    private ReadOnlySpan<byte> LocationAt(Entry variable, int at) =>
-        DwarfLists.FindLocation(variable.Unit, variable[At.Location]!.Value, flow.Graph.Nodes[at].Pc);
+    private ReadOnlySpan<byte> LocationAt(Entry variable, int at) => variable[At.Location] is { } location
+        ? DwarfLists.FindLocation(variable.Unit, location, flow.Graph.Nodes[at].Pc)
+        : [];
 
-    private Located? Locate(Entry variable, int at) => Locate(LocationAt(variable, at), at, mayUseFrameBase: true);
+    private Located? Locate(Entry variable, int at) => variable.Constant(At.ConstValue) is long constant
+        ? new Located(Value.Of((uint)constant), false)
+        : Locate(LocationAt(variable, at), at, mayUseFrameBase: true);
 
-    /// <summary>Only the plain locations: a register, or a register or the frame plus a constant.</summary>
+    /// <summary>Only the plain locations: a register, zero, or a register or the frame plus a constant.</summary>
     private Located? Locate(ReadOnlySpan<byte> code, int at, bool mayUseFrameBase)
     {
         if (Expression.RegisterOf(code) is int register)
@@ -172,6 +176,7 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
         {
             >= Op.RegisterOffset0 and < Op.RegisterOffset0 + Places.Registers =>
                 flow.Before(at)[op - Op.RegisterOffset0].Plus(reader.Signed()),
+            Op.Literal0 => Value.Of(0),
             Op.FrameOffset when mayUseFrameBase => FrameBase(at)?.Plus(reader.Signed()),
             Op.CallFrameAddress when flow.Graph.FrameSize is uint size => new Value(new Root(Source.Frame), size),
             Op.EntryValue or Op.GnuEntryValue when Expression.RegisterOf(reader.Take(reader.Unsigned())) is int entry =>

@@ -85,7 +85,7 @@ public sealed class ShowCommandTests
             refused.Error);
 
         string forced = (await Dspexc.RunAsync("show", _dump, "--elf", _otherElf, "--force")).Succeeded();
-        Assert.StartsWith(FirstLine + "the ELF is of another build", forced);
+        Assert.MatchesRegex("^.* at offset 0x18 .* in fir_apply .*\nthe ELF is of another build", forced);
     }
 
     [TestMethod]
@@ -123,7 +123,8 @@ public sealed class ShowCommandTests
         byte[] whole = await File.ReadAllBytesAsync(_dump);
         RunResult strict = await Dspexc.RunAsync(whole[..^40], "show", "-", "--elf", _elf, "--strict");
         Assert.AreEqual(3, strict.ExitCode);
-        Assert.StartsWith(FirstLine + "part of the input is missing", strict.Output);
+        Assert.StartsWith(FirstLine, strict.Output);
+        Assert.Contains("\npart of the input is missing", strict.Output.Split("\n\n")[0]);
         (await Dspexc.RunAsync(whole[..^40], "show", "-")).Succeeded();
         (await Dspexc.RunAsync(whole, "show", "-", "--strict")).Succeeded();
     }

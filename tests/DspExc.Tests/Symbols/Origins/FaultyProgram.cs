@@ -112,7 +112,7 @@ internal sealed class FaultyProgram
                 Tell("w->nodes[1]");
                 Aliases.Add($"get_{_member}()");
                 return Declare($"get_{_member}(w)");
-            case 9 when BadValue != 0:
+            case 9 when Kind == "pointer" && BadValue != 0:
                 MayBeConstant = true;
                 return Declare($"({_type})0x{BadValue:x}");
             default:

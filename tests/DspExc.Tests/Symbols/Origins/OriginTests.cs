@@ -14,14 +14,13 @@ namespace DspExc.Tests.Symbols.Origins;
 [TestClass]
 public class OriginTests
 {
-    private const int Cores = 4, EveryCore = 0xFF, AnswerOffset = 0xF0000;
+    private const int Count = 60, Cores = 4, EveryCore = 0xFF, AnswerOffset = 0xF0000;
     private const uint FirstScenario = 0xC0;
 
     private static readonly string[] Levels = ["O0", "O2", "Os"];
 
-    private static readonly int Count = Environment.GetEnvironmentVariable("ORIGIN_PROGRAMS") is string count
-        ? int.Parse(count, CultureInfo.InvariantCulture)
-        : 60;
+    private static readonly int FirstSeed =
+        int.Parse(Environment.GetEnvironmentVariable("ORIGIN_SEED") ?? "0", CultureInfo.InvariantCulture);
 
     private static readonly Lazy<Task<string>> Elf = new(BuildAsync);
 
@@ -46,7 +45,6 @@ public class OriginTests
                 expressions += (program.Kind == "pointer" ? crash.Culprit?.Access : crash.Culprit?.Subject) is null ? 0 : 1;
                 origins += crash.Origin is null ? 0 : 1;
                 inMemory += crash.Culprit?.Origin?.Kind == OriginKind.Memory ? 1 : 0;
-                Console.WriteLine($"{level} {first + core}: {crash.Summary}; {crash.Origin}");
             }
 
             uint boot = board.BootNumber;
@@ -59,7 +57,7 @@ public class OriginTests
         Assert.IsGreaterThanOrEqualTo(traced, 100 * origins / Count, "the share with an origin");
     }
 
-    private static FaultyProgram Generate(int seed, string level) => new(seed, $"{level}_{seed}");
+    private static FaultyProgram Generate(int index, string level) => new(FirstSeed + index, $"{level}_{index}");
 
     private static void Check(FaultyProgram program, CrashReport crash, uint loadedFrom)
     {
@@ -104,18 +102,18 @@ public class OriginTests
         List<string> objects = [];
         foreach (string level in Levels)
         {
-            int[] seeds = [.. Enumerable.Range(0, Count)];
+            int[] indexes = [.. Enumerable.Range(0, Count)];
             string source = Path.Join(directory, $"{level}.c");
             await File.WriteAllTextAsync(
                 source,
-                "#include \"faulty.h\"\n" + string.Concat(seeds.Select(seed => Generate(seed, level).Text))
-                + $"callback *const programs_{level}[] = {{{string.Join(", ", seeds.Select(seed => $"{level}_{seed}"))}}};\n");
+                "#include \"faulty.h\"\n" + string.Concat(indexes.Select(index => Generate(index, level).Text))
+                + $"callback *const programs_{level}[] = {{{string.Join(", ", indexes.Select(index => $"{level}_{index}"))}}};\n");
             objects.Add(Path.ChangeExtension(source, ".o"));
             string[] includes = ["../fw/include", "../fw/arch/xtensa/include", "app", "audio", "board", "core", "rtos", "tests"];
             (await Tool.RunAsync(
                 $"{Programs.Tools}gcc",
                 [
-                    $"-{level}", "-g", "-c", "-ffreestanding", "-mabi=windowed", "-mtext-section-literals",
+                    $"-{level}", "-g", "-c", "-ffreestanding", "-mabi=windowed", "-ffunction-sections",
                     "-Wa,qemu-xtensa/toolchain/windowed.inc", "-Wa,--no-target-align", "-DDSPEXC_CONFIG_FILE=\"dspexc_config.h\"",
                     .. includes.Select(include => $"-Iqemu-xtensa/{include}"), source, "-o", objects[^1],
                 ])).Succeeded();
