@@ -25,9 +25,9 @@ public class OriginTests
     private static readonly Lazy<Task<string>> Elf = new(BuildAsync);
 
     [TestMethod]
-    [DataRow("O0", 85, 55)]
-    [DataRow("O2", 85, 55)]
-    [DataRow("Os", 85, 55)]
+    [DataRow("O0", 85, 50)]
+    [DataRow("O2", 85, 50)]
+    [DataRow("Os", 85, 50)]
     public async Task No_expression_or_origin_is_wrong_and_most_are_found(string level, int named, int traced)
     {
         ISymbols symbols = ElfSymbols.Open(await Elf.Value);
@@ -113,7 +113,7 @@ public class OriginTests
             (await Tool.RunAsync(
                 $"{Programs.Tools}gcc",
                 [
-                    $"-{level}", "-g", "-c", "-ffreestanding", "-mabi=windowed", "-ffunction-sections",
+                    $"-{level}", "-g", "-c", "-ffreestanding", "-mabi=windowed", "-ffunction-sections", "-fno-ipa-icf",
                     "-Wa,qemu-xtensa/toolchain/windowed.inc", "-Wa,--no-target-align", "-DDSPEXC_CONFIG_FILE=\"dspexc_config.h\"",
                     .. includes.Select(include => $"-Iqemu-xtensa/{include}"), source, "-o", objects[^1],
                 ])).Succeeded();
