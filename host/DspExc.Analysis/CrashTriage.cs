@@ -15,6 +15,10 @@ public sealed class CrashTriage
     public IReadOnlyList<DspCrashGroup> Groups =>
         field ??= [.. _result.Groups.Select(group => new DspCrashGroup(group))];
 
+    /// <summary>The time-outs of files with no crash, in groups of their own, largest first.</summary>
+    public IReadOnlyList<DspCrashGroup> Timeouts =>
+        field ??= [.. _result.Timeouts.Select(group => new DspCrashGroup(group))];
+
     /// <summary>The files that could not be read, each with the reason.</summary>
     public IReadOnlyDictionary<string, string> Unreadable => field ??= _result.Unreadable
         .DistinctBy(file => file.File).ToDictionary(file => file.File, file => file.Reason).AsReadOnly();
@@ -35,12 +39,12 @@ public sealed class CrashTriage
         ArgumentNullException.ThrowIfNull(paths);
         ArgumentNullException.ThrowIfNull(options);
         string[] roots = [.. paths];
-        ScanResult? before = baseline is null ? null : ResultReader.Read(baseline);
+        ScanResult? before = baseline is null ? null : ResultReader.ReadBaseline(baseline);
         before = options.Redact ? before?.WithoutSummaries() : before;
         var inputs = new InputFiles(roots);
         var scanner = new CrashScanner(options.Search.ForMany(roots), options.Redact);
         ScanResult found = scanner.Scan(inputs, fileIsDone: () => { }, cancellationToken);
-        return new(new TriageResult([found], before?.Crashes), scanner);
+        return new(new TriageResult([found], before), scanner);
     }
 
     /// <summary>Writes the result as <c>dspexc triage</c> does, in UTF-8. The page reads its examples again.</summary>

@@ -2,7 +2,7 @@ using DspExc.Analysis.Triage;
 
 namespace DspExc.Analysis;
 
-/// <summary>The crashes that one bug caused.</summary>
+/// <summary>The crashes that one bug caused, or time-outs of one kind.</summary>
 public sealed class DspCrashGroup
 {
     internal DspCrashGroup(CrashGroup group) => Group = group;
@@ -22,7 +22,7 @@ public sealed class DspCrashGroup
     /// <summary>Every file that holds one of its crashes.</summary>
     public IReadOnlyList<string> Files => field ??= [.. Group.Files];
 
-    /// <summary>Whether the baseline lacks it; null without a baseline.</summary>
+    /// <summary>Whether the baseline lacks it; null without a baseline, or for time-outs when it lists none.</summary>
     public bool? IsNew => Group.Status is null ? null : Group.Status == GroupStatus.New;
 
     internal CrashGroup Group { get; }

@@ -1,5 +1,7 @@
 using System.Text;
+using System.Text.Json;
 using DspExc.Analysis.Reports;
+using DspExc.Analysis.Triage;
 using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views;
 using DspExc.Analysis.Views.Html;
@@ -18,6 +20,7 @@ namespace DspExc.Analysis;
 public sealed class Explanation
 {
     private const int PageLogLines = 5000;
+    private const int RuleWidth = 80;
 
     private readonly CrashData _data;
     private readonly ISymbols? _symbols;
@@ -57,6 +60,14 @@ public sealed class Explanation
     /// <summary>The last 100 log entries of all cores by time, or all with <see cref="AnalysisOptions.All"/>.</summary>
     public IReadOnlyList<DspLogLine> Log => field ??= [.. _report.Log.Select(line => new DspLogLine(line))];
 
+    /// <summary>Which part of the input this is of, as ARCHIVE/PATH or FILE#2; null for a plain dump or log.</summary>
+    public string? Member { get; internal init; }
+
+    /// <summary>The other dumps and logs of an archive, or of joined dumps. This one is the first with a crash.</summary>
+    public IReadOnlyList<Explanation> OtherMembers { get; internal init; } = [];
+
+    internal bool HasSymbols => _symbols is not null;
+
     private Target Memory => field ??= Target.OfWhole(_data, _report.ElfMatches == false ? null : _symbols);
 
     /// <summary>Explains a dump, or any other input that <c>dspexc show</c> reads.</summary>
@@ -86,7 +97,7 @@ public sealed class Explanation
     {
         ArgumentNullException.ThrowIfNull(path);
         ArgumentNullException.ThrowIfNull(options);
-        return Explain(InputReader.Read(path), options);
+        return Explain(InputReader.ReadAll(path, OwnOutput.Recognises), options);
     }
 
     /// <summary>Explains what a stream holds from its position on. The stream need not seek, and stays open.</summary>
@@ -102,7 +113,7 @@ public sealed class Explanation
     {
         ArgumentNullException.ThrowIfNull(input);
         ArgumentNullException.ThrowIfNull(options);
-        return Explain(InputReader.Read(input, "the input"), options);
+        return Explain(InputReader.ReadAll(input, "the input", OwnOutput.Recognises), options);
     }
 
     /// <summary>
@@ -137,31 +148,73 @@ public sealed class Explanation
         ArgumentNullException.ThrowIfNull(output);
         if (format == ReportFormat.Json)
         {
-            JsonReport.Write(_report, output);
+            JsonOutput.Write(output, WriteFields);
             return;
         }
 
         using StreamWriter text = TextOutput.Open(output);
         switch (format)
         {
-            case ReportFormat.Text:
-                TextReport.Write(_report, text, colour, _settings.ShowsEverything);
-                break;
-            case ReportFormat.Markdown:
-                MarkdownReport.Write(_report, text);
+            case ReportFormat.Text or ReportFormat.Markdown:
+                WriteText(text, format, colour, named: OtherMembers.Count > 0);
+                foreach (Explanation other in OtherMembers)
+                {
+                    text.Write($"\n{new string('-', RuleWidth)}\n\n");
+                    other.WriteText(text, format, colour, named: true);
+                }
+
                 break;
             case ReportFormat.Html:
-                // A page has room for more than a screen.
-                var more = _settings with { Stack = true, LogLines = Math.Max(_settings.LogLines, PageLogLines) };
-                HtmlReport.Write(ReportBuilder.Build(_data, _symbols, more), text);
+                WritePage(text);
                 break;
             default:
                 throw new ArgumentOutOfRangeException(nameof(format));
         }
     }
 
-    private static Explanation Explain(CrashData data, AnalysisOptions options) =>
-        new(data, options.Search.Find(data.BuildId), options.Settings);
+    private static Explanation Explain(InputContents input, AnalysisOptions options) =>
+        MemberExplainer.Explain(input, build => options.Search.Find(build), options.Settings);
+
+    private Report Named(Report report) => report with { Headline = $"{report.Headline} (in {Member})" };
+
+    private void WriteText(TextWriter text, ReportFormat format, bool colour, bool named)
+    {
+        Report report = named ? Named(_report) : _report;
+        if (format == ReportFormat.Text)
+        {
+            TextReport.Write(report, text, colour, _settings.ShowsEverything);
+        }
+        else
+        {
+            MarkdownReport.Write(report, text);
+        }
+    }
+
+    private void WritePage(TextWriter text)
+    {
+        // A page has room for more than a screen.
+        var more = _settings with { Stack = true, LogLines = Math.Max(_settings.LogLines, PageLogLines) };
+        Report report = ReportBuilder.Build(_data, _symbols, more);
+        HtmlPage.Write(report.Headline, text, html =>
+        {
+            new HtmlReport(OtherMembers.Count > 0 ? Named(report) : report, html).Write();
+            TriageHtml.WriteTable(html, "Other members", [.. OtherMembers.Select(other => (other.Member!, other.Headline))]);
+        });
+    }
+
+    private void WriteFields(Utf8JsonWriter json)
+    {
+        json.WriteIfKnown("member", Member);
+        JsonReport.WriteFields(_report, json);
+        if (OtherMembers.Count > 0)
+        {
+            json.WriteObjects("other_members", OtherMembers, other =>
+            {
+                json.WriteNumber("schema", 1);
+                other.WriteFields(json);
+            });
+        }
+    }
 
     private string ToString(ReportFormat format)
     {

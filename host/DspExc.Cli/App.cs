@@ -15,6 +15,7 @@ internal static class App
         ("demo", DemoCommand.Create),
         ("watch", WatchCommand.Create),
         ("capture", CaptureCommand.Create),
+        ("collect", CollectCommand.Create),
         ("show", ShowCommand.Create),
         ("log", LogCommand.Create),
         ("export", ExportCommand.Create),

@@ -15,9 +15,7 @@ internal static class InputReader
     public const int MaxBinarySize = 256 << 20;
 
     /// <summary>More than the largest AVS devcoredump, whose size is part of its signature.</summary>
-    private const int HeadSize = 72 * 1024;
-
-    private const int MaxGzipDepth = 2;
+    public const int HeadSize = 72 * 1024;
 
     private const int MaxImageSize = 16 << 20;
 
@@ -25,10 +23,17 @@ internal static class InputReader
         new(() => new LogReader([.. CrashSources.All.SelectMany(source => source.Logs)]));
 
     private static string Supported => string.Concat(CrashSources.All.Select(source => source.Description + "; "))
-        + "any of these gzipped; or a hexdump or xxd listing of a dump";
+        + "any of these compressed, or in a tar or zip file; or a hexdump or xxd listing of a dump";
 
     /// <inheritdoc cref="Read(Stream, string)"/>
-    public static CrashData Read(string path)
+    public static CrashData Read(string path) => ReadAll(path).Primary.Data;
+
+    /// <summary>Of an input with several members, the primary one.</summary>
+    /// <exception cref="DspExcException">It is of no known format.</exception>
+    public static CrashData Read(Stream input, string name) => ReadAll(input, name).Primary.Data;
+
+    /// <inheritdoc cref="ReadAll(Stream, string, Func{ReadOnlyMemory{byte}, bool})"/>
+    public static InputContents ReadAll(string path, Func<ReadOnlyMemory<byte>, bool>? passesOver = null)
     {
         FileStream file;
         try
@@ -47,52 +52,37 @@ internal static class InputReader
 
         using (file)
         {
-            return Read(file, path);
+            return ReadAll(file, path, passesOver);
         }
     }
 
-    /// <exception cref="DspExcException">It is of no known format.</exception>
-    public static CrashData Read(Stream input, string name) => Read(input, name, gzipDepth: 0);
-
-    private static CrashData Read(Stream source, string name, int gzipDepth)
+    /// <summary>Reads each dump and log that the input holds, but for the members that the caller passes over.</summary>
+    /// <exception cref="DspExcException">It is no archive, and is of no known format.</exception>
+    public static InputContents ReadAll(Stream input, string name, Func<ReadOnlyMemory<byte>, bool>? passesOver = null)
     {
-        var input = new PeekStream(source);
-        ReadOnlyMemory<byte> head = input.Peek(HeadSize);
-        if (UnzipStream.Recognises(head.Span) && gzipDepth < MaxGzipDepth)
-        {
-            return ReadGzip(input, name, gzipDepth + 1);
-        }
+        var contents = new InputContents(name);
+        new Unpacker(contents, passesOver).Read(input);
+        return contents;
+    }
 
-        CrashData? data = ReadBinary(head.Span, Whole)
+    /// <summary>Byte 16 is the low one of an ELF's type, and 4 is a core.</summary>
+    public static bool IsProgram(ReadOnlySpan<byte> head) =>
+        head.StartsWith("\u007fELF"u8) && head.Length > 16 && head[16] != 4;
+
+    public static ReadOnlyMemory<byte> Whole(PeekStream input, string name) => input.IsLongerThan(MaxBinarySize)
+        ? throw new DspExcException($"{name} is over the limit of {MaxBinarySize >> 20} MiB for a dump; cut it")
+        : input.Peek(MaxBinarySize);
+
+    /// <summary>Reads one dump or log that is not packed.</summary>
+    public static CrashData ReadPlain(PeekStream input, ReadOnlyMemory<byte> head, string name)
+    {
+        CrashData? data = ReadBinary(head.Span, () => Whole(input, name))
             ?? ReadListing(input, head) ?? ReadStorageImage(input, head.Span) ?? ReadLog(input, head);
         return data ?? throw new DspExcException(
             head.IsEmpty ? $"{name} is empty; if it came from debugfs, copy it again with cat"
             : head.Length < HeadSize && !head.Span.ContainsAnyExcept((byte)0)
                 ? $"{name} is all zeros, as an exception region is before a crash; dspexc reads {Supported}"
             : $"{name} is not a known format; dspexc reads {Supported}");
-
-        ReadOnlyMemory<byte> Whole() => input.IsLongerThan(MaxBinarySize)
-            ? throw new DspExcException($"{name} is over the limit of {MaxBinarySize >> 20} MiB for a dump; cut it")
-            : input.Peek(MaxBinarySize);
-    }
-
-    private static CrashData ReadGzip(Stream input, string name, int depth)
-    {
-        using var unzipped = new UnzipStream(input);
-        try
-        {
-            CrashData data = Read(unzipped, name, depth);
-            if (unzipped.Problem is not null)
-            {
-                data.MarkIncomplete(unzipped.Problem);
-            }
-
-            return data;
-        }
-        catch (DspExcException failure) when (unzipped.Problem is not null)
-        {
-            throw new DspExcException($"{name}: {unzipped.Problem}, with no crash before that; copy it again", failure);
-        }
     }
 
     private static CrashData? ReadBinary(ReadOnlySpan<byte> head, Func<ReadOnlyMemory<byte>> whole) =>

@@ -1,8 +1,4 @@
-using System.Text;
-using System.Text.RegularExpressions;
 using DspExc.Analysis.Reports;
-using DspExc.Analysis.Views.Html;
-using DspExc.Formats.DumpFiles;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
@@ -12,19 +8,19 @@ namespace DspExc.Analysis.Triage;
 /// <summary>Reads many files in parallel, and keeps a summary of each crash.</summary>
 /// <param name="findSymbols">Gives the ELF for a build id, or for an input without one. It must be thread-safe.</param>
 /// <param name="redact">Whether summaries and examples are redacted.</param>
-internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols, bool redact)
+internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool redact)
 {
     private const int MaxSummary = 1000;
     private const int MaxStackWords = 512;
 
-    private static readonly byte[] PageStart = Encoding.UTF8.GetBytes(HtmlPage.Start);
+    /// <summary>The input that was last read again. The examples of many groups may lie in one archive.</summary>
+    private InputContents? _reread;
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
     public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
     {
         List<string> files = inputs.Files;
-        var crashes = new List<Occurrence>?[files.Count];
-        var failures = new UnreadableFile?[files.Count];
+        var results = new ScanResult[files.Count];
         var options = new ParallelOptions
         {
             MaxDegreeOfParallelism = Environment.ProcessorCount,
@@ -32,22 +28,17 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         };
         Parallel.For(0, files.Count, options, index =>
         {
-            try
-            {
-                crashes[index] = Summarise(files[index]);
-            }
-            catch (Exception failure)
-            {
-                // Whatever one file does to a reader, the night's other files still count.
-                failures[index] = new UnreadableFile(files[index], ReasonOf(failure, files[index]));
-            }
-
+            ScanResult found = results[index] = new([], [], 0);
+            Guarded(files[index], found, () => results[index] = Summarise(files[index]));
             fileIsDone();
         });
         return new ScanResult(
-            [.. crashes.SelectMany(found => found ?? [])],
-            [.. inputs.Unreadable, .. failures.OfType<UnreadableFile>()],
-            crashes.Count(found => found is []));
+            [.. results.SelectMany(found => found.Crashes)],
+            [.. inputs.Unreadable, .. results.SelectMany(found => found.Unreadable)],
+            results.Sum(found => found.WithoutCrash))
+        {
+            Timeouts = [.. results.SelectMany(found => found.Timeouts!)],
+        };
     }
 
     /// <summary>The whole report of one crash, read again; null when its file has changed since.</summary>
@@ -55,18 +46,24 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
     {
         try
         {
-            if (Read(occurrence.File, out _) is not CrashData data)
+            string path = occurrence.Source ?? occurrence.File;
+            InputContents? input = Interlocked.Exchange(ref _reread, null) is { } last && last.Name == path
+                ? last
+                : Read(path, out _);
+            if (input?.Members.Find(member => member.Name == occurrence.File)?.Data is not CrashData data)
             {
                 return null;
             }
 
+            // A log of several crashes loses all but one here, and cannot serve again.
+            _reread = data.OneIncident || data.Crashes.Count == 1 ? input : null;
             if (!data.OneIncident && data.Crashes.Find(crash => crash.InputLine == occurrence.InputLine) is Crash only)
             {
                 data.Crashes.RemoveAll(crash => !ReferenceEquals(crash, only));
                 data.Threads.RemoveAll(thread => !ReferenceEquals(thread, only.Context));
             }
 
-            Report report = ReportBuilder.Build(data, findSymbols(data.BuildId), new ReportSettings { Stack = true });
+            Report report = ReportBuilder.Build(data, FindSymbols(input, data), new ReportSettings { Stack = true });
             return redact ? Redaction.Apply(report) : report with
             {
                 Crashes = [.. report.Crashes.Select(each => each with { Stack = [.. each.Stack.Take(MaxStackWords)] })],
@@ -90,7 +87,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
     };
 
     /// <summary>Null for a file that is no input, though it belongs among them.</summary>
-    private static CrashData? Read(string path, out DateTimeOffset written)
+    private static InputContents? Read(string path, out DateTimeOffset written)
     {
         // Pipes and devices have no length, and opening one could wait for ever.
         var info = new FileInfo(path);
@@ -107,31 +104,58 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         written = info.LastWriteTimeUtc;
         using var file =
             new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
-        Span<byte> head = stackalloc byte[32];
-        head = head[..RandomAccess.Read(file.SafeFileHandle, head, 0)];
-
-        // Byte 16 is the low one of an ELF's type, and 4 is a core.
-        bool isProgram = head.StartsWith("\u007fELF"u8) && head.Length > 16 && head[16] != 4;
-        return isProgram || IsOurOutput(head) ? null : InputReader.Read(file, path);
+        byte[] head = new byte[OwnOutput.HeadSize];
+        Array.Resize(ref head, RandomAccess.Read(file.SafeFileHandle, head, 0));
+        return InputReader.IsProgram(head) || OwnOutput.Recognises(head)
+            ? null
+            : InputReader.ReadAll(file, path, OwnOutput.Recognises);
     }
 
-    /// <summary>A report that is saved beside its dump quotes the crash, which must not count again.</summary>
-    private static bool IsOurOutput(ReadOnlySpan<byte> head) =>
-        head.StartsWith(PageStart) || head.StartsWith("{\n  \"schema\": "u8) || head.StartsWith("{\"schema\":"u8)
-        || (!head.StartsWith(DumpFormat.Magic) && Headline().IsMatch(Encoding.Latin1.GetString(head)));
-
-    /// <summary>The start of the text or Markdown of <c>show</c>, and of the text of <c>triage</c>.</summary>
-    [GeneratedRegex("^(?:### `+ ?)?(?:(?:core [0-9]+|the DSP) (?:crashed|hung): |[0-9]+ crash(?:es)? in [0-9]+ group)")]
-    private static partial Regex Headline();
-
-    private List<Occurrence>? Summarise(string path)
+    /// <summary>Whatever one file does to a reader, the night's other files still count.</summary>
+    private static void Guarded(string name, ScanResult found, Action read)
     {
-        if (Read(path, out DateTimeOffset written) is not CrashData data)
+        try
         {
-            return null;
+            read();
+        }
+        catch (Exception failure)
+        {
+            found.Unreadable.Add(new UnreadableFile(name, ReasonOf(failure, name)));
+        }
+    }
+
+    private ISymbols? FindSymbols(InputContents input, CrashData data) =>
+        findSymbols(data.BuildId) ?? input.FindElf(data.BuildId);
+
+    private ScanResult Summarise(string path)
+    {
+        var found = new ScanResult([], [], 0);
+        if (Read(path, out DateTimeOffset written) is not InputContents input)
+        {
+            return found;
         }
 
-        ISymbols? symbols = findSymbols(data.BuildId);
+        if (input.Members.Count + input.Unread.Count + input.Elfs.Count == 0)
+        {
+            throw input.NothingRead();
+        }
+
+        int withoutCrash = 0;
+        found.Unreadable.AddRange(
+            input.Unread.Select(member => new UnreadableFile(member.Name, ReasonOf(member.Failure, member.Name))));
+        foreach (InputMember member in input.Members)
+        {
+            Guarded(member.Name, found, () => withoutCrash += Add(input, member, written, found) ? 0 : 1);
+        }
+
+        return found with { WithoutCrash = withoutCrash };
+    }
+
+    /// <summary>False when the member tells of no failure.</summary>
+    private bool Add(InputContents input, InputMember member, DateTimeOffset written, ScanResult found)
+    {
+        CrashData data = member.Data;
+        ISymbols? symbols = FindSymbols(input, data);
         Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief);
         Report shown = redact ? Redaction.Apply(report) : report;
         bool isDeadlock = report.LockCycle.Count > 0;
@@ -139,8 +163,10 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         // What the file amounts to when no core recorded a crash.
         var silence = new Occurrence
         {
-            File = path,
-            Time = DateTimeOffset.FromUnixTimeMilliseconds((report.CapturedAt ?? written).ToUnixTimeMilliseconds()),
+            File = member.Name,
+            Source = input.Name,
+            Time = DateTimeOffset.FromUnixTimeMilliseconds(
+                (report.CapturedAt ?? member.Written ?? written).ToUnixTimeMilliseconds()),
             Signature = isDeadlock ? SignatureBuilder.OfDeadlock(report, symbols) : "no-answer",
             Kind = CrashKind.Hang.Word(),
             Cause = isDeadlock ? "deadlock" : "no-answer",
@@ -149,22 +175,37 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
             Complete = report.Complete,
             HasSymbols = symbols is not null,
         };
+        if (report.Crashes.Count == 0 && (isDeadlock || report.Cores.Any(core => core.Status == CoreStatus.NoAnswer)))
+        {
+            found.Crashes.Add(silence);
+            return true;
+        }
+
         if (report.Crashes.Count == 0)
         {
-            return isDeadlock || report.Cores.Any(core => core.Status == CoreStatus.NoAnswer) ? [silence]
-                : report.Complete ? []
+            found.Timeouts!.AddRange(shown.Timeouts.Select(timeout => silence with
+            {
+                InputLine = timeout.InputLine,
+                Signature = timeout.Signature,
+                Kind = timeout.Kind,
+                Cause = "timeout",
+                Summary = timeout.Summary,
+            }));
+            return report.Timeouts.Count > 0 || report.Complete
+                ? report.Timeouts.Count > 0
                 : throw new DspExcException(string.Join(": ", shown.Warnings.Take(1).Prepend(shown.Headline)));
         }
 
-        List<Occurrence> found = [];
         foreach ((int index, CrashReport crash) in report.Crashes.Take(report.OneIncident ? 1 : int.MaxValue).Index())
         {
             if (crash.Crash.RepeatOf is null)
             {
                 var signature = new SignatureBuilder(report, crash, symbols);
                 string summary = shown.Crashes[index].Summary;
-                found.Add(silence with
+                found.Crashes.Add(silence with
                 {
+                    Id = Copies.IdOf(data, crash.Crash),
+                    Boot = member.Boot,
                     InputLine = crash.Crash.InputLine,
                     Signature = signature.Build(),
                     Kind = crash.Crash.Kind.Word(),
@@ -179,6 +220,6 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
             }
         }
 
-        return found;
+        return true;
     }
 }

@@ -5,6 +5,17 @@ internal sealed record Occurrence
 {
     public required string File { get; init; }
 
+    /// <summary>The file on this machine to read again: <see cref="File"/>, or the archive that holds it.</summary>
+    public string? Source { get; init; }
+
+    /// <summary>What all files of this crash share, with <see cref="Boot"/>; null when its input cannot tell.</summary>
+    public string? Id { get; init; }
+
+    public uint? Boot { get; init; }
+
+    /// <summary>The other files of the same crash.</summary>
+    public IReadOnlyList<string> Copies { get; init; } = [];
+
     /// <summary>The line of a log on which it starts.</summary>
     public long? InputLine { get; init; }
 
@@ -50,7 +61,13 @@ internal sealed record UnreadableFile(string File, string Reason, string? Merged
 /// <param name="WithoutCrash">How many were read and hold none.</param>
 internal sealed record ScanResult(List<Occurrence> Crashes, List<UnreadableFile> Unreadable, int WithoutCrash)
 {
+    /// <summary>Those of files with no crash; null for a result that has no such list.</summary>
+    public List<Occurrence>? Timeouts { get; init; } = [];
+
     /// <summary>The summaries of another run may hold values, and cannot be made again without its files.</summary>
-    public ScanResult WithoutSummaries() =>
-        this with { Crashes = Crashes.ConvertAll(crash => crash with { Summary = crash.Cause }) };
+    public ScanResult WithoutSummaries() => this with
+    {
+        Crashes = Crashes.ConvertAll(crash => crash with { Summary = crash.Cause }),
+        Timeouts = Timeouts?.ConvertAll(timeout => timeout with { Summary = timeout.Signature }),
+    };
 }

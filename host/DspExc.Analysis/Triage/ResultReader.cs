@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using DspExc.Readers.Containers;
@@ -6,32 +7,22 @@ using DspExc.Readers.Containers;
 namespace DspExc.Analysis.Triage;
 
 /// <summary>Reads back the JSON or JSON Lines of an earlier run, for a baseline or a merge.</summary>
-internal static class ResultReader
+internal sealed class ResultReader(string path, ReadOnlyMemory<byte> bytes)
 {
     private const int MaxSize = 256 << 20;
 
-    public static ScanResult Read(string path)
-    {
-        ReadOnlyMemory<byte> bytes = ReadBytes(path);
-        try
-        {
-            var scanned = new ScanResult([], [], 0);
-            var reader = new Utf8JsonReader(bytes.Span, new() { AllowMultipleValues = true });
-            while (reader.Read())
-            {
-                using var document = JsonDocument.ParseValue(ref reader);
-                scanned = Add(scanned, document.RootElement, path);
-            }
+    private ScanResult _result = new([], [], 0) { Timeouts = null };
 
-            return scanned;
-        }
-        catch (Exception failure)
-            when (failure is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
-        {
-            throw new DspExcException(
-                $"{path} is not a whole triage result; make one with 'dspexc triage DIR --json'", failure);
-        }
-    }
+    /// <summary>The object and the field that were last looked at, for the position in a refusal.</summary>
+    private (JsonElement Parent, string Name) _field;
+
+    public static ScanResult Read(string path) => new ResultReader(path, ReadBytes(path)).Read();
+
+    /// <summary>A run that failed leaves an empty file, against which every known bug would be new.</summary>
+    public static ScanResult ReadBaseline(string path) => ReadBytes(path) is var text && text.Span.Trim(" \t\r\n"u8).IsEmpty
+        ? throw new DspExcException($"{path} is empty at line 1, column 1, as after a run that failed or a --jsonl run "
+            + "with no crash; make the baseline with 'dspexc triage DIR --json', which is never empty")
+        : new ResultReader(path, text).Read();
 
     private static ReadOnlyMemory<byte> ReadBytes(string path)
     {
@@ -59,55 +50,113 @@ internal static class ResultReader
         return Encoding.UTF8.GetBytes(text.ReadToEnd());
     }
 
-    private static ScanResult Add(ScanResult scanned, JsonElement root, string path)
+    private ScanResult Read()
     {
-        if (root.GetProperty("schema").GetInt32() is int schema and not TriageJson.Schema)
+        var reader = new Utf8JsonReader(bytes.Span, new() { AllowMultipleValues = true });
+        try
+        {
+            while (reader.Read())
+            {
+                int start = (int)reader.TokenStartIndex;
+                reader.Skip();
+                using var document = JsonDocument.Parse(bytes[start..(int)reader.BytesConsumed]);
+                AddChecked(document.RootElement);
+            }
+        }
+        catch (JsonException failure)
+        {
+            throw Refusal(failure.LineNumber, failure.BytePositionInLine, "the JSON is cut short or malformed", failure);
+        }
+
+        return _result;
+    }
+
+    private void AddChecked(JsonElement root)
+    {
+        try
+        {
+            Add(root);
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or KeyNotFoundException or FormatException)
+        {
+            bytes.Span.Overlaps(JsonMarshal.GetRawUtf8Value(_field.Parent), out int offset);
+            ReadOnlySpan<byte> before = bytes.Span[..offset];
+            throw Refusal(
+                before.Count((byte)'\n'),
+                offset - before.LastIndexOf((byte)'\n') - 1,
+                $"\"{_field.Name}\" is missing or wrong in the value that starts",
+                failure);
+        }
+    }
+
+    private DspExcException Refusal(long? line, long? column, string problem, Exception failure) => new(
+        $"{path} is not a whole triage result: {problem} at line {line + 1}, column {column + 1}; "
+        + "make one with 'dspexc triage DIR --json'",
+        failure);
+
+    private void Add(JsonElement root)
+    {
+        if (Required(root, "schema").GetInt32() is int schema and not TriageJson.Schema)
         {
             throw new DspExcException($"{path} has schema {schema}, which this dspexc does not read; update dspexc");
         }
 
-        if (!root.TryGetProperty("groups", out JsonElement groups))
+        if (Optional(root, "groups") is not JsonElement groups)
         {
-            scanned.Crashes.Add(ReadCrash(root, path));
-            return scanned;
+            _result.Crashes.Add(ReadCrash(root));
+            return;
         }
 
-        scanned.Crashes.AddRange(groups.EnumerateArray()
-            .SelectMany(group => group.GetProperty("crashes").EnumerateArray())
-            .Select(crash => ReadCrash(crash, path)));
-        scanned.Unreadable.AddRange(root.GetProperty("unreadable").EnumerateArray().Select(file =>
-            new UnreadableFile(Required(file, "file"), Required(file, "reason"), Text(file, "merged_from") ?? path)));
-        return scanned with
+        _result.Crashes.AddRange(ReadGroups(groups, "crashes"));
+        if (Optional(root, "timeouts") is JsonElement timeouts)
         {
-            WithoutCrash = scanned.WithoutCrash + Math.Max(0, Property(root, "files_without_crash")?.GetInt32() ?? 0),
-        };
+            _result = _result with { Timeouts = [.. _result.Timeouts ?? [], .. ReadGroups(timeouts, "occurrences")] };
+        }
+
+        _result.Unreadable.AddRange(Required(root, "unreadable").EnumerateArray().Select(file => new UnreadableFile(
+            RequiredText(file, "file"), RequiredText(file, "reason"), Text(file, "merged_from") ?? path)));
+        int withoutCrash = Math.Max(0, Optional(root, "files_without_crash")?.GetInt32() ?? 0);
+        _result = _result with { WithoutCrash = _result.WithoutCrash + withoutCrash };
     }
 
-    private static Occurrence ReadCrash(JsonElement crash, string path) => new()
+    private IEnumerable<Occurrence> ReadGroups(JsonElement groups, string list) =>
+        groups.EnumerateArray().SelectMany(group => Required(group, list).EnumerateArray()).Select(ReadCrash);
+
+    private Occurrence ReadCrash(JsonElement crash) => new()
     {
-        File = Required(crash, "file"),
-        InputLine = Property(crash, "input_line")?.GetInt64(),
+        File = RequiredText(crash, "file"),
+        InputLine = Optional(crash, "input_line")?.GetInt64(),
         MergedFrom = Text(crash, "merged_from") ?? path,
-        Time = DateTimeOffset.Parse(Required(crash, "time"), null, DateTimeStyles.AssumeUniversal),
-        Signature = Required(crash, "signature"),
-        Kind = Required(crash, "kind"),
-        Cause = Required(crash, "cause"),
-        Summary = Required(crash, "summary"),
+        Time = DateTimeOffset.Parse(RequiredText(crash, "time"), null, DateTimeStyles.AssumeUniversal),
+        Signature = RequiredText(crash, "signature"),
+        Kind = RequiredText(crash, "kind"),
+        Cause = RequiredText(crash, "cause"),
+        Summary = RequiredText(crash, "summary"),
         Location = Text(crash, "location"),
-        Core = Property(crash, "core")?.GetInt32(),
+        Core = Optional(crash, "core")?.GetInt32(),
         Component = Text(crash, "component"),
         BuildId = Text(crash, "build_id"),
-        Complete = crash.GetProperty("complete").GetBoolean(),
-        HasSymbols = crash.GetProperty("has_symbols").GetBoolean(),
-        Frames = crash.GetProperty("frame_count").GetInt32(),
-        Secondary = crash.GetProperty("secondary_count").GetInt32(),
+        Complete = Required(crash, "complete").GetBoolean(),
+        HasSymbols = Required(crash, "has_symbols").GetBoolean(),
+        Frames = Required(crash, "frame_count").GetInt32(),
+        Secondary = Required(crash, "secondary_count").GetInt32(),
+        Id = Text(crash, "id"),
+        Boot = Optional(crash, "boot")?.GetUInt32(),
+        Copies = Optional(crash, "copies") is JsonElement copies
+            ? [.. copies.EnumerateArray().Select(file => file.GetString() ?? throw new FormatException())]
+            : [],
     };
 
-    private static JsonElement? Property(JsonElement parent, string name) =>
-        parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    private JsonElement? Optional(JsonElement parent, string name)
+    {
+        _field = (parent, name);
+        return parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+    }
 
-    private static string? Text(JsonElement parent, string name) => Property(parent, name)?.GetString();
+    private JsonElement Required(JsonElement parent, string name) =>
+        Optional(parent, name) ?? throw new KeyNotFoundException(name);
 
-    private static string Required(JsonElement parent, string name) =>
-        Text(parent, name) ?? throw new KeyNotFoundException(name);
+    private string? Text(JsonElement parent, string name) => Optional(parent, name)?.GetString();
+
+    private string RequiredText(JsonElement parent, string name) => Required(parent, name).GetString()!;
 }

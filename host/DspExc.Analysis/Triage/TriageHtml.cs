@@ -17,14 +17,16 @@ internal sealed class TriageHtml
     private readonly TriageResult _result;
     private readonly Func<Occurrence, Report?> _explain;
     private readonly Markup _html;
+    private readonly List<CrashGroup> _groups;
     private readonly DateTimeOffset _first;
     private readonly DateTimeOffset _last;
 
     private TriageHtml(TriageResult result, Func<Occurrence, Report?> explain, Markup html)
     {
         (_result, _explain, _html) = (result, explain, html);
-        _first = result.Groups.Select(group => group.FirstSeen).DefaultIfEmpty().Min();
-        _last = result.Groups.Select(group => group.LastSeen).DefaultIfEmpty().Max();
+        _groups = [.. result.Groups, .. result.Timeouts];
+        _first = _groups.Select(group => group.FirstSeen).DefaultIfEmpty().Min();
+        _last = _groups.Select(group => group.LastSeen).DefaultIfEmpty().Max();
     }
 
     public static void Write(TriageResult result, Func<Occurrence, Report?> explain, TextWriter output) =>
@@ -32,9 +34,9 @@ internal sealed class TriageHtml
 
     private void Write()
     {
-        bool failed = _result.Gone is null ? _result.Groups.Count > 0 : _result.NewGroups > 0;
+        bool failed = _result.Gone is null ? _groups.Count > 0 : _result.NewGroups + _result.NewTimeoutGroups > 0;
         _html.Line($"<header class='{(failed ? "failed" : "")}'><h1>{TriageText.Headline(_result)}</h1>");
-        if (_result.Groups.Count > 0)
+        if (_groups.Count > 0)
         {
             _html.Line($"<ul class='facts'><li>first <b>{_first.Stamp()}</b><li>last <b>{_last.Stamp()}</b></ul>");
         }
@@ -45,7 +47,10 @@ internal sealed class TriageHtml
             WriteGroups();
         }
 
-        WriteTable("Unreadable", [.. _result.Unreadable.Select(file =>
+        WriteTable(_html, "Time-outs", [.. _result.Timeouts.Concat(_result.GoneTimeouts ?? []).Select(group => (
+            $"{(group.Status == GroupStatus.Gone ? 0 : group.Crashes.Count)} {group.StatusWord}",
+            $"{group.Example.Summary} ({group.Signature}), as in {TriageText.Where(group.Example)}"))]);
+        WriteTable(_html, "Unreadable", [.. _result.Unreadable.Select(file =>
             (TriageText.Where(file.File, null, file.MergedFrom), file.Reason))]);
         _html.Line($"<footer>{TriageText.Footer(_result)}</footer>");
     }
@@ -145,37 +150,38 @@ internal sealed class TriageHtml
             _html.Line($"<p>{why} Run <code>dspexc show</code> on the example.</p>");
         }
 
-        WriteTable("Group", [
+        WriteTable(_html, "Group", [
             ("signature", group.Signature),
             ("example", TriageText.Where(local ?? group.Example)),
             ("components", string.Join(", ", group.Components.Take(MaxRows))),
             ("builds", string.Join(", ", group.Builds.Take(MaxRows)))]);
-        if (group.Crashes.Count > 1)
+        if (group.Crashes is not [{ Copies.Count: 0 }])
         {
-            WriteTable("Crashes", [.. group.Crashes.Select(crash => (crash.Time.Stamp(), TriageText.Where(crash)))]);
+            WriteTable(_html, "Crashes", [.. group.Crashes.SelectMany(crash => crash.Copies
+                .Select(file => ("the same crash", file)).Prepend((crash.Time.Stamp(), TriageText.Where(crash))))]);
         }
 
         _html.Line($"</template>");
     }
 
-    private void WriteTable(string heading, List<(string, string)> rows)
+    public static void WriteTable(Markup html, string heading, List<(string, string)> rows)
     {
         if (rows.Count == 0)
         {
             return;
         }
 
-        _html.Line($"<section><h2>{heading}</h2><div class='box scroll' tabindex='0'><table>");
+        html.Line($"<section><h2>{heading}</h2><div class='box scroll' tabindex='0'><table>");
         foreach ((string left, string right) in rows.Take(MaxRows))
         {
-            _html.Line($"<tr><td>{left}<td class='wide'>{right}");
+            html.Line($"<tr><td>{left}<td class='wide'>{right}");
         }
 
         if (rows.Count > MaxRows)
         {
-            _html.Line($"<tr><td class='dim' colspan='2'>and {rows.Count - MaxRows} more, which --json lists");
+            html.Line($"<tr><td class='dim' colspan='2'>and {rows.Count - MaxRows} more, which --json lists");
         }
 
-        _html.Line($"</table></div></section>");
+        html.Line($"</table></div></section>");
     }
 }

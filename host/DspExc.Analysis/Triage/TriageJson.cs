@@ -47,15 +47,20 @@ internal sealed class TriageJson(Utf8JsonWriter json)
     {
         json.WriteIfKnown("count", result.CrashCount);
         json.WriteIfKnown("files_without_crash", result.WithoutCrash);
-        json.WriteObjects("groups", result.Groups, group =>
-        {
-            WriteGroup(group);
-            Texts("files", group.Files);
-            json.WriteObjects("crashes", group.Crashes, WriteCrash);
-        });
+        WriteGroups("groups", result.Groups, "crashes");
         if (result.Gone is not null)
         {
             json.WriteObjects("gone", result.Gone, WriteGroup);
+        }
+
+        if (result.ListsTimeouts)
+        {
+            WriteGroups("timeouts", result.Timeouts, "occurrences");
+        }
+
+        if (result.GoneTimeouts is not null)
+        {
+            json.WriteObjects("gone_timeouts", result.GoneTimeouts, WriteGroup);
         }
 
         json.WriteObjects("unreadable", result.Unreadable, file =>
@@ -65,6 +70,14 @@ internal sealed class TriageJson(Utf8JsonWriter json)
             json.WriteIfKnown("merged_from", file.MergedFrom);
         });
     }
+
+    private void WriteGroups(string name, IReadOnlyList<CrashGroup> groups, string list) =>
+        json.WriteObjects(name, groups, group =>
+        {
+            WriteGroup(group);
+            Texts("files", group.Files);
+            json.WriteObjects(list, group.Crashes, WriteCrash);
+        });
 
     private void WriteGroup(CrashGroup group)
     {
@@ -100,6 +113,12 @@ internal sealed class TriageJson(Utf8JsonWriter json)
         json.WriteBoolean("has_symbols", crash.HasSymbols);
         json.WriteIfKnown("frame_count", crash.Frames);
         json.WriteIfKnown("secondary_count", crash.Secondary);
+        json.WriteIfKnown("id", crash.Id);
+        json.WriteIfKnown("boot", crash.Boot);
+        if (crash.Copies.Count > 0)
+        {
+            json.WriteTexts("copies", crash.Copies);
+        }
     }
 
     private void Time(string name, DateTimeOffset time) =>

@@ -23,7 +23,8 @@ internal sealed record CrashGroup(string Signature, IReadOnlyList<Occurrence> Cr
 
     public List<string> Builds => Distinct(crash => crash.BuildId);
 
-    public List<string> Files => Distinct(crash => crash.File);
+    public List<string> Files =>
+        [.. Crashes.SelectMany(crash => crash.Copies.Append(crash.File)).Distinct().Order(StringComparer.Ordinal)];
 
     public string? StatusWord => Status?.ToString().ToLowerInvariant();
 
@@ -38,15 +39,9 @@ internal sealed record CrashGroup(string Signature, IReadOnlyList<Occurrence> Cr
 internal sealed class TriageResult
 {
     /// <param name="parts">What was read here, and the results of other runs.</param>
-    /// <param name="baseline">The crashes of an earlier result.</param>
-    public TriageResult(IReadOnlyList<ScanResult> parts, IReadOnlyList<Occurrence>? baseline = null)
+    /// <param name="baseline">An earlier result.</param>
+    public TriageResult(IReadOnlyList<ScanResult> parts, ScanResult? baseline = null)
     {
-        // Results that overlap, or one that is merged twice, count each crash once.
-        List<Occurrence> crashes =
-        [
-            .. parts.SelectMany(part => part.Crashes).OrderBy(crash => crash.MergedFrom, StringComparer.Ordinal)
-                .DistinctBy(crash => (crash.File, crash.InputLine, crash.Time, crash.Core, crash.Signature)),
-        ];
         Unreadable =
         [
             .. parts.SelectMany(part => part.Unreadable).Distinct()
@@ -54,29 +49,9 @@ internal sealed class TriageResult
                 .ThenBy(file => file.MergedFrom, StringComparer.Ordinal),
         ];
         WithoutCrash = (int)Math.Min(int.MaxValue, parts.Sum(part => (long)part.WithoutCrash));
-        Groups = Group(crashes);
-        if (baseline is null)
-        {
-            return;
-        }
-
-        // A group is known when it would join one of the baseline's, were the two results merged.
-        var both = new SignatureSet(crashes.Concat(baseline).Select(crash => crash.Signature));
-        HashSet<string> before = [.. Bugs(baseline)];
-        HashSet<string> now = [.. Bugs(crashes)];
-        Groups =
-        [
-            .. Groups.Select(group =>
-                group with { Status = before.Overlaps(Bugs(group.Crashes)) ? GroupStatus.Known : GroupStatus.New }),
-        ];
-        Gone =
-        [
-            .. Group(baseline).Where(group => !now.Overlaps(Bugs(group.Crashes)))
-                .Select(group => group with { Status = GroupStatus.Gone }),
-        ];
-
-        IEnumerable<string> Bugs(IEnumerable<Occurrence> some) =>
-            some.Select(crash => crash.Signature).Distinct().Select(both.GroupOf);
+        (Groups, Gone) = Compare(parts.SelectMany(part => part.Crashes), baseline?.Crashes);
+        (Timeouts, GoneTimeouts) = Compare(parts.SelectMany(part => part.Timeouts ?? []), baseline?.Timeouts);
+        ListsTimeouts = parts.Any(part => part.Timeouts is not null);
     }
 
     /// <summary>Largest first.</summary>
@@ -85,6 +60,14 @@ internal sealed class TriageResult
     /// <summary>The baseline's groups that did not come again; null without a baseline.</summary>
     public IReadOnlyList<CrashGroup>? Gone { get; }
 
+    /// <summary>Largest first. They have a status only when the baseline has a list of time-outs.</summary>
+    public IReadOnlyList<CrashGroup> Timeouts { get; }
+
+    public IReadOnlyList<CrashGroup>? GoneTimeouts { get; }
+
+    /// <summary>False when it is made only of results that did not look for time-outs.</summary>
+    public bool ListsTimeouts { get; }
+
     public IReadOnlyList<UnreadableFile> Unreadable { get; }
 
     public int WithoutCrash { get; }
@@ -92,6 +75,35 @@ internal sealed class TriageResult
     public int CrashCount => Groups.Sum(group => group.Crashes.Count);
 
     public int NewGroups => Groups.Count(group => group.Status == GroupStatus.New);
+
+    public int TimeoutCount => Timeouts.Sum(group => group.Crashes.Count);
+
+    public int NewTimeoutGroups => Timeouts.Count(group => group.Status == GroupStatus.New);
+
+    public bool ReadNothing => Unreadable.Count > 0 && Groups.Count + Timeouts.Count == 0 && WithoutCrash == 0;
+
+    private static (List<CrashGroup> Groups, List<CrashGroup>? Gone) Compare(
+        IEnumerable<Occurrence> found, List<Occurrence>? baseline)
+    {
+        List<Occurrence> crashes = Copies.Join(found);
+        if (baseline is null)
+        {
+            return (Group(crashes), null);
+        }
+
+        // A group is known when it would join one of the baseline's, were the two results merged.
+        var both = new SignatureSet(crashes.Concat(baseline).Select(crash => crash.Signature));
+        HashSet<string> before = [.. Bugs(baseline)];
+        HashSet<string> now = [.. Bugs(crashes)];
+        return (
+            Group(crashes).ConvertAll(group =>
+                group with { Status = before.Overlaps(Bugs(group.Crashes)) ? GroupStatus.Known : GroupStatus.New }),
+            Group(baseline).FindAll(group => !now.Overlaps(Bugs(group.Crashes)))
+                .ConvertAll(group => group with { Status = GroupStatus.Gone }));
+
+        IEnumerable<string> Bugs(IEnumerable<Occurrence> some) =>
+            some.Select(crash => crash.Signature).Distinct().Select(both.GroupOf);
+    }
 
     private static List<CrashGroup> Group(IReadOnlyList<Occurrence> crashes)
     {

@@ -11,25 +11,19 @@ internal static class TriageText
     public static void Write(TriageResult result, TextWriter output, bool colour)
     {
         var page = new TextPage(output, colour);
-        page.Line(Headline(result), result.NewGroups > 0 ? Style.Red : Style.Bold);
-        int width = result.Groups.Count > 0 ? $"{result.Groups[0].Crashes.Count}".Length + 2 : 0;
-        foreach (CrashGroup group in result.Groups)
+        page.Line(Headline(result), result.NewGroups + result.NewTimeoutGroups > 0 ? Style.Red : Style.Bold);
+        WriteGroups(page, result.Groups);
+        if (result.Timeouts.Count > 0)
         {
             page.Gap();
-            string status = group.Status is null ? "" : $"[{group.StatusWord}] ";
-            page.Line(
-                $"{$"{group.Crashes.Count}".PadLeft(width)}  {status}{group.Example.Summary}",
-                group.Status == GroupStatus.New ? Style.Red : Style.Bold);
-            foreach ((string name, string value) in Facts(group).Where(fact => fact.Value.Length > 0))
-            {
-                Style style = name == "signature" ? Style.Cyan : Style.Plain;
-                page.Line($"{new string(' ', width)}  {name,-11}{value}", style);
-            }
+            page.Line("time-outs", Style.Bold);
+            WriteGroups(page, result.Timeouts);
         }
 
         page.Section(
             "gone since the baseline",
-            (result.Gone ?? []).Select(group => new[] { $"{group.Crashes.Count}", group.Signature }),
+            (result.Gone ?? []).Concat(result.GoneTimeouts ?? [])
+                .Select(group => new[] { $"{group.Crashes.Count}", group.Signature }),
             Style.Plain, Style.Cyan);
         page.Section(
             "unreadable",
@@ -50,15 +44,20 @@ internal static class TriageText
         string change = result.Gone is null ? ""
             : $": {result.NewGroups} new, {result.Groups.Count - result.NewGroups} known, {result.Gone.Count} gone";
         string lost = result.Unreadable.Count > 0 ? $"; {Count(result.Unreadable.Count, "unreadable file")}" : "";
-        return found + change + lost;
+        string late = result.Timeouts.Count == 0 ? ""
+            : $"; {Count(result.TimeoutCount, "time-out")} in {Count(result.Timeouts.Count, "group")}"
+                + (result.GoneTimeouts is null ? "" : $": {result.NewTimeoutGroups} new");
+        return found + change + late + lost;
     }
 
     public static string Footer(TriageResult result)
     {
         int nameless = result.Groups.Sum(group => group.Crashes.Count(crash => !crash.HasSymbols));
+        int copies = result.Groups.Sum(group => group.Crashes.Sum(crash => crash.Copies.Count));
         string?[] parts =
         [
             result.WithoutCrash > 0 ? $"{Count(result.WithoutCrash, "file")} held no crash" : null,
+            copies > 0 ? $"{Count(copies, "file")} held a crash that another holds too" : null,
             nameless > 0
                 ? $"{Count(nameless, "crash", "crashes")} had no ELF; for names and groups that hold across builds, "
                     + "give --symbols or --elf"
@@ -75,6 +74,24 @@ internal static class TriageText
     public static string Some(IReadOnlyList<string> names) => string.Join(", ", names.Take(MaxListed))
         + (names.Count > MaxListed ? $" and {names.Count - MaxListed} more" : "");
 
+    private static void WriteGroups(TextPage page, IReadOnlyList<CrashGroup> groups)
+    {
+        int width = groups.Count > 0 ? $"{groups[0].Crashes.Count}".Length + 2 : 0;
+        foreach (CrashGroup group in groups)
+        {
+            page.Gap();
+            string status = group.Status is null ? "" : $"[{group.StatusWord}] ";
+            page.Line(
+                $"{$"{group.Crashes.Count}".PadLeft(width)}  {status}{group.Example.Summary}",
+                group.Status == GroupStatus.New ? Style.Red : Style.Bold);
+            foreach ((string name, string value) in Facts(group).Where(fact => fact.Value.Length > 0))
+            {
+                Style style = name == "signature" ? Style.Cyan : Style.Plain;
+                page.Line($"{new string(' ', width)}  {name,-11}{value}", style);
+            }
+        }
+    }
+
     private static (string Name, string Value)[] Facts(CrashGroup group) =>
     [
         ("signature", group.Signature),
@@ -83,5 +100,6 @@ internal static class TriageText
         ("builds", Some(group.Builds.ConvertAll(ShortBuild))),
         ("seen", string.Join(" to ", new[] { group.FirstSeen.Stamp(), group.LastSeen.Stamp() }.Distinct())),
         ("example", Where(group.Example)),
+        ("same crash", Some(group.Example.Copies)),
     ];
 }

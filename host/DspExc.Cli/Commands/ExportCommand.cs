@@ -68,15 +68,22 @@ internal static class ExportCommand
 
     private static void WriteCore(string path, string target, Terminal terminal)
     {
-        CrashData data = path == "-"
-            ? InputReader.Read(terminal.OpenInput(), "standard input")
-            : InputReader.Read(path);
+        InputContents input = path == "-"
+            ? InputReader.ReadAll(terminal.OpenInput(), "standard input", OwnOutput.Recognises)
+            : InputReader.ReadAll(path, OwnOutput.Recognises);
+        CrashData data = input.Primary.Data;
 
         // It is made first, so that a refusal leaves an older file alone.
         using var core = new MemoryStream();
         ElfCoreWriter.Write(data, core);
         File.WriteAllBytes(target, core.GetBuffer().AsSpan(0, (int)core.Length));
         data.Warnings.ForEach(terminal.Tell);
+        input.Unread.FindAll(member => member.IsLoss).ForEach(member => terminal.Tell(member.Failure.Message));
+        if (input.Members.Count > 1)
+        {
+            terminal.Tell($"the core is of {input.Primary.Name} alone; unpack the input to export another member");
+        }
+
         terminal.Tell($"wrote {target}; open it in an Xtensa GDB with the firmware's ELF");
     }
 

@@ -13,7 +13,7 @@ internal static class ShowCommand
     {
         var file = new Argument<string?>("FILE")
         {
-            Description = "A dump, a core or a log; - or none is standard input",
+            Description = "A dump, a core, a log or an archive of them; - or none is standard input",
             Arity = ArgumentArity.ZeroOrOne,
         };
         var dump = new Option<string>("--dump", "-i")
@@ -42,16 +42,18 @@ internal static class ShowCommand
 
     private static UsageException NoInput() => new("Give one FILE, or - for standard input. See 'dspexc show --help'.");
 
-    private static CrashData Read(string? path, Terminal terminal)
+    private static InputContents Read(string? path, Terminal terminal)
     {
         if (path is not (null or "-"))
         {
-            return InputReader.Read(path);
+            return InputReader.ReadAll(path, OwnOutput.Recognises);
         }
 
         // A script that forgot FILE has an empty input, not a terminal.
         using Stream source = terminal.OpenInput();
         var input = new PeekStream(source);
-        return path is null && input.Peek(1).IsEmpty ? throw NoInput() : InputReader.Read(input, "standard input");
+        return path is null && input.Peek(1).IsEmpty
+            ? throw NoInput()
+            : InputReader.ReadAll(input, "standard input", OwnOutput.Recognises);
     }
 }

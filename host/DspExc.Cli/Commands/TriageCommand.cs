@@ -88,7 +88,7 @@ internal sealed class TriageCommand
         }
 
         // Whatever can be refused is refused before the long part.
-        ScanResult? before = parsed.GetValue(_baseline) is string earlier ? ReadResult(earlier, terminal) : null;
+        ScanResult? before = parsed.GetValue(_baseline) is string earlier ? ResultReader.ReadBaseline(earlier) : null;
         List<ScanResult> parts = [.. merged.Select(path => ReadResult(path, terminal))];
         if (parsed.GetValue(_redact))
         {
@@ -104,12 +104,13 @@ internal sealed class TriageCommand
             MapsFiles = true,
         };
         var scanner = new CrashScanner(search.ForMany(roots), parsed.GetValue(_redact));
-        using (var progress = new ProgressBar(terminal, inputs.Files.Count))
+        if (roots.Length > 0)
         {
+            using var progress = new ProgressBar(terminal, inputs.Files.Count);
             parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));
         }
 
-        var result = new TriageResult(parts, before?.Crashes);
+        var result = new TriageResult(parts, before);
         terminal.Print(() => Print(result, parsed, terminal));
         if (parsed.GetValue(_html) is string page)
         {
@@ -117,9 +118,14 @@ internal sealed class TriageCommand
             TriageHtml.Write(result, scanner.Explain, output);
         }
 
-        if (parsed.GetValue(_failOnNew) && result.NewGroups > 0)
+        if (result.ReadNothing)
         {
-            terminal.Tell($"groups that are not in the baseline: {result.NewGroups}");
+            throw new DspExcException("no file could be read, so this says nothing of crashes; see each file's reason");
+        }
+
+        if (parsed.GetValue(_failOnNew) && result.NewGroups + result.NewTimeoutGroups is int added and > 0)
+        {
+            terminal.Tell($"groups that are not in the baseline: {added}");
             return NewGroupExitCode;
         }
 
@@ -130,7 +136,7 @@ internal sealed class TriageCommand
     {
         // A run that failed leaves an empty file, and so does --jsonl after a night with no crash.
         ScanResult scanned = ResultReader.Read(path);
-        if (scanned.Crashes.Count == 0)
+        if (scanned is { Crashes: [], Timeouts: null or [] })
         {
             terminal.Tell($"{path} holds no crash");
         }
@@ -159,6 +165,11 @@ internal sealed class TriageCommand
             foreach (UnreadableFile file in result.Unreadable)
             {
                 terminal.Tell($"unreadable: {file.File}: {file.Reason}");
+            }
+
+            if (result.TimeoutCount > 0)
+            {
+                terminal.Tell($"time-outs, which --json lists: {result.TimeoutCount}");
             }
         }
         else

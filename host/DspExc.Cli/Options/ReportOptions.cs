@@ -4,7 +4,6 @@ using DspExc.Analysis;
 using DspExc.Analysis.Reports;
 using DspExc.Cli.Shell;
 using DspExc.Readers.Model;
-using DspExc.Symbols;
 
 namespace DspExc.Cli.Options;
 
@@ -73,23 +72,27 @@ internal sealed class ReportOptions
     public SymbolOptions Symbols { get; }
 
     /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
-    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null)
-    {
-        ISymbols? symbols = Symbols.Find(parsed, data.BuildId, defaultElf);
-        if (symbols is null && Symbols.Searches(parsed))
-        {
-            terminal.Tell(data.BuildId is null
-                ? "the input has no build id by which to find its ELF; name the file with --elf"
-                : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
-        }
+    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null) =>
+        Print(new InputContents("") { Members = { new("", data) } }, parsed, terminal, defaultElf);
 
+    /// <inheritdoc cref="Print(CrashData, ParseResult, Terminal, string)"/>
+    public int Print(InputContents input, ParseResult parsed, Terminal terminal, string? defaultElf = null)
+    {
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Locals = parsed.GetValue(_locals),
             SourceMap = parsed.GetValue(_sourceMap) ?? [],
             Redact = parsed.GetValue(_redact),
         };
-        var explanation = new Explanation(data, symbols, settings);
+        Explanation explanation =
+            MemberExplainer.Explain(input, build => Symbols.Find(parsed, build, defaultElf), settings);
+        if (!explanation.HasSymbols && Symbols.Searches(parsed))
+        {
+            terminal.Tell(explanation.BuildId is null
+                ? "the input has no build id by which to find its ELF; name the file with --elf"
+                : $"no ELF of build {explanation.BuildId} is in the symbol directories, so the report has no names");
+        }
+
         ReportFormat format = parsed.GetValue(_json) ? ReportFormat.Json
             : parsed.GetValue(_markdown) ? ReportFormat.Markdown
             : ReportFormat.Text;
@@ -104,7 +107,9 @@ internal sealed class ReportOptions
             explanation.Write(page, ReportFormat.Html);
         }
 
-        return parsed.GetValue(_strict) && !explanation.IsComplete ? ExitCode.Incomplete : ExitCode.Success;
+        return parsed.GetValue(_strict) && !explanation.OtherMembers.Append(explanation).All(each => each.IsComplete)
+            ? ExitCode.Incomplete
+            : ExitCode.Success;
     }
 
     /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>

@@ -71,9 +71,43 @@ internal static class DumpFileReader
         }
     }
 
+    /// <summary>The dumps that were joined to make this file. The last of <paramref name="most"/> has the rest.</summary>
+    public static List<ReadOnlyMemory<byte>> Split(ReadOnlyMemory<byte> file, int most)
+    {
+        List<ReadOnlyMemory<byte>> dumps = [];
+        ReadOnlySpan<byte> bytes = file.Span;
+        int start = 0, end = 0;
+        bool hasBegun = false;
+        for (int at = 0; at < bytes.Length && dumps.Count < most - 1;)
+        {
+            // A magic inside a sound frame is the DSP's data. Frames after a closing note have lost their header.
+            bool isHeader = IsHeader(bytes[at..]);
+            int size = IsHead(bytes[at..]) ? FrameSize(bytes[(at + Sync.Length)..]) : 0;
+            bool isFrame = size > 0 && size <= bytes.Length - at && EndsInCrc(bytes[(at + FrameHeadSize)..(at + size)]);
+            if ((isHeader && hasBegun) || (isFrame && end > start))
+            {
+                int next = isHeader ? at : end;
+                dumps.Add(file[start..next]);
+                start = next;
+            }
+
+            hasBegun |= isHeader || isFrame;
+            end = isFrame && (FrameType)bytes[at + Sync.Length] == FrameType.End ? at + size : end;
+            at = isFrame ? at + size
+                : bytes[(at + 1)..].IndexOfAny(Magic[0], Sync[0]) is int skip and >= 0 ? at + 1 + skip
+                : bytes.Length;
+        }
+
+        dumps.Add(file[start..]);
+        return dumps;
+    }
+
+    private static bool IsHeader(ReadOnlySpan<byte> data) =>
+        data.Length >= HeaderSize && data.StartsWith(Magic) && EndsInCrc(data[..HeaderSize]);
+
     private static bool HasHeader(ReadOnlySpan<byte> file)
     {
-        if (file.Length < HeaderSize || !file.StartsWith(Magic) || !EndsInCrc(file[..HeaderSize]))
+        if (!IsHeader(file))
         {
             return false;
         }

@@ -11,6 +11,9 @@ internal sealed class PeekStream(Stream source) : ForwardStream
     private int _position;
     private bool _ended;
 
+    /// <summary>How many bytes have been looked at, and so are in memory.</summary>
+    public int Held => _length;
+
     /// <summary>The first <paramref name="count"/> bytes, or all when there are fewer.</summary>
     public ReadOnlyMemory<byte> Peek(int count)
     {

@@ -22,8 +22,13 @@ internal sealed class DumpReader
 
     public static bool Recognises(ReadOnlySpan<byte> head) => DumpFileReader.Recognises(head);
 
-    /// <exception cref="DspExcException">The file is of a later major version.</exception>
-    public static CrashData Read(ReadOnlyMemory<byte> file)
+    /// <exception cref="DspExcException">The file is of a later major version, or holds several dumps.</exception>
+    public static CrashData Read(ReadOnlyMemory<byte> file) => DumpFileReader.Split(file, 2).Count == 1
+        ? ReadOne(file, out _)
+        : throw new DspExcException("this file holds several dumps, which only show and triage tell apart; give one");
+
+    /// <summary>Reads a part from <see cref="DumpFileReader.Split"/>, and gives the number of its boot.</summary>
+    public static CrashData ReadOne(ReadOnlyMemory<byte> file, out uint? boot)
     {
         var reader = new DumpReader();
         foreach (FileFrame frame in DumpFileReader.Read(file))
@@ -38,6 +43,7 @@ internal sealed class DumpReader
                 + "the host was stopped, or the file is cut short or damaged there");
         }
 
+        boot = reader._builder.Registers.FirstOrDefault()?.ReadLayout(out _, out _)?.BootNumber;
         return StoredCrashes.Apply(reader._builder.Finish(), reader._storage);
     }
 

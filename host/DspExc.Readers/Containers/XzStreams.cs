@@ -1,0 +1,27 @@
+using SharpCompress.Compressors.Xz;
+
+namespace DspExc.Readers.Containers;
+
+/// <summary>Every stream of an xz file. The library stops after the first, and would lose the others unsaid.</summary>
+internal sealed class XzStreams(PackedStream packed) : ForwardStream
+{
+    private XZStream _current = new(packed);
+
+    public override int Read(Span<byte> buffer)
+    {
+        int count;
+        while ((count = _current.Read(buffer)) == 0 && packed.SkipPadding())
+        {
+            _current.Dispose();
+            _current = new XZStream(packed);
+        }
+
+        return count;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        _current.Dispose();
+        base.Dispose(disposing);
+    }
+}
