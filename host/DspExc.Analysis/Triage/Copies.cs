@@ -1,3 +1,5 @@
+using System.IO.Hashing;
+using System.Text;
 using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Triage;
@@ -5,10 +7,16 @@ namespace DspExc.Analysis.Triage;
 /// <summary>Tells when several files are of one crash, such as a partial file and its replay.</summary>
 internal static class Copies
 {
-    /// <summary>What the DSP itself noted of the moment. A log has nothing that a second crash could not repeat.</summary>
-    public static string? IdOf(CrashData data, Crash crash) =>
-        data.BuildId is not null && crash.Timestamp is ulong ticks and > 0
-            ? $"{data.BuildId}-{crash.Core}-{ticks}"
+    /// <summary>What the DSP itself noted of the moment. A plain log has nothing that another could not repeat.</summary>
+    public static string? IdOf(InputMember member, Crash crash) =>
+        member.Data.BuildId is string build && crash.Timestamp is ulong ticks and > 0
+            ? $"{build}-{crash.Core}-{ticks}-{crash.Context.Registers?.Pc:x8}"
+            : IdOf(member, crash.Surroundings);
+
+    /// <summary>Each <c>collect</c> saves the kernel's log from its start, and the lines have their times.</summary>
+    public static string? IdOf(InputMember member, LogContext? context) =>
+        member.HostBoot is string boot && context?.LinesBefore is [.., string line]
+            ? $"{boot}-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(line)):x16}"
             : null;
 
     /// <summary>Keeps the best file of each crash, and lists the others with it.</summary>

@@ -183,8 +183,9 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
 
         if (report.Crashes.Count == 0)
         {
-            found.Timeouts!.AddRange(shown.Timeouts.Select(timeout => silence with
+            found.Timeouts!.AddRange(shown.Timeouts.Select((timeout, index) => silence with
             {
+                Id = Copies.IdOf(member, report.Timeouts[index].Timeout.Surroundings),
                 InputLine = timeout.InputLine,
                 Signature = timeout.Signature,
                 Kind = timeout.Kind,
@@ -204,7 +205,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
                 string summary = shown.Crashes[index].Summary;
                 found.Crashes.Add(silence with
                 {
-                    Id = Copies.IdOf(data, crash.Crash),
+                    Id = Copies.IdOf(member, crash.Crash),
                     Boot = member.Boot,
                     InputLine = crash.Crash.InputLine,
                     Signature = signature.Build(),

@@ -21,6 +21,6 @@ internal static partial class OwnOutput
     /// <summary>The start of the text or Markdown of <c>show</c>, and of the text of <c>triage</c>.</summary>
     [GeneratedRegex("^(?:### `+ ?)?(?:(?:core [0-9]+|the DSP) (?:crashed|hung): |[0-9]+ crash(?:es)? in [0-9]+ group"
         + "|IPC timed out: (?:no reply|the input)|the firmware did not boot: |the driver restarted the DSP"
-        + "|no crashes.*; [0-9]+ time-out)")]
+        + "|no crash was recorded, but core|no crashes(?:[:;] [0-9]|\r?\n))")]
     private static partial Regex Headline();
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using DspExc.Analysis.Exports;
+using DspExc.Analysis.Triage;
 using DspExc.Cli.Logs;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;

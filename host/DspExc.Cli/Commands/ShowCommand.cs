@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Analysis.Triage;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
 using DspExc.Readers;

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace DspExc.Readers.Collected;
 
-/// <summary>A firmware file as it lies on the disk, which may be compressed.</summary>
+/// <summary>A firmware file. The hash of a compressed one is that of its content.</summary>
 internal sealed record FirmwareFile(string Path, string Sha256);
 
 /// <summary>Something that <c>collect</c> looked for and could not save, or not all of.</summary>
@@ -16,9 +16,12 @@ internal sealed record CollectedManifest(DateTimeOffset Time)
 
     public string? Kernel { get; set; }
 
-    public List<FirmwareFile> Firmware { get; } = [];
+    /// <summary>The same in all archives that were made during one boot of the machine.</summary>
+    public string? Boot { get; set; }
 
-    public List<MissedFile> Missed { get; } = [];
+    public List<FirmwareFile> Firmware { get; private set; } = [];
+
+    public List<MissedFile> Missed { get; private set; } = [];
 
     /// <exception cref="DspExcException">It is damaged.</exception>
     public static CollectedManifest Parse(ReadOnlyMemory<byte> text, string name)
@@ -30,6 +33,7 @@ internal sealed record CollectedManifest(DateTimeOffset Time)
             var manifest = new CollectedManifest(root.GetProperty("time").GetDateTimeOffset())
             {
                 Kernel = root.TryGetProperty("kernel", out JsonElement kernel) ? kernel.GetString() : null,
+                Boot = root.TryGetProperty("boot", out JsonElement boot) ? boot.GetString() : null,
             };
             manifest.Firmware.AddRange(root.GetProperty("firmware").EnumerateArray()
                 .Select(file => new FirmwareFile(Text(file, "path"), Text(file, "sha256"))));
@@ -46,12 +50,24 @@ internal sealed record CollectedManifest(DateTimeOffset Time)
         static string Text(JsonElement parent, string field) => parent.GetProperty(field).GetString() ?? "";
     }
 
+    public void ChangeText(Func<string, string> change)
+    {
+        Kernel = Kernel is null ? null : change(Kernel);
+        Firmware = Firmware.ConvertAll(file => file with { Path = change(file.Path) });
+        Missed = Missed.ConvertAll(file => file with { Path = change(file.Path) });
+    }
+
     public void WriteFields(Utf8JsonWriter json)
     {
         json.WriteString("time", Time.UtcDateTime);
         if (Kernel is not null)
         {
             json.WriteString("kernel", Kernel);
+        }
+
+        if (Boot is not null)
+        {
+            json.WriteString("boot", Boot);
         }
 
         WriteFiles("firmware", "sha256", Firmware.Select(file => (file.Path, file.Sha256)));

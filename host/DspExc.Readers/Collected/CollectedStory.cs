@@ -6,6 +6,7 @@ namespace DspExc.Readers.Collected;
 internal sealed class CollectedStory
 {
     private const string Format = "dspexc-collect";
+    private const int MaxHashesShown = 8;
 
     private readonly CrashData _story;
 
@@ -18,6 +19,7 @@ internal sealed class CollectedStory
     {
         _story = log ?? new CrashData { Format = Format };
         _story.Format = Format;
+        _story.Notes.RemoveAll(note => IsAdvice(note) || _story.Crashes.Count + _story.Timeouts.Count == 0);
         _witnesses = _story.Crashes.ConvertAll(_ => new List<string> { CollectedManifest.KernelLog });
     }
 
@@ -33,13 +35,20 @@ internal sealed class CollectedStory
             teller.Add(part.Data, part.Name[directory.Length..]);
         }
 
-        // Most of what is saved is for people and other tools, and is empty before a crash.
-        contents.Unread.RemoveAll(member => IsInside(member.Name) && !member.IsLoss);
+        // Some of what is saved is for other tools, such as a trace that needs its dictionary.
+        List<UnreadMember> others = contents.Unread.FindAll(member => IsInside(member.Name) && !member.IsLoss);
+        CrashData story = teller.Finish(manifest, others.ConvertAll(other => other.Name[directory.Length..]));
+        contents.Unread.RemoveAll(others.ToHashSet().Contains);
         contents.Members.RemoveAll(member => IsInside(member.Name));
-        contents.Members.Insert(place, new(directory.TrimEnd('/'), teller.Finish(manifest)));
+        contents.Members.Insert(place, new(directory.TrimEnd('/'), story) { HostBoot = manifest.Boot });
 
-        bool IsInside(string name) => name.StartsWith(directory, StringComparison.Ordinal);
+        // What someone has added beside them may be of any machine.
+        bool IsInside(string name) => name == directory + CollectedManifest.KernelLog
+            || name.StartsWith(directory + "sys/", StringComparison.Ordinal);
     }
+
+    /// <summary>A reader's advice is to fetch the very files that were collected.</summary>
+    private static bool IsAdvice(string note) => note.Contains("/sys/", StringComparison.Ordinal);
 
     private static uint? PcOf(Crash crash) => crash.Context.Registers?.Pc;
 
@@ -83,6 +92,10 @@ internal sealed class CollectedStory
 
     private void Add(CrashData part, string name)
     {
+        _story.Firmware ??= part.Firmware;
+        _story.Complete &= part.Complete;
+        _story.Warnings.AddRange(part.Warnings.Select(warning => $"{name}: {warning}"));
+        _story.Notes.AddRange(part.Notes.Where(note => !IsAdvice(note)).Select(note => $"{name}: {note}"));
         if (part.Crashes.Count == 0)
         {
             return;
@@ -104,9 +117,6 @@ internal sealed class CollectedStory
 
         _story.BuildId ??= part.BuildId;
         _story.ClockHz ??= part.ClockHz;
-        _story.Firmware ??= part.Firmware;
-        _story.Complete &= part.Complete;
-        _story.Warnings.AddRange(part.Warnings.Select(warning => $"{name}: {warning}"));
 
         // The DSP's memory holds the latest crashes, so they are matched from the end.
         List<Crash> crashes = part.Crashes.FindAll(crash => crash.RepeatOf is null);
@@ -163,13 +173,10 @@ internal sealed class CollectedStory
         }
     }
 
-    private CrashData Finish(CollectedManifest manifest)
+    private CrashData Finish(CollectedManifest manifest, List<string> unread)
     {
         if (_witnesses.Exists(files => files is not [CollectedManifest.KernelLog]))
         {
-            // The log's advice is to fetch the very files that are here.
-            _story.Notes.RemoveAll(note => note.Contains("/sys/", StringComparison.Ordinal)
-                || note.Contains("log holds no", StringComparison.Ordinal));
             _story.OneIncident = _secondary > 0 && _story.Crashes.Count == _secondary + 1;
             _story.Notes.AddRange(_witnesses.Select((files, index) =>
                 $"{(_witnesses.Count > 1 ? $"crash {index + 1}" : "the crash")} is in {string.Join(", ", files)}"));
@@ -177,7 +184,10 @@ internal sealed class CollectedStory
 
         _story.CapturedAt = manifest.Time;
         _story.Notes.AddRange(manifest.Kernel is null ? [] : [$"Linux {manifest.Kernel}"]);
-        _story.Notes.AddRange(manifest.Firmware.Select(file => $"{file.Path} has SHA-256 {file.Sha256}"));
+        _story.Notes.AddRange(manifest.Firmware.Count > MaxHashesShown
+            ? [$"{CollectedManifest.FileName} has the hashes of {manifest.Firmware.Count} firmware files"]
+            : manifest.Firmware.Select(file => $"{file.Path} has SHA-256 {file.Sha256}"));
+        _story.Notes.AddRange(unread.Count == 0 ? [] : [$"collected, but not read here: {string.Join(", ", unread)}"]);
         _story.Notes.AddRange(manifest.Missed.Select(file => $"not collected: {file.Path}: {file.Reason}"));
         return _story;
     }

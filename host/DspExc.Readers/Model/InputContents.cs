@@ -13,6 +13,9 @@ internal sealed record InputMember(string Name, CrashData Data)
 
     /// <summary>The DSP's number for the boot, when a dump file has its registers.</summary>
     public uint? Boot { get; init; }
+
+    /// <summary>What all archives of <c>collect</c> from one boot of Linux share.</summary>
+    public string? HostBoot { get; init; }
 }
 
 /// <param name="Name">As of an <see cref="InputMember"/>.</param>

@@ -7,17 +7,19 @@ namespace DspExc.Tests.Analysis.Triage;
 /// <summary>Real dumps to fill directories with, and triage's JSON checked against its schema.</summary>
 internal static class Night
 {
-    private static readonly ConcurrentDictionary<string, Lazy<Task<byte[]>>> Dumps = new();
+    private static readonly ConcurrentDictionary<(string Scenario, int Turn), Lazy<Task<byte[]>>> Dumps = new();
+    private static readonly ConcurrentDictionary<(string Directory, string Scenario), int> Turns = new();
 
     // The published schema lets later versions add fields. Ours must all be in it, so here it allows no others.
     private static readonly JsonSchema Schema = JsonSchema.FromText(
         File.ReadAllText(Repo.PathOf("docs", "schema", "triage.schema.json"))
             .Replace("\"required\":", "\"unevaluatedProperties\": false, \"required\":"));
 
-    /// <summary>Writes the dump of a scenario of the demo firmware, which is captured once in a run.</summary>
+    /// <summary>Writes the dump of a scenario. Directories share their dumps, but in one each is another crash.</summary>
     public static async Task<string> AddAsync(this TempDirectory directory, string name, string scenario)
     {
-        byte[] dump = await Dumps.GetOrAdd(scenario, _ => new(async () =>
+        int turn = Turns.AddOrUpdate((directory.Path, scenario), 1, (_, earlier) => earlier + 1);
+        byte[] dump = await Dumps.GetOrAdd((scenario, turn), _ => new(async () =>
         {
             using var own = new TempDirectory();
             return await File.ReadAllBytesAsync(await Board.CrashAsync(scenario, 2, own.Path));
