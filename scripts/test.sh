@@ -4,7 +4,7 @@ source scripts/lib/common.sh
 need_dotnet
 need_firmware_tools
 need_packages qemu-system-misc gcc g++ git pkg-config llvm-22 clang-22 libclang-rt-22-dev libusb-1.0-0 umockdev \
-    libumockdev-dev chromium chromium-driver zlib1g-dev xxd bsdextrautils
+    libumockdev-dev chromium chromium-driver zlib1g-dev xxd bsdextrautils zip zstd xz-utils bzip2
 ./dev qemu >/dev/null
 
 dotnet msbuild tests/DspExc.Tests -m:1 -restore -v:quiet -nologo

@@ -73,6 +73,27 @@ internal static class InputReader
         ? throw new DspExcException($"{name} is over the limit of {MaxBinarySize >> 20} MiB for a dump; cut it")
         : input.Peek(MaxBinarySize);
 
+    /// <summary>Whether it starts as only a binary dump does.</summary>
+    public static bool HasSignature(ReadOnlySpan<byte> head)
+    {
+        foreach (BinaryFormat format in CrashSources.All.SelectMany(source => source.Binaries))
+        {
+            if (!format.IsGuess && format.Recognises(head))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <inheritdoc cref="ReadPlain(PeekStream, ReadOnlyMemory{byte}, string)"/>
+    public static CrashData ReadPlain(ReadOnlyMemory<byte> file, string name)
+    {
+        ReadOnlyMemory<byte> head = file[..Math.Min(file.Length, HeadSize)];
+        return ReadBinary(head.Span, () => file) ?? ReadPlain(new(new MemoryStream(file.ToArray())), head, name);
+    }
+
     /// <summary>Reads one dump or log that is not packed.</summary>
     public static CrashData ReadPlain(PeekStream input, ReadOnlyMemory<byte> head, string name)
     {

@@ -15,6 +15,9 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
     /// <summary>About what a crash from a log takes in memory.</summary>
     private const int CrashSize = 8 << 10;
 
+    /// <summary>One more than is read, so that the budget sees that there are too many.</summary>
+    private const int MaxParts = UnpackBudget.MaxMembers + 1;
+
     private readonly UnpackBudget _budget = new();
     private HashSet<string>? _names;
     private List<(string Directory, CollectedManifest Manifest)>? _collections;
@@ -58,14 +61,16 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
 
     private void ReadUnpacked(UnpackStream unpacked, string name, int depth)
     {
-        (int members, int elfs) = (contents.Members.Count, contents.Elfs.Count);
+        int members = contents.Members.Count;
         try
         {
             Read(unpacked, name, depth);
         }
         catch (DspExcException failure) when (unpacked.Problem is not null)
         {
-            throw new DspExcException($"{name}: {unpacked.Problem}, with no crash before that; copy it again", failure);
+            string remedy = unpacked.IsUnsupported || unpacked.Problem == _budget.Problem ? ""
+                : ", with no crash before that; copy it again";
+            throw new DspExcException($"{name}: {unpacked.Problem}{remedy}", failure);
         }
 
         if (unpacked.Problem is not string problem)
@@ -80,7 +85,7 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
         else if (problem != _budget.Problem)
         {
             // A damaged ELF would give wrong names.
-            contents.Elfs.RemoveAll(elf => contents.Elfs.Count > elfs && elf.Path == name);
+            contents.Elfs.RemoveAll(elf => elf.Path == name);
             Lose(name, problem);
         }
     }
@@ -152,7 +157,13 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
         }
         else if (DumpReader.Recognises(head.Span))
         {
-            ReadDumps(Hold(input, name), name);
+            ReadParts(DumpFileReader.Split(Hold(input, name), MaxParts), name, (dump, part) =>
+                new(part, DumpReader.ReadOne(dump, out uint? boot)) { Boot = boot });
+        }
+        else if (InputReader.HasSignature(head.Span))
+        {
+            ReadParts(JoinedFiles.Split(Hold(input, name), MaxParts), name, (dump, part) =>
+                new(part, InputReader.ReadPlain(dump, part)));
         }
         else if (!isMember || passesOver?.Invoke(head) != true)
         {
@@ -163,13 +174,13 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
         }
     }
 
-    private void ReadDumps(ReadOnlyMemory<byte> file, string name)
+    private void ReadParts(
+        List<ReadOnlyMemory<byte>> dumps, string name, Func<ReadOnlyMemory<byte>, string, InputMember> read)
     {
-        List<ReadOnlyMemory<byte>> dumps = DumpFileReader.Split(file, UnpackBudget.MaxMembers + 1);
         for (int index = 0; index < dumps.Count; index++)
         {
             string part = dumps.Count == 1 ? name : $"{name}#{index + 1}";
-            if (index > 0 && !_budget.AddMember())
+            if (dumps.Count > 1 && !_budget.AddMember())
             {
                 _names ??= [];
                 return;
@@ -177,8 +188,7 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
 
             try
             {
-                CrashData data = DumpReader.ReadOne(dumps[index], out uint? boot);
-                contents.Members.Add(new(part, data) { Written = _written, Boot = boot });
+                contents.Members.Add(read(dumps[index], part) with { Written = _written });
             }
             catch (DspExcException failure) when (dumps.Count > 1)
             {

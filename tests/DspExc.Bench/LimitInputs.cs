@@ -40,7 +40,8 @@ internal static class LimitInputs
                 outer.Write(member);
             }
         }),
-        new("Three layers of gzip", "not a known", path => File.WriteAllBytes(path, Zip(Zip(Zip(SavedDump.Fixture.Bytes))))),
+        new("Seven layers of gzip", "6 layers", path =>
+            File.WriteAllBytes(path, Enumerable.Range(0, 7).Aggregate(SavedDump.Fixture.Bytes, (bytes, _) => Zip(bytes)))),
     ];
 
     public static LimitCase[] Files =>

@@ -82,7 +82,11 @@ internal static class Archive
                 return $"reading stopped at {entry.Name}, which {TooLarge}";
             }
 
-            if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile)
+            if (entry is PaxTarEntry pax && pax.ExtendedAttributes.TryGetValue("GNU.sparse.name", out string? sparse))
+            {
+                visit(new(sparse, entry.ModificationTime, null, "is stored as a sparse file; unpack it"));
+            }
+            else if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile)
             {
                 // The reader needs its own stream of the entry to find the next, so that one stays open.
                 using var content = UnpackStream.OfMember(
@@ -109,7 +113,7 @@ internal static class Archive
                     : entry.Length > UnpackBudget.MaxMemberSize ? TooLarge
                     : null;
                 using UnpackStream? content =
-                    refusal is null ? UnpackStream.OfMember(entry.Open, entry.Length, entry.Crc32, budget) : null;
+                    refusal is null ? UnpackStream.OfMember(() => Open(entry), entry.Length, entry.Crc32, budget) : null;
                 visit(new(entry.FullName, entry.LastWriteTime, content, refusal));
             }
 
@@ -118,6 +122,19 @@ internal static class Archive
         catch (Exception failure) when (IsDamage(failure))
         {
             return "the zip file is cut short or damaged, and its list of members is lost; copy it again";
+        }
+    }
+
+    /// <summary>.NET knows only the methods that zip uses by default, and calls any other invalid.</summary>
+    private static Stream Open(ZipArchiveEntry entry)
+    {
+        try
+        {
+            return entry.Open();
+        }
+        catch (InvalidDataException failure)
+        {
+            throw new NotSupportedException(failure.Message, failure);
         }
     }
 

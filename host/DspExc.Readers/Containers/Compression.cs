@@ -21,6 +21,7 @@ internal static class Compression
     public static string? UnsupportedOf(ReadOnlySpan<byte> head) =>
         head is [0x37, 0x7A, 0xBC, 0xAF, 0x27, 0x1C, ..] ? "7z"
         : head is [0x04, 0x22, 0x4D, 0x18, ..] ? "LZ4"
+        : head is [0x5D, 0, 0, _, _, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, ..] ? "LZMA"
         : head is [0x1F, 0x9D, 0x90, ..] ? "compress (.Z)"
         : head.StartsWith("Rar!\x1A\a"u8) ? "RAR"
         : head.StartsWith("LZIP\x01"u8) ? "lzip"
@@ -28,6 +29,8 @@ internal static class Compression
         : head.StartsWith("!<arch>\n"u8) ? "ar"
         : head.StartsWith("07070"u8) && head.Length > 110 && head[5] is (byte)'1' or (byte)'2' or (byte)'7' ? "cpio"
         : null;
+
+    public static bool IsSlow(string? compression) => compression is "xz" or "bzip2";
 
     /// <summary>Each reads on through files that were joined by cat.</summary>
     public static Stream Open(string compression, PackedStream packed) => compression switch

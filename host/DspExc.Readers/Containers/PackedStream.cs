@@ -16,6 +16,9 @@ internal sealed class PackedStream(Stream source) : ForwardStream
     /// <summary>The last word so far. In a whole gzip file it is the length of the last member.</summary>
     public uint LastWord => BinaryPrimitives.ReadUInt32LittleEndian(_last);
 
+    /// <summary>Whether more was asked for than there is.</summary>
+    public bool HasRunDry { get; private set; }
+
     public override int ReadByte() => Fill() ? _buffer[_start++] : -1;
 
     public override int Read(Span<byte> buffer)
@@ -54,6 +57,7 @@ internal sealed class PackedStream(Stream source) : ForwardStream
         {
             (_start, _end) = (0, source.Read(_buffer));
             _filled += _end;
+            HasRunDry = _end == 0;
             int kept = Math.Min(_end, _last.Length);
             _last.AsSpan(kept).CopyTo(_last);
             _buffer.AsSpan(_end - kept, kept).CopyTo(_last.AsSpan(_last.Length - kept));

@@ -11,10 +11,12 @@ internal sealed class UnpackBudget
 
     private const long MaxUnpackedLog = 16L << 30;
     private const long MaxUnpackedArchive = 4L << 30;
+    private const long MaxUnpackedSlowly = 1L << 30;
     private const long MaxHeld = 512 << 20;
 
     private int _members;
     private long _unpacked;
+    private long _unpackedSlowly;
     private long _held;
 
     /// <summary>The limit that was passed, with the remedy. Nothing more is read after that.</summary>
@@ -28,13 +30,17 @@ internal sealed class UnpackBudget
         (_held += bytes) <= MaxHeld,
         $"reading stopped after {MaxHeld >> 20} MiB of dumps and ELFs; unpack it for the rest");
 
-    public void AddUnpacked(int bytes)
+    public void AddUnpacked(int bytes, bool isSlow)
     {
-        long limit = _members > 0 ? MaxUnpackedArchive : MaxUnpackedLog;
-        if ((_unpacked += bytes) > limit)
+        _unpacked += bytes;
+        _unpackedSlowly += isSlow ? bytes : 0;
+        long limit = _unpackedSlowly > MaxUnpackedSlowly ? MaxUnpackedSlowly
+            : _members > 0 ? MaxUnpackedArchive
+            : MaxUnpackedLog;
+        if (_unpacked > limit)
         {
             Problem ??= $"only the first {limit >> 30} GiB were unpacked; "
-                + (_members > 0 ? "unpack it for the rest" : "pipe the rest in with zcat");
+                + (_members > 0 ? "unpack it for the rest" : "unpack it into a pipe for the rest, as with zcat");
         }
     }
 

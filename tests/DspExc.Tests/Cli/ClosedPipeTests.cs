@@ -20,7 +20,7 @@ public sealed class ClosedPipeTests : IDisposable
     public async Task Triage_still_writes_its_page_and_fails_the_job()
     {
         string dump = await _directory.AddAsync("1", "null-deref"), baseline = _directory.PathOf("none.json");
-        File.WriteAllText(baseline, "");
+        File.WriteAllText(baseline, """{"schema": 1, "groups": [], "unreadable": []}""");
 
         Assert.AreEqual(4, await RunAsync("triage", dump, "--json", "--baseline", baseline, "--fail-on-new"));
         Assert.EndsWith("</html>\n", File.ReadAllText(Page));

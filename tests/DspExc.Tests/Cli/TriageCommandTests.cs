@@ -20,7 +20,7 @@ public sealed class TriageCommandTests : IDisposable
     {
         await _farm.AddAsync("a/1.dspdump", "assert");
         string whole = await _farm.AddAsync("b/deep/2.dspdump", "null-deref");
-        byte[] bytes = await File.ReadAllBytesAsync(whole);
+        byte[] bytes = await File.ReadAllBytesAsync(await _farm.AddAsync("a/cut.dspdump", "null-deref"));
         await File.WriteAllBytesAsync(_farm.PathOf("a/cut.dspdump"), bytes[..(bytes.Length * 3 / 4)]);
         File.Copy(await Firmware.DemoAsync(), _farm.PathOf("b/firmware"));
 

@@ -35,6 +35,13 @@ internal sealed class ForeignInputTarget(byte[][] texts)
     {
         Random random = trial.Random;
         byte[] input = random.OneIn(3) ? Binary(random) : Text(random);
+        if (random.OneIn(16))
+        {
+            byte[] tar = ArchiveTests.Tar([("a/dspexc-collect.json", random.OneIn(4) ? random.Text(Manifest, Manifest) : Manifest),
+                ("a/kernel.log", Text(random)), ("a/sys/exception", input), ("other", Binary(random))]);
+            input = random.OneIn(2) ? random.Binary(tar) : tar;
+        }
+
         for (int layers = 0; layers < 3 && random.OneIn(16); layers++)
         {
             using var packed = new MemoryStream();
@@ -48,6 +55,8 @@ internal sealed class ForeignInputTarget(byte[][] texts)
 
         trial.Explain(input, random.OneIn(4) ? Corpus.Fixtures.Samples[0].Symbols : null);
     }
+
+    private static byte[] Manifest => """{"time": "2026-01-02T03:04:05Z", "firmware": [], "missed": []}"""u8.ToArray();
 
     private byte[] Binary(Random random)
     {
