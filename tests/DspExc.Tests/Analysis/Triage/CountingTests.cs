@@ -22,7 +22,7 @@ public sealed class CountingTests : IDisposable
     {
         await using (Board board = await Board.BootAsync())
         {
-            await board.CrashAsync("null-deref", 2);
+            await board.CrashAsync(Board.NullDeref, 2);
             foreach (string rig in (string[])["a", "b", "c"])
             {
                 (await Dspexc.RunAsync("capture", "--device", board.Device, "--out", _farm.PathOf($"night/{rig}"))).Succeeded();
