@@ -60,7 +60,7 @@ internal static partial class AudioLines
     private static partial Regex Escape();
 
     [GeneratedRegex("""
-        ^ (?: (?<date> .{6,40}? \ ) \S{1,255} \ kernel:\ )? (?: < [0-7] > )? (?<stamp> \[ [^\]]{1,40} \] \ )?
+        ^ (?: (?<date> .{6,40}? \ ) (?: \S{1,255} \ )? kernel:\ )? (?: < [0-7] > )? (?<stamp> \[ [^\]]{1,40} \] \ )?
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Prefix();
 

@@ -23,7 +23,7 @@ internal sealed record CopiedFile(byte[] Bytes, string? Problem);
 /// </summary>
 internal sealed class FileCopy
 {
-    public const string NeedsRoot = "permission denied; run it with sudo";
+    public const string NeedsRoot = "permission denied; run it with sudo, on a kernel that is not locked down";
 
     private const int MaxSize = 64 << 20;
     private const int Busy = 16, InvalidArgument = 22, BrokenPipe = 32;

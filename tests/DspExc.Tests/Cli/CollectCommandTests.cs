@@ -92,7 +92,7 @@ public sealed class CollectCommandTests : IDisposable
     [TestMethod]
     public async Task Only_the_coredumps_of_audio_drivers_are_saved()
     {
-        byte[] dump = SampleDumps.AvsRegisters(0x400, SampleDumps.AvsRecord(0, 7, 0xBE012345));
+        byte[] dump = SampleDumps.AvsRegisters(1692, SampleDumps.AvsRecord(3, 7, 0xBE012345));
         foreach ((int number, string driver) in (ReadOnlySpan<(int, string)>)[(1, "iwlwifi"), (2, "snd_soc_avs")])
         {
             Put($"sys/devices/virtual/devcoredump/devcd{number}/data", dump);
@@ -115,6 +115,7 @@ public sealed class CollectCommandTests : IDisposable
     [DataRow("dev/kmsg", "6,{0},{0}000000,-;")]
     [DataRow("var/log/kern.log", "Mar  9 10:11:12 otters-laptop kernel: [{0,5}.000000] ")]
     [DataRow("var/log/syslog", "2026-03-09T10:11:12.000001+01:00 otters-laptop kernel: ")]
+    [DataRow("var/log/messages", "[{0,5}.000000] kernel: ")]
     [DataRow("var/log/dmesg", "[{0,5}.000000] ")]
     public async Task Names_and_other_drivers_stay_out(string file, string prefix)
     {
