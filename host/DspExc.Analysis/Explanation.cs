@@ -66,7 +66,7 @@ public sealed class Explanation
     /// <summary>Which part of the input this is of, as ARCHIVE/PATH or FILE#2; null for a plain dump or log.</summary>
     public string? Member { get; internal init; }
 
-    /// <summary>The other dumps and logs of an archive, or of joined dumps. This one is the first with a crash.</summary>
+    /// <summary>The other parts of an archive, or of joined dumps. This one is the first with a crash.</summary>
     public IReadOnlyList<Explanation> OtherMembers { get; internal init; } = [];
 
     internal bool HasSymbols => _symbols is not null;
@@ -201,7 +201,8 @@ public sealed class Explanation
         HtmlPage.Write(report.Headline, text, html =>
         {
             new HtmlReport(OtherMembers.Count > 0 ? Named(report) : report, html).Write();
-            TriageHtml.WriteTable(html, "Other members", [.. OtherMembers.Select(other => (other.Member!, other.Headline))]);
+            TriageHtml.WriteTable(
+                html, "Other members", [.. OtherMembers.Select(other => (other.Member!, other.Headline))]);
         });
     }
 

@@ -30,7 +30,8 @@ internal static class MemberExplainer
         }
 
         Dictionary<string, ISymbols?> elfs = FindElfs(input, findElf);
-        return Explain(primary, [.. input.Members.Where(member => member != primary).Select(other => Explain(other, []))]);
+        return Explain(
+            primary, [.. input.Members.Where(member => member != primary).Select(other => Explain(other, []))]);
 
         Explanation Explain(InputMember member, IReadOnlyList<Explanation> others) =>
             new(member.Data, elfs[member.Data.BuildId ?? ""], settings) { Member = member.Name, OtherMembers = others };

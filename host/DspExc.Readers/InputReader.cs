@@ -56,7 +56,7 @@ internal static class InputReader
         }
     }
 
-    /// <summary>Reads each dump and log that the input holds, but for the members that the caller passes over.</summary>
+    /// <summary>Reads each dump and log that the input holds, except members that the caller passes over.</summary>
     /// <exception cref="DspExcException">It is no archive, and is of no known format.</exception>
     public static InputContents ReadAll(Stream input, string name, Func<ReadOnlyMemory<byte>, bool>? passesOver = null)
     {

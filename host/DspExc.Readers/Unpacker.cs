@@ -46,7 +46,8 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
         }
         else if (depth == UnpackBudget.MaxDepth)
         {
-            throw new DspExcException($"{name} is packed over {UnpackBudget.MaxDepth} layers deep, the limit; unpack it");
+            throw new DspExcException(
+                $"{name} is packed over {UnpackBudget.MaxDepth} layers deep, the limit; unpack it");
         }
         else if (compression is not null)
         {
@@ -144,7 +145,8 @@ internal sealed class Unpacker(InputContents contents, Func<ReadOnlyMemory<byte>
 
         if (isMember && name.EndsWith("/" + CollectedManifest.FileName, StringComparison.Ordinal))
         {
-            (_collections ??= []).Add((name[..^CollectedManifest.FileName.Length], CollectedManifest.Parse(head, name)));
+            (_collections ??= [])
+                .Add((name[..^CollectedManifest.FileName.Length], CollectedManifest.Parse(head, name)));
         }
         else if (isMember && InputReader.IsProgram(head.Span))
         {

@@ -41,7 +41,8 @@ internal static class LimitInputs
             }
         }),
         new("Seven layers of gzip", "6 layers", path =>
-            File.WriteAllBytes(path, Enumerable.Range(0, 7).Aggregate(SavedDump.Fixture.Bytes, (bytes, _) => Zip(bytes)))),
+            File.WriteAllBytes(
+                path, Enumerable.Range(0, 7).Aggregate(SavedDump.Fixture.Bytes, (bytes, _) => Zip(bytes)))),
     ];
 
     public static LimitCase[] Files =>

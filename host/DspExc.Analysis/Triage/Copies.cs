@@ -7,7 +7,7 @@ namespace DspExc.Analysis.Triage;
 /// <summary>Tells when several files are of one crash, such as a partial file and its replay.</summary>
 internal static class Copies
 {
-    /// <summary>What the DSP itself noted of the moment. A plain log has nothing that another could not repeat.</summary>
+    /// <summary>What the DSP noted of the moment. A plain log has nothing that another could not repeat.</summary>
     public static string? IdOf(InputMember member, Crash crash) =>
         member.Data.BuildId is string build && crash.Timestamp is ulong ticks and > 0
             ? $"{build}-{crash.Core}-{ticks}-{crash.Context.Registers?.Pc:x8}"
@@ -26,7 +26,8 @@ internal static class Copies
         var byId = found.OrderBy(crash => crash.MergedFrom, StringComparer.Ordinal).ToLookup(crash => crash.Id);
         List<Occurrence> joined = [.. byId.Where(same => same.Key is not null).SelectMany(ByBoot).Select(Join)];
         HashSet<(string, DateTimeOffset)> listed =
-            [.. byId.Where(same => same.Key is not null).SelectMany(same => same).Select(each => (each.File, each.Time))];
+            [.. byId.Where(same => same.Key is not null).SelectMany(same => same)
+                .Select(each => (each.File, each.Time))];
         joined.AddRange(byId[null].Where(crash => !listed.Contains((crash.File, crash.Time)))
             .DistinctBy(crash => (crash.File, crash.InputLine, crash.Time, crash.Core, crash.Signature)));
         return joined;

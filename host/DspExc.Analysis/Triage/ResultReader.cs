@@ -19,10 +19,12 @@ internal sealed class ResultReader(string path, ReadOnlyMemory<byte> bytes)
     public static ScanResult Read(string path) => new ResultReader(path, ReadBytes(path)).Read();
 
     /// <summary>A run that failed leaves an empty file, against which every known bug would be new.</summary>
-    public static ScanResult ReadBaseline(string path) => ReadBytes(path) is var text && text.Span.Trim(" \t\r\n"u8).IsEmpty
-        ? throw new DspExcException($"{path} is empty at line 1, column 1, as after a run that failed or a --jsonl run "
-            + "with no crash; make the baseline with 'dspexc triage DIR --json', which is never empty")
-        : new ResultReader(path, text).Read();
+    public static ScanResult ReadBaseline(string path) =>
+        ReadBytes(path) is var text && text.Span.Trim(" \t\r\n"u8).IsEmpty
+            ? throw new DspExcException(
+                $"{path} is empty at line 1, column 1, as after a run that failed or a --jsonl run with no crash; "
+                + "make the baseline with 'dspexc triage DIR --json', which is never empty")
+            : new ResultReader(path, text).Read();
 
     private static ReadOnlyMemory<byte> ReadBytes(string path)
     {
@@ -65,7 +67,8 @@ internal sealed class ResultReader(string path, ReadOnlyMemory<byte> bytes)
         }
         catch (JsonException failure)
         {
-            throw Refusal(failure.LineNumber, failure.BytePositionInLine, "the JSON is cut short or malformed", failure);
+            throw Refusal(
+                failure.LineNumber, failure.BytePositionInLine, "the JSON is cut short or malformed", failure);
         }
 
         return _result;
@@ -150,7 +153,9 @@ internal sealed class ResultReader(string path, ReadOnlyMemory<byte> bytes)
     private JsonElement? Optional(JsonElement parent, string name)
     {
         _field = (parent, name);
-        return parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+        return parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null
+            ? value
+            : null;
     }
 
     private JsonElement Required(JsonElement parent, string name) =>

@@ -66,7 +66,7 @@ internal static partial class AudioLines
 
     /// <summary>A driver's message starts with its name and its device's. ASoC's start with that of a stream.</summary>
     [GeneratedRegex("""
-        ^ (?: (?: sof | snd | avs | skl | soundwire | acp[0-9x]* | catpt | intel_catpt | intel_sst | haswell-pcm ) [-_:\ ]
+        ^ (?: (?: sof | snd | avs | skl | soundwire | acp[0-9x]* | catpt | intel_catpt | intel_sst | haswell ) [-_:\ ]
             | hdaudio | ALSA | Message\ payload: | \S{1,40} \ sdw [:-] | [^:]{0,60} (?: :\S{0,20} )?? \ ? ASoC: )
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Audio();

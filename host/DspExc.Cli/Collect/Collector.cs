@@ -8,7 +8,7 @@ using DspExc.Readers.Collected;
 
 namespace DspExc.Cli.Collect;
 
-/// <summary>Gathers what Linux knows of its audio DSP. It only reads, and only files that send no request to it.</summary>
+/// <summary>Gathers what Linux knows of its audio DSP. It reads only files that send the DSP no request.</summary>
 internal sealed class Collector
 {
     private const string DebugFs = "/sys/kernel/debug";
@@ -110,7 +110,8 @@ internal sealed class Collector
             FileCopy? copy = driver is null || IsAudioDriver(driver) ? _machine.StartCopy($"{dump}/data") : null;
             if (copy is null || (driver is null && copy.Finish() is { Problem: null } read && !IsAudioDump(read.Bytes)))
             {
-                Miss($"{dump}/data", driver is null ? "it is of no known audio driver" : $"{driver} is no audio driver");
+                Miss(
+                    $"{dump}/data", driver is null ? "it is of no known audio driver" : $"{driver} is no audio driver");
             }
             else
             {

@@ -53,7 +53,8 @@ internal sealed partial class FirmwareFiles(MachineTree machine, CollectedManife
             is ({ Length: > 0 } directory, { Length: > 0 } name) ? [$"{directory}/{name}"] : [];
 
     private IEnumerable<string> Below(string directory, int depth) => _searchPath
-        .SelectMany(top => machine.List($"{top}/{directory}", "*").Select(path => (path, name: path[(top.Length + 1)..])))
+        .SelectMany(top => machine.List($"{top}/{directory}", "*")
+            .Select(path => (path, name: path[(top.Length + 1)..])))
         .DistinctBy(entry => entry.name)
         .SelectMany(entry => machine.HasDirectory(entry.path)
             ? depth > 1 ? Below(entry.name, depth - 1) : []

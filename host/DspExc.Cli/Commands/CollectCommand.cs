@@ -91,7 +91,9 @@ internal static class CollectCommand
             return target;
         }
 
-        _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(target) : Directory.CreateDirectory(target, OwnerOnly);
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(target)
+            : Directory.CreateDirectory(target, OwnerOnly);
         return Path.Join(target == "." ? "" : target, name + ".tar.gz");
     }
 
@@ -100,7 +102,8 @@ internal static class CollectCommand
         collector.Gather();
         collector.Manifest.Missed.ForEach(file => terminal.Tell($"not collected: {file.Path}: {file.Reason}"));
         terminal.Tell(collector.Saved.Any()
-            ? $"collected {string.Join(", ", collector.Saved)}; firmware files hashed: {collector.Manifest.Firmware.Count}"
+            ? $"collected {string.Join(", ", collector.Saved)}; "
+                + $"firmware files hashed: {collector.Manifest.Firmware.Count}"
             : throw new DspExcException("there was nothing to save, for the reasons above"));
     }
 }

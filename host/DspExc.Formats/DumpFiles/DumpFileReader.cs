@@ -71,7 +71,7 @@ internal static class DumpFileReader
         }
     }
 
-    /// <summary>The dumps that were joined to make this file. The last of <paramref name="most"/> has the rest.</summary>
+    /// <summary>The dumps that were joined into this file. The last of <paramref name="most"/> has the rest.</summary>
     public static List<ReadOnlyMemory<byte>> Split(ReadOnlyMemory<byte> file, int most)
     {
         List<ReadOnlyMemory<byte>> dumps = [];

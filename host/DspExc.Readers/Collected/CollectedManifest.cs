@@ -8,7 +8,7 @@ internal sealed record FirmwareFile(string Path, string Sha256);
 /// <summary>Something that <c>collect</c> looked for and could not save, or not all of.</summary>
 internal sealed record MissedFile(string Path, string Reason);
 
-/// <summary>The member that marks an archive of <c>dspexc collect</c>, and says what the other members cannot.</summary>
+/// <summary>The member that marks an archive of <c>dspexc collect</c>, and says what the others cannot.</summary>
 internal sealed record CollectedManifest(DateTimeOffset Time)
 {
     public const string FileName = "dspexc-collect.json";

@@ -2,7 +2,7 @@ using DspExc.Readers.Model;
 
 namespace DspExc.Readers.Collected;
 
-/// <summary>Tells the files of one <c>dspexc collect</c> as one story: the kernel's log, enriched by the others.</summary>
+/// <summary>Tells the files of one <c>dspexc collect</c> as one story: the kernel's log, with the rest.</summary>
 internal sealed class CollectedStory
 {
     private const string Format = "dspexc-collect";
@@ -66,7 +66,8 @@ internal sealed class CollectedStory
     /// <summary>Registers and stack come from one file, since each printer has its own idea of the window.</summary>
     private static Crash Enrich(Crash known, Crash more)
     {
-        (Crash rich, Crash poor) = Worth(more.Context).CompareTo(Worth(known.Context)) > 0 ? (more, known) : (known, more);
+        (Crash rich, Crash poor) =
+            Worth(more.Context).CompareTo(Worth(known.Context)) > 0 ? (more, known) : (known, more);
         Crash explained = (known.Panic?.File is null && more.Panic?.File is not null)
             || (known.Panic is null && (more.Panic is not null || PcOf(known) is null)) ? more : known;
         return rich with

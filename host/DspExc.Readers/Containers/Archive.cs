@@ -86,7 +86,8 @@ internal static class Archive
             {
                 visit(new(sparse, entry.ModificationTime, null, "is stored as a sparse file; unpack it"));
             }
-            else if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile or TarEntryType.ContiguousFile)
+            else if (entry.EntryType is TarEntryType.RegularFile or TarEntryType.V7RegularFile
+                or TarEntryType.ContiguousFile)
             {
                 // The reader needs its own stream of the entry to find the next, so that one stays open.
                 using var content = UnpackStream.OfMember(
@@ -112,8 +113,9 @@ internal static class Archive
                 string? refusal = entry.IsEncrypted ? "is encrypted; unpack it with its password"
                     : entry.Length > UnpackBudget.MaxMemberSize ? TooLarge
                     : null;
-                using UnpackStream? content =
-                    refusal is null ? UnpackStream.OfMember(() => Open(entry), entry.Length, entry.Crc32, budget) : null;
+                using UnpackStream? content = refusal is null
+                    ? UnpackStream.OfMember(() => Open(entry), entry.Length, entry.Crc32, budget)
+                    : null;
                 visit(new(entry.FullName, entry.LastWriteTime, content, refusal));
             }
 

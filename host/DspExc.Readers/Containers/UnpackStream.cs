@@ -34,7 +34,8 @@ internal sealed class UnpackStream : ForwardStream
 
     private string Cut => $"{_subject} is cut short";
 
-    private string Damage => $"{_subject} is damaged: what it gave ({_length} bytes) may be wrong, and the rest is lost";
+    private string Damage =>
+        $"{_subject} is damaged: what it gave ({_length} bytes) may be wrong, and the rest is lost";
 
     public static UnpackStream OfFile(string compression, Stream source, UnpackBudget budget)
     {

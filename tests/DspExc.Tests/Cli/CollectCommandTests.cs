@@ -35,7 +35,8 @@ public sealed class CollectCommandTests : IDisposable
         Put("proc/sys/kernel/osrelease", "6.12.1\n");
         Put("usr/lib/firmware/intel/sof-ipc4/mtl/sof-mtl.ri", "old");
         Put("usr/lib/firmware/updates/intel/sof-ipc4/mtl/sof-mtl.ri", "image");
-        (await Tool.RunAsync("xz", Put("usr/lib/firmware/intel/sof-ace-tplg/sof-hda-generic.tplg", "topology"))).Succeeded();
+        (await Tool.RunAsync("xz", Put("usr/lib/firmware/intel/sof-ace-tplg/sof-hda-generic.tplg", "topology")))
+            .Succeeded();
         Link("lib", "usr/lib");
 
         Assert.AreEqual(Archive + "\n", (await CollectAsync()).Succeeded());
@@ -66,7 +67,8 @@ public sealed class CollectCommandTests : IDisposable
         (await CollectAsync()).Succeeded();
 
         Assert.AreEqual(
-            "0xa0071abc 0xa00512f6", string.Join(' ', (await ShowAsync()).Items("crashes").Select(crash => crash.Text("pc"))));
+            "0xa0071abc 0xa00512f6",
+            string.Join(' ', (await ShowAsync()).Items("crashes").Select(crash => crash.Text("pc"))));
     }
 
     [TestMethod]
@@ -75,9 +77,11 @@ public sealed class CollectCommandTests : IDisposable
         PutKmsg([Timeout]);
         Put($"{Sof}/exception", new byte[4092]);
         Directory.CreateDirectory(PathOf($"{Sof}/mtrace"));
-        (await Tool.RunAsync("mkfifo", PathOf($"{Sof}/trace"), PathOf($"{Sof}/mtrace/core0"), PathOf($"{Sof}/memory_info")))
+        (await Tool.RunAsync(
+            "mkfifo", PathOf($"{Sof}/trace"), PathOf($"{Sof}/mtrace/core0"), PathOf($"{Sof}/memory_info")))
             .Succeeded();
-        await using var trace = new FileStream(PathOf($"{Sof}/mtrace/core0"), FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite, 0);
+        await using var trace =
+            new FileStream(PathOf($"{Sof}/mtrace/core0"), FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite, 0);
         trace.Write(SampleDumps.MtraceByCat(4096, SampleLogs.Mtrace(SampleLogs.Zephyr)));
 
         RunResult run = await Tool.RunAsync(Dspexc.Executable, "collect", "--root", Root, "--out", Archive);
@@ -131,7 +135,8 @@ public sealed class CollectCommandTests : IDisposable
         Put(file, string.Concat(lines.Select((line, n) => string.Format(null, prefix, n) + line + "\n")));
         Put("proc/sys/kernel/hostname", "otters-laptop.example.org\n");
         Put("proc/sys/kernel/osrelease", "6.12.1-marmot\n");
-        Put("etc/passwd", "marmot:x:1000:1000:Mara Marmot,,,:/home/marmot:/bin/sh\nintel:x:1001:1001:::\nout:x:1002:1:::\n");
+        Put(
+            "etc/passwd", "marmot:x:1000:1000:Mara Marmot,,,:/home/marmot:/bin/sh\nintel:x:1001:1001:::\nout:x:1002:1:::\n");
 
         (await CollectAsync()).Succeeded();
 

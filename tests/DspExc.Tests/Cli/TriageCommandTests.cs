@@ -94,7 +94,9 @@ public sealed class TriageCommandTests : IDisposable
             "2 assert: buffer.c:20, 1 assert: buffer.c:10",
             string.Join(", ", groups.Select(group => $"{group.Number("count")} {group.Text("signature")}")));
         Assert.HasCount(1, groups[0].Texts("files"));
-        Assert.DoesNotContain("failed at WEST_TOPDIR/sof/src/buffer.c:10", File.ReadAllText(_farm.PathOf("a.html")).Split("</template>")[0]);
+        Assert.DoesNotContain(
+            "failed at WEST_TOPDIR/sof/src/buffer.c:10",
+            File.ReadAllText(_farm.PathOf("a.html")).Split("</template>")[0]);
     }
 
     [TestMethod]

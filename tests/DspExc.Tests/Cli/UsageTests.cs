@@ -26,7 +26,7 @@ public sealed class UsageTests
     public async Task A_slip_is_named(string mistake, params string[] arguments) => Assert.AreEqual(
         new(2, "", $"dspexc: {mistake} See 'dspexc {arguments[0]} --help'.\n"), await Dspexc.RunAsync(arguments));
 
-    /// <summary>Not watch, which runs until it is stopped, nor devices and collect, which would look at this machine.</summary>
+    /// <summary>Not watch, which runs on, nor devices and collect, which would look at this machine.</summary>
     [TestMethod]
     [DataRow("demo")]
     [DataRow("capture")]

@@ -25,7 +25,8 @@ public sealed class CountingTests : IDisposable
             await board.CrashAsync(Board.NullDeref, 2);
             foreach (string rig in (string[])["a", "b", "c"])
             {
-                (await Dspexc.RunAsync("capture", "--device", board.Device, "--out", _farm.PathOf($"night/{rig}"))).Succeeded();
+                (await Dspexc.RunAsync("capture", "--device", board.Device, "--out", _farm.PathOf($"night/{rig}")))
+                    .Succeeded();
             }
         }
 
@@ -57,8 +58,10 @@ public sealed class CountingTests : IDisposable
         Assert.AreEqual((1, 0), (result.Number("count"), result.Number("files_without_crash")));
         Assert.AreEqual(
             "2 ipc-timeout: MOD_BIND, 1 boot-timeout",
-            string.Join(", ", result.Items("timeouts").Select(group => $"{group.Number("count")} {group.Text("signature")}")));
-        Assert.StartsWith("1 crash in 1 group; 3 time-outs in 2 groups\n", (await Dspexc.RunAsync("triage", night)).Succeeded());
+            string.Join(", ", result.Items("timeouts").Select(group =>
+                $"{group.Number("count")} {group.Text("signature")}")));
+        Assert.StartsWith(
+            "1 crash in 1 group; 3 time-outs in 2 groups\n", (await Dspexc.RunAsync("triage", night)).Succeeded());
         Assert.Contains("ipc-timeout: MOD_BIND", File.ReadAllText(page));
         Assert.HasCount(2, CrashTriage.Run([night], new()).Timeouts[0].Files);
         Assert.HasCount(2, (await Night.JsonAsync("--redact", "--merge", await SaveAsync("night"))).Items("timeouts"));
@@ -69,13 +72,15 @@ public sealed class CountingTests : IDisposable
     {
         AddLog("monday/1", Bind);
         AddLog("tuesday/1", Boot);
-        string listed = await SaveAsync("monday"), released = Repo.PathOf("tests", "fixtures", "triage-v1", "result.json");
+        string listed = await SaveAsync("monday");
+        string released = Repo.PathOf("tests", "fixtures", "triage-v1", "result.json");
 
         Assert.AreEqual(4, await ExitCodeAsync("tuesday", listed));
         Assert.AreEqual(0, await ExitCodeAsync("monday", listed));
         Assert.AreEqual(0, await ExitCodeAsync("tuesday", released));
         JsonElement result = await Night.JsonAsync(_farm.PathOf("tuesday"), "--baseline", listed);
-        Assert.AreEqual("ipc-timeout: MOD_BIND", Assert.ContainsSingle(result.Items("gone_timeouts")).Text("signature"));
+        Assert.AreEqual(
+            "ipc-timeout: MOD_BIND", Assert.ContainsSingle(result.Items("gone_timeouts")).Text("signature"));
 
         async Task<int> ExitCodeAsync(string night, string baseline) =>
             (await Dspexc.RunAsync("triage", _farm.PathOf(night), "--baseline", baseline, "--fail-on-new")).ExitCode;
@@ -105,12 +110,14 @@ public sealed class CountingTests : IDisposable
     [DataRow("", "is empty at line 1, column 1")]
     [DataRow(" \n", "is empty")]
     [DataRow("{\"schema\": 1,\n \"groups\": [}", "malformed at line 2, column 13")]
-    [DataRow("{\"schema\": 1, \"groups\": [\n  {\"crashes\": 7}]}", "\"crashes\" is missing or wrong in the value that starts at line 2, column 3")]
+    [DataRow("{\"schema\": 1, \"groups\": [\n  {\"crashes\": 7}]}",
+        "\"crashes\" is missing or wrong in the value that starts at line 2, column 3")]
     public async Task A_bad_baseline_is_refused_with_the_position(string text, string message)
     {
         File.WriteAllText(_farm.PathOf("old.json"), text);
 
-        RunResult run = await Dspexc.RunAsync("triage", AddLog("night/1", Bind), "--baseline", _farm.PathOf("old.json"));
+        RunResult run =
+            await Dspexc.RunAsync("triage", AddLog("night/1", Bind), "--baseline", _farm.PathOf("old.json"));
 
         Assert.AreEqual((1, ""), (run.ExitCode, run.Output));
         Assert.Contains(message, run.Error);

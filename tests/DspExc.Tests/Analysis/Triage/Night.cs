@@ -15,7 +15,7 @@ internal static class Night
         File.ReadAllText(Repo.PathOf("docs", "schema", "triage.schema.json"))
             .Replace("\"required\":", "\"unevaluatedProperties\": false, \"required\":"));
 
-    /// <summary>Writes the dump of a scenario. Directories share their dumps, but in one each is another crash.</summary>
+    /// <summary>Writes the dump of a scenario. Directories share dumps, but in one each is another crash.</summary>
     public static async Task<string> AddAsync(this TempDirectory directory, string name, string scenario)
     {
         int turn = Turns.AddOrUpdate((directory.Path, scenario), 1, (_, earlier) => earlier + 1);
