@@ -10,14 +10,12 @@ internal static class Copies
     /// <summary>What the DSP noted of the moment. A plain log has nothing that another could not repeat.</summary>
     public static string? IdOf(InputMember member, Crash crash) =>
         member.Data.BuildId is string build && crash.Timestamp is ulong ticks and > 0
-            ? $"{build}-{crash.Core}-{ticks}-{crash.Context.Registers?.Pc:x8}"
+            ? Digest($"{build} {crash.Core} {ticks} {crash.Context.Registers?.Pc}")
             : IdOf(member, crash.Surroundings);
 
     /// <summary>Each <c>collect</c> saves the kernel's log from its start, and the lines have their times.</summary>
     public static string? IdOf(InputMember member, LogContext? context) =>
-        member.HostBoot is string boot && context?.LinesBefore is [.., string line]
-            ? $"{boot}-{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(line)):x16}"
-            : null;
+        member.HostBoot is string boot && context?.LinesBefore is [.., string line] ? Digest($"{boot} {line}") : null;
 
     /// <summary>Keeps the best file of each crash, and lists the others with it.</summary>
     public static List<Occurrence> Join(IEnumerable<Occurrence> found)
@@ -32,6 +30,9 @@ internal static class Copies
             .DistinctBy(crash => (crash.File, crash.InputLine, crash.Time, crash.Core, crash.Signature)));
         return joined;
     }
+
+    /// <summary>A redacted result has ids too, and a wild PC may be data.</summary>
+    private static string Digest(string facts) => $"{XxHash64.HashToUInt64(Encoding.UTF8.GetBytes(facts)):x16}";
 
     /// <summary>Firmware that crashes as it starts can do so at the same tick of each boot.</summary>
     private static IEnumerable<List<Occurrence>> ByBoot(IEnumerable<Occurrence> same)

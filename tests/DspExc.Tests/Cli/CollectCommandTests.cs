@@ -136,7 +136,8 @@ public sealed class CollectCommandTests : IDisposable
         Put("proc/sys/kernel/hostname", "otters-laptop.example.org\n");
         Put("proc/sys/kernel/osrelease", "6.12.1-marmot\n");
         Put(
-            "etc/passwd", "marmot:x:1000:1000:Mara Marmot,,,:/home/marmot:/bin/sh\nintel:x:1001:1001:::\nout:x:1002:1:::\n");
+            "etc/passwd",
+            "marmot:x:1000:1000:Mara Marmot,,,:/home/marmot:/bin/sh\nintel:x:1001:1001:::\nout:x:1002:1:::\n");
 
         (await CollectAsync()).Succeeded();
 

@@ -37,7 +37,8 @@ internal sealed class ForeignInputTarget(byte[][] texts)
         byte[] input = random.OneIn(3) ? Binary(random) : Text(random);
         if (random.OneIn(16))
         {
-            byte[] tar = ArchiveTests.Tar([("a/dspexc-collect.json", random.OneIn(4) ? random.Text(Manifest, Manifest) : Manifest),
+            byte[] tar = ArchiveTests.Tar([
+                ("a/dspexc-collect.json", random.OneIn(4) ? random.Text(Manifest, Manifest) : Manifest),
                 ("a/kernel.log", Text(random)), ("a/sys/exception", input), ("other", Binary(random))]);
             input = random.OneIn(2) ? random.Binary(tar) : tar;
         }

@@ -30,7 +30,11 @@ public sealed class ArchiveTests : IDisposable
         string elf = await Firmware.DemoAsync();
         File.Copy(elf, _directory.PathOf("demo.elf"));
         string[] files =
-            [await _directory.AddAsync("1.dspdump", "null-deref"), await _directory.AddAsync("2.dspdump", "assert"), Write("log", Log)];
+        [
+            await _directory.AddAsync("1.dspdump", "null-deref"),
+            await _directory.AddAsync("2.dspdump", "assert"),
+            Write("log", Log),
+        ];
         string[] alone = [.. files.Select(file => Essence(Explanation.FromFile(file, elf)))];
         string archive = await MakeAsync(pack);
 
@@ -50,7 +54,8 @@ public sealed class ArchiveTests : IDisposable
         string baseline = Write("known.json", Encoding.UTF8.GetBytes((await Night.JsonAsync(known)).GetRawText()));
         string archive = await MakeAsync("tar -czf - 1 2 known.json");
 
-        RunResult run = await Dspexc.RunAsync("triage", archive, "--baseline", baseline, "--fail-on-new", "--html", page);
+        RunResult run =
+            await Dspexc.RunAsync("triage", archive, "--baseline", baseline, "--fail-on-new", "--html", page);
 
         Assert.AreEqual(4, run.ExitCode);
         Assert.StartsWith("2 crashes in 2 groups: 1 new, 1 known, 0 gone\n", run.Output);
@@ -105,7 +110,8 @@ public sealed class ArchiveTests : IDisposable
         Write("log", Log);
         Write("noise", noise);
 
-        Explanation cut = Explanation.Open(await MakeAsync($"tar -cf - log noise | {compress} | head -c 300000"), new());
+        Explanation cut =
+            Explanation.Open(await MakeAsync($"tar -cf - log noise | {compress} | head -c 300000"), new());
         Explanation twice = Explanation.Open(await MakeAsync($"{compress} <log; {compress} <log"), new());
 
         Assert.AreEqual((1, false), (cut.Crashes.Count, cut.IsComplete));
@@ -150,7 +156,8 @@ public sealed class ArchiveTests : IDisposable
     public async Task Names_of_members_stay_text_and_stay_apart()
     {
         string[] names = ["../../up", "/absolute", "twice", "twice", "a\e[2J\nb", "<script>", "._resource"];
-        string archive = Write("names.tar", Tar(names.Select(name => (name, Log)))), page = _directory.PathOf("page.html");
+        string archive = Write("names.tar", Tar(names.Select(name => (name, Log))));
+        string page = _directory.PathOf("page.html");
 
         string text = (await Dspexc.RunAsync("show", archive, "--html", page)).Succeeded();
 
@@ -215,7 +222,8 @@ public sealed class ArchiveTests : IDisposable
 
     private async Task<string> MakeAsync(string command)
     {
-        (await Tool.RunAsync(new("sh", ["-c", $"({command}) >packed"]) { WorkingDirectory = _directory.Path })).Succeeded();
+        (await Tool.RunAsync(new("sh", ["-c", $"({command}) >packed"]) { WorkingDirectory = _directory.Path }))
+            .Succeeded();
         return _directory.PathOf("packed");
     }
 }
