@@ -176,7 +176,7 @@ public sealed class Explanation
     }
 
     private static Explanation Explain(InputContents input, AnalysisOptions options) =>
-        MemberExplainer.Explain(input, build => options.Search.Find(build), options.Settings);
+        MemberExplainer.Explain(input, options.Search, options.Settings);
 
     private Report Named(Report report) => report with { Headline = $"{report.Headline} (in {Member})" };
 

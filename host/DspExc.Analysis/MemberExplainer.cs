@@ -2,6 +2,7 @@ using DspExc.Analysis.Reports;
 using DspExc.Analysis.Triage;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis;
 
@@ -12,7 +13,7 @@ internal static class MemberExplainer
 
     /// <summary>The primary member's explanation, which carries the others.</summary>
     /// <exception cref="DspExcException">Nothing could be read, or the ELF that was named fits no member.</exception>
-    public static Explanation Explain(InputContents input, Func<string?, ISymbols?> findElf, ReportSettings settings)
+    public static Explanation Explain(InputContents input, SymbolSearch search, ReportSettings settings)
     {
         InputMember primary = input.Primary;
         if (input.Unread.Count > 0)
@@ -20,24 +21,22 @@ internal static class MemberExplainer
             NoteUnread(input.Unread, primary.Data);
         }
 
-        if (input.Members.Count == 1)
+        Dictionary<string, ISymbols?> elfs = FindElfs(input, search);
+        IEnumerable<InputMember> rest = input.Members.Where(member => !ReferenceEquals(member, primary));
+        return Explain(primary, [.. rest.Select(other => Explain(other, []))]);
+
+        Explanation Explain(InputMember member, IReadOnlyList<Explanation> others)
         {
-            string? build = primary.Data.BuildId;
-            return new(primary.Data, findElf(build) ?? input.FindElf(build), settings)
+            CrashData data = member.Data;
+            return new(data, search.WithModules(elfs[data.BuildId ?? ""], data.Modules, input.Elfs), settings)
             {
-                Member = primary.Name == input.Name ? null : primary.Name,
+                Member = member.Name == input.Name ? null : member.Name,
+                OtherMembers = others,
             };
         }
-
-        Dictionary<string, ISymbols?> elfs = FindElfs(input, findElf);
-        return Explain(
-            primary, [.. input.Members.Where(member => member != primary).Select(other => Explain(other, []))]);
-
-        Explanation Explain(InputMember member, IReadOnlyList<Explanation> others) =>
-            new(member.Data, elfs[member.Data.BuildId ?? ""], settings) { Member = member.Name, OtherMembers = others };
     }
 
-    private static Dictionary<string, ISymbols?> FindElfs(InputContents input, Func<string?, ISymbols?> findElf)
+    private static Dictionary<string, ISymbols?> FindElfs(InputContents input, SymbolSearch search)
     {
         Dictionary<string, ISymbols?> elfs = [];
         List<DspExcException> refusals = [];
@@ -46,7 +45,7 @@ internal static class MemberExplainer
             ISymbols? named = null;
             try
             {
-                named = findElf(build.Key);
+                named = search.Find(build.Key);
             }
             catch (DspExcException refusal)
             {

@@ -2,6 +2,7 @@ using DspExc.Analysis.Reports;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis.Triage;
 
@@ -15,6 +16,8 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
 
     /// <summary>The input that was last read again. The examples of many groups may lie in one archive.</summary>
     private InputContents? _reread;
+
+    public ModuleFinder Modules { get; init; } = new([]);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
     public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
@@ -125,7 +128,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
     }
 
     private ISymbols? FindSymbols(InputContents input, CrashData data) =>
-        findSymbols(data.BuildId) ?? input.FindElf(data.BuildId);
+        Modules.Add(findSymbols(data.BuildId) ?? input.FindElf(data.BuildId), data.Modules, input.Elfs);
 
     private ScanResult Summarise(string path)
     {

@@ -85,7 +85,7 @@ internal sealed class ReportOptions
             Redact = parsed.GetValue(_redact),
         };
         Explanation explanation =
-            MemberExplainer.Explain(input, build => Symbols.Find(parsed, build, defaultElf), settings);
+            MemberExplainer.Explain(input, Symbols.Search(parsed) with { DefaultElf = defaultElf }, settings);
         if (!explanation.HasSymbols && Symbols.Searches(parsed))
         {
             terminal.Tell(explanation.BuildId is null

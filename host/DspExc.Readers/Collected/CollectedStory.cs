@@ -70,6 +70,7 @@ internal sealed class CollectedStory
             Worth(more.Context).CompareTo(Worth(known.Context)) > 0 ? (more, known) : (known, more);
         Crash explained = (known.Panic?.File is null && more.Panic?.File is not null)
             || (known.Panic is null && (more.Panic is not null || PcOf(known) is null)) ? more : known;
+        Crash traced = known.RecordedFrames.Count > 0 ? known : more;
         return rich with
         {
             Kind = explained.Kind,
@@ -78,7 +79,12 @@ internal sealed class CollectedStory
             ExcCause = rich.ExcCause ?? poor.ExcCause,
             ExcVaddr = rich.ExcVaddr ?? poor.ExcVaddr,
             PrintedReason = known.PrintedReason ?? more.PrintedReason,
-            RecordedFrames = known.RecordedFrames.Count > 0 ? known.RecordedFrames : more.RecordedFrames,
+            ErrorLine = known.ErrorLine ?? more.ErrorLine,
+            FromZephyr = known.FromZephyr || more.FromZephyr,
+            PcIsInPanicRoutine = known.PcIsInPanicRoutine || more.PcIsInPanicRoutine,
+            SpLeftStack = known.SpLeftStack || more.SpLeftStack,
+            RecordedFrames = traced.RecordedFrames,
+            RecordedFramesEndAtHandlerEntry = traced.RecordedFramesEndAtHandlerEntry,
             Surroundings = known.Surroundings ?? more.Surroundings,
             InputLine = known.InputLine,
             RepeatOf = null,

@@ -44,7 +44,7 @@ internal sealed class InputContents(string name)
     /// <summary>The ELF of this build. Where build ids cannot tell, the archive's only ELF.</summary>
     public ISymbols? FindElf(string? buildId) => Elfs.Count == 0 ? null
         : Elfs.Where(elf => elf.Matches(buildId) == true).MaxBy(elf => elf.Worth())
-            ?? (Elfs is [var only] && only.Matches(buildId) is null ? only : null);
+            ?? (Elfs.FindAll(elf => !elf.IsRelocatable) is [var only] && only.Matches(buildId) is null ? only : null);
 
     public DspExcException NothingRead() => (Unread.Find(member => member.IsLoss) ?? Unread.FirstOrDefault()) switch
     {

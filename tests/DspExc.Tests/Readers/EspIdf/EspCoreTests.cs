@@ -48,6 +48,15 @@ public sealed class EspCoreTests
     }
 
     [TestMethod]
+    public void A_hash_of_zeros_names_no_build()
+    {
+        byte[] core = Core();
+        "000000000"u8.CopyTo(core.AsSpan(core.AsSpan().IndexOf("1b43c5e74"u8)));
+
+        Assert.IsNull(Read(core).BuildId);
+    }
+
+    [TestMethod]
     public void Backtrace_in_zephyr_s_form_does_not_hide_the_core_after_it()
     {
         const string Backtrace = "Backtrace:0x400d1001:0x3ffb17c00x400d2002:0x3ffb17e0 0x400d3003:0x3ffb1800";
@@ -55,6 +64,21 @@ public sealed class EspCoreTests
         CrashData data = Facts.Read(Text([Backtrace, "", Start, .. InBase64(InFlash(Core())), End]));
 
         Assert.AreEqual(("esp-idf-core", 28u), (data.Format, data.Crashes.Single().ExcCause));
+    }
+
+    [TestMethod]
+    [DataRow(29u)]
+    [DataRow(0u)]
+    public void Abort_without_a_note_is_found_by_its_message_on_the_stack(uint cause)
+    {
+        Crash abort = Read(Core(cause, inA2: "abort() was called at PC 0x400d66b9 on core 1")).Crashes[0];
+        Crash overflow =
+            Read(Core(cause, inA2: "***ERROR*** A stack overflow in task main has been detected.")).Crashes[0];
+        Crash fault = Read(Core(cause, inA2: "any other text")).Crashes[0];
+
+        Assert.AreEqual((CrashKind.Panic, 1, null), (abort.Kind, abort.Core!.Value, abort.ExcCause));
+        Assert.AreEqual(RtosReason.StackCheck, overflow.Reason);
+        Assert.AreEqual((CrashKind.Exception, cause), (fault.Kind, fault.ExcCause));
     }
 
     [TestMethod]
@@ -101,7 +125,7 @@ public sealed class EspCoreTests
     [TestMethod]
     public void Core_without_known_notes_still_gives_its_threads()
     {
-        CrashData data = Read(Core(espNotes: false));
+        CrashData data = Facts.Read(Core(espNotes: false));
 
         Assert.AreEqual(("elf-core", 2, null), (data.Format, data.Threads.Count, data.Crashes[0].ExcCause));
     }
