@@ -9,7 +9,9 @@ internal static partial class Plumbing
     /// <summary>From the first frame that is not the scheduler's; all of them when there is no such frame.</summary>
     public static IEnumerable<Frame> Skip(IReadOnlyList<Frame> frames)
     {
-        int count = frames.TakeWhile(frame => frame.Function is string name && Names().IsMatch(name)).Count();
+        // What the scheduler calls may be in a ROM, and have no name.
+        int count = frames.TakeWhile(frame => frame.Function is not string name || Names().IsMatch(name))
+            .ToList().FindLastIndex(frame => frame.Function is not null) + 1;
         return frames.Skip(count < frames.Count ? count : 0);
     }
 
@@ -19,7 +21,8 @@ internal static partial class Plumbing
            | (?:xtensa|arch)_switch | _switch_restore_pc | (?:do|z)_swap.* | z_pend_curr.* | z_reschedule.* | reschedule
            | z_sched_wait | z_tick_sleep | z_(?:impl|vrfy|mrsh)_k_.* | k_(?:[mu]?sleep|yield)
            | arch_(?:syscall_invoke|irq_unlock).* | k_spin_unlock
-           | _frxt_dispatch | vPortYield.* | vTaskDelay(?:Until)? | xTaskDelayUntil | esp_crosscore_int_send.*
+           | _frxt_dispatch | vPort(?:Yield|ExitCritical|ClearInterruptMask).*
+           | vTaskDelay(?:Until)? | xTaskDelayUntil | esp_crosscore_int_send.*
         )$
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Names();
