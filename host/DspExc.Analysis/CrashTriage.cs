@@ -1,5 +1,7 @@
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Triage;
 using DspExc.Analysis.Views;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis;
 
@@ -21,7 +23,7 @@ public sealed class CrashTriage
 
     /// <summary>Reads the files in parallel, and groups their crashes.</summary>
     /// <param name="paths">Files, and directories to search recursively. ELFs among them are used too.</param>
-    /// <param name="options">Its ELF, its symbol directories and its redaction apply.</param>
+    /// <param name="options">Its ELFs, images, directories, core family and its redaction apply.</param>
     /// <param name="baseline">The JSON file of an earlier result, against which groups are new or known.</param>
     /// <param name="cancellationToken">Stops the reading.</param>
     /// <returns>The result.</returns>
@@ -38,9 +40,11 @@ public sealed class CrashTriage
         ScanResult? before = baseline is null ? null : ResultReader.Read(baseline);
         before = options.Redact ? before?.WithoutSummaries() : before;
         var inputs = new InputFiles(roots);
-        var scanner = new CrashScanner(options.Search.ForMany(roots), options.Redact)
+        (SymbolSearch elves, CodeOptions code) = options.StartSearch();
+        var scanner = new CrashScanner(elves.ForMany(roots), options.Redact)
         {
-            Modules = options.Search.ModulesForMany(roots),
+            Modules = elves.ModulesForMany(roots),
+            Code = code with { Force = false },
         };
         ScanResult found = scanner.Scan(inputs, fileIsDone: () => { }, cancellationToken);
         return new(new TriageResult([found], before?.Crashes), scanner);

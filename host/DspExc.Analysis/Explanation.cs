@@ -1,4 +1,5 @@
 using System.Text;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Analysis.Views;
@@ -8,6 +9,7 @@ using DspExc.Formats;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis;
 
@@ -60,7 +62,8 @@ public sealed class Explanation
     /// <summary>The last 100 log entries of all cores by time, or all with <see cref="AnalysisOptions.All"/>.</summary>
     public IReadOnlyList<DspLogLine> Log => field ??= [.. _report.Log.Select(line => new DspLogLine(line))];
 
-    private Target Memory => field ??= Target.OfWhole(_data, _report.ElfMatches == false ? null : _symbols);
+    private Target Memory => field ??= Target.OfWhole(_data, _report.Crashes is [{ Code: { } code }, ..] ? code.Trusted
+        : _report.ElfMatches == false ? null : _symbols);
 
     /// <summary>Explains a dump, or any other input that <c>dspexc show</c> reads.</summary>
     /// <param name="path">The file.</param>
@@ -163,8 +166,11 @@ public sealed class Explanation
         }
     }
 
-    private static Explanation Explain(CrashData data, AnalysisOptions options) =>
-        new(data, options.Search.WithModules(options.Search.Find(data.BuildId), data.Modules), options.Settings);
+    private static Explanation Explain(CrashData data, AnalysisOptions options)
+    {
+        (SymbolSearch elves, CodeOptions code) = options.StartSearch();
+        return new(data, elves.WithModules(elves.Find(data.BuildId), data.Modules), options.Settings with { Code = code });
+    }
 
     private string ToString(ReportFormat format)
     {

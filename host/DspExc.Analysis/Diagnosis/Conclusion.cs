@@ -17,4 +17,8 @@ internal sealed record Conclusion
 }
 
 /// <summary><paramref name="Meaning"/> is the symbol that it points into, or its fields decoded.</summary>
-internal sealed record RegisterValue(string Name, uint Value, string? Meaning = null);
+internal sealed record RegisterValue(string Name, uint Value, string? Meaning = null)
+{
+    /// <summary>Whether the input lacks it, and it was worked out.</summary>
+    public bool IsInferred { get; init; }
+}

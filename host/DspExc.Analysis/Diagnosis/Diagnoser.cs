@@ -22,7 +22,8 @@ internal static class Diagnoser
 
         string? causeName =
             crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
-        string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
+        bool causeCounts = evidence.IsFault && stack is null && !evidence.IsAccessBehindAlloca;
+        string label = causeCounts && causeName is not null ? $" ({causeName})" : "";
         bool isLocated = !evidence.IsFault && panic?.File is not null;
         string place = finding.NamesPlace ? "" : Place(evidence, component, isLocated, stack is not null);
         return new Conclusion
@@ -72,7 +73,7 @@ internal static class Diagnoser
         }
 
         int level = new ProcessorState(context.Registers?.Ps ?? 0).IntLevel;
-        string where = evidence.Backtrace.Frames is [{ Function: string function }, ..] ? $" in {function}"
+        string where = evidence.Backtrace.Frames is [{ Label: string function }, ..] ? $" in {function}"
             : evidence.Pc is uint pc ? $" at 0x{pc:x8}"
             : "";
         return new("hang", $"stuck{where}")
@@ -97,12 +98,12 @@ internal static class Diagnoser
     private static string Place(Evidence evidence, string? component, bool isLocated, bool threadIsNamed)
     {
         ThreadContext context = evidence.Crash.Context;
-        string? function = evidence.Backtrace.Frames is [var top, ..]
-            && (top.Trust == FrameTrust.Context || evidence.StartsAtCaller) ? top.Function : null;
+        Frame? frame = evidence.Backtrace.Frames is [var top, ..]
+            && (top.Trust == FrameTrust.Context || evidence.StartsAtCaller) ? top : null;
         string place = component is not null ? $" in component {component}"
             : isLocated || threadIsNamed ? ""
-            : function is not null ? $" in {function}"
-            : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
+            : frame?.Label is string function ? $" in {function}"
+            : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}{(frame?.File is string file ? $" in {file}" : "")}"
             : "";
         place = threadIsNamed && place.Length > 0 ? "," + place : place;
         return context.IsSystemCall ? $"{place}, in a system call of {LockGraph.NameOf(context)}"
@@ -123,6 +124,11 @@ internal static class Diagnoser
             && evidence.FirstChangedCode((pc & ~3u) - 4, 16) is uint changed)
         {
             yield return $"code in memory differs from the ELF at 0x{changed:x8}, next to the PC";
+        }
+
+        if (evidence.IsAccessBehindAlloca)
+        {
+            yield return "the cause was overwritten, but the instruction at the PC accesses the address in EXCVADDR";
         }
 
         if (evidence.Crash.Kind == CrashKind.DoubleException)

@@ -12,9 +12,10 @@ internal sealed class Evidence
 
     private readonly bool _elfIsTrusted;
 
-    public Evidence(Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted)
+    public Evidence(
+        Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted, CoreFamily? family)
     {
-        (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
+        (Crash, Target, Unwound, Backtrace, Family) = (crash, target, unwound, backtrace, family);
         _elfIsTrusted = elfIsTrusted;
         Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
@@ -24,13 +25,14 @@ internal sealed class Evidence
         uint? site = unwound is { Arrival: Arrival.Call, Frames: [_, var caller, ..] } ? caller.Pc - 3 : Pc;
         if (site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic))
         {
-            Span<byte> bytes = stackalloc byte[3];
+            Span<byte> bytes = stackalloc byte[InstructionDecoder.MaxLength];
             bytes = bytes[..(elfIsTrusted ? target.Read(pc, bytes) : crash.Context.Memory.Read(pc, bytes))];
-            Instruction = InstructionDecoder.Decode(bytes, pc);
-            InstructionText = Instruction?.Text ?? (bytes.IsEmpty ? null : $"bytes {Hex(bytes)}");
+            Instruction = InstructionDecoder.Decode(bytes, pc, family);
+            InstructionText = Instruction?.Text ?? InstructionDecoder.Describe(bytes, pc, family);
         }
 
-        FaultAddress = Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
+        FaultAddress = IsAccessBehindAlloca ? crash.ExcVaddr
+            : Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
             : ExceptionCause.IsLoadOrStore(cause) && IsVector(crash.ExcVaddr) ? ComputedAddress
             : crash.ExcVaddr;
     }
@@ -43,6 +45,8 @@ internal sealed class Evidence
 
     public Backtrace Backtrace { get; }
 
+    public CoreFamily? Family { get; }
+
     /// <summary>Whether the processor raised it, and not the software.</summary>
     public bool IsFault { get; }
 
@@ -51,6 +55,13 @@ internal sealed class Evidence
     public uint? Cause { get; }
 
     public uint? FaultAddress { get; }
+
+    /// <summary>
+    /// Whether a load or store faulted although the cause is Alloca. A handler's MOVSP overwrites the cause, but leaves
+    /// EXCVADDR, and the instruction at the PC goes to just that address.
+    /// </summary>
+    public bool IsAccessBehindAlloca => Cause == ExceptionCause.Alloca
+        && Crash.ExcVaddr is uint address && Instruction?.FindAccessTo(address, A) is not null;
 
     /// <summary>Where the faulting load or store goes, by its base register.</summary>
     public uint? ComputedAddress => Instruction?.Access is { } access ? A(access.Base) + (uint)access.Offset : null;
@@ -100,7 +111,4 @@ internal sealed class Evidence
     /// <summary>Under an MMU, fetching the vector may refill the TLB, which leaves its address in EXCVADDR.</summary>
     private bool IsVector(uint? address) =>
         address - Crash.Context.Registers?.Find("vecbase") is KernelVector or UserVector or DoubleVector;
-
-    private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
-        ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));
 }

@@ -25,6 +25,7 @@ internal static class FaultRules
         ExceptionCause.Privileged => new("privileged-instruction", "privileged instruction in user mode"),
         ExceptionCause.Syscall => new("syscall", "system call with no handler"),
         ExceptionCause.Level1Interrupt => new("unhandled-interrupt", "interrupt with no handler"),
+        ExceptionCause.Alloca when evidence.IsAccessBehindAlloca => BadAccess(evidence, ExceptionCause.Alloca),
         ExceptionCause.Alloca => new("unknown", "exception whose real cause was probably overwritten"),
         uint cause when ExceptionCause.IsCoprocessorDisabled(cause) =>
             new("coprocessor-disabled", "use of a coprocessor that is switched off"),
@@ -38,7 +39,7 @@ internal static class FaultRules
             return null;
         }
 
-        Instruction? linked = InstructionDecoder.Decode(evidence.Target.Symbols!.Image, code);
+        Instruction? linked = InstructionDecoder.Decode(evidence.Target.Symbols!.Image, code, evidence.Family);
         const string Text = "code in memory differs from the ELF";
         return evidence.FirstChangedCode(pc, linked?.Length ?? 2) is uint changed
             ? new("code-overwritten", $"{Text} at 0x{changed:x8}", Text)
@@ -60,7 +61,7 @@ internal static class FaultRules
 
         // Only a call leaves a trace of who made it; after a jump, the next frame called the culprit.
         Frame? next = evidence.Backtrace.Frames.FirstOrDefault(frame => frame.Trust != FrameTrust.Context);
-        string? caller = next is null ? null : next.Function ?? $"0x{next.Pc:x8}";
+        string? caller = next is null ? null : next.Label ?? $"0x{next.Pc:x8}";
         string by = (arrival, caller) switch
         {
             (Arrival.Call, not null) => $" from {caller}",
@@ -83,13 +84,10 @@ internal static class FaultRules
 
     private static Finding BadAccess(Evidence evidence, uint cause)
     {
-        MemoryAccess? access = evidence.Instruction?.Access;
-        uint? computed = evidence.ComputedAddress;
-        uint? address = evidence.FaultAddress ?? computed;
-
-        // A bus error can arrive some instructions late, and then the one at the PC is innocent.
-        access = computed is null || computed == address ? access : null;
-        string verb = (cause, access?.IsStore) switch
+        uint? address = evidence.FaultAddress ?? evidence.ComputedAddress;
+        MemoryAccess? access = FindCulprit(evidence, address);
+        bool? isStore = access?.IsStore ?? CommonDirection(evidence);
+        string verb = (cause, isStore) switch
         {
             (ExceptionCause.StoreProhibited, _) or (_, true) => "write",
             (ExceptionCause.LoadProhibited, _) or (_, false) => "read",
@@ -98,7 +96,7 @@ internal static class FaultRules
         string at = address is null ? "" : $" at 0x{address:x8}";
         string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" <{symbol}>" : "";
         string unaligned = access is null ? $"unaligned {verb}" : $"unaligned {access.Value.Size}-byte {verb}";
-        string bad = cause is not (3 or 13) ? $"invalid {verb}" : access is null ? "bus error" : $"bus error on {verb}";
+        string bad = cause is not (3 or 13) ? $"invalid {verb}" : isStore is null ? "bus error" : $"bus error on {verb}";
         Finding finding = (cause, address) switch
         {
             (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),
@@ -107,6 +105,27 @@ internal static class FaultRules
                 new($"null-{verb}", $"null pointer {verb} at offset 0x{address:x}", $"null pointer {verb}"),
             _ => new($"bad-{verb}", bad + at + name, bad),
         };
-        return finding with { BadRegister = access is { } culprit ? evidence.Register(culprit.Base) : null };
+        return finding with { BadRegister = access is { } culprit ? BaseOf(culprit, evidence) : null };
     }
+
+    /// <summary>A bus error can arrive some instructions late, and then the one at the PC is innocent.</summary>
+    private static MemoryAccess? FindCulprit(Evidence evidence, uint? address) => evidence.Instruction switch
+    {
+        { Access: { } only } => evidence.ComputedAddress is not uint computed || computed == address ? only : null,
+        { } bundle when address is uint known => bundle.FindAccessTo(known, evidence.A),
+        _ => null,
+    };
+
+    /// <summary>Whether it was a store, when it may be either access of a bundle and they go the same way.</summary>
+    private static bool? CommonDirection(Evidence evidence) =>
+        evidence.Instruction is { Accesses: [var first, var second], MayAccessMore: false }
+            && first.IsStore == second.IsStore && (evidence.A(first.Base) is null || evidence.A(second.Base) is null)
+            ? first.IsStore
+            : null;
+
+    /// <summary>IPC3's log has no address registers, but the address less the offset is what this one held.</summary>
+    private static RegisterValue? BaseOf(MemoryAccess access, Evidence evidence) => evidence.Register(access.Base)
+        ?? (evidence.Cause != ExceptionCause.BusAddressError && evidence.FaultAddress is uint address
+            ? new($"a{access.Base}", address - (uint)access.Offset, "inferred from the address") { IsInferred = true }
+            : null);
 }

@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Symbols.Loading;
 
@@ -16,7 +17,16 @@ public sealed class AnalysisOptions
     /// </summary>
     public IReadOnlyList<string> MoreElves { get; init; } = [];
 
-    /// <summary>Whether to use <see cref="Elf"/> even if it is of another build.</summary>
+    /// <summary>
+    /// Released SOF images and libraries, and directories in which to find them by the log's platform and version.
+    /// Unlike the command, the library looks in /lib/firmware only when that is listed here.
+    /// </summary>
+    public IReadOnlyList<string> Firmware { get; init; } = [];
+
+    /// <summary>The DSP's core family, such as ace or cavs, for when neither the files nor the log tell it.</summary>
+    public string? CoreFamily { get; init; }
+
+    /// <summary>Whether to use <see cref="Elf"/> or an image even if it is of another build.</summary>
     public bool ForceElf { get; init; }
 
     /// <summary>Directories in which to find the ELF by its build id.</summary>
@@ -34,13 +44,15 @@ public sealed class AnalysisOptions
     /// <summary>Whether to leave out memory, register and argument values, log messages and source.</summary>
     public bool Redact { get; init; }
 
-    internal SymbolSearch Search =>
-        new() { Elf = Elf, MoreElves = MoreElves, Force = ForceElf, Directories = SymbolDirectories };
-
     internal ReportSettings Settings => ReportSettings.For(All) with
     {
         Locals = Locals,
         SourceMap = [.. SourceMap.OrderByDescending(pair => pair.Key.Length)],
         Redact = Redact,
     };
+
+    internal (SymbolSearch Elves, CodeOptions Code) StartSearch() => CodeOptions.Split(
+        new SymbolSearch { Elf = Elf, MoreElves = MoreElves, Force = ForceElf, Directories = SymbolDirectories },
+        Firmware,
+        CoreFamily);
 }

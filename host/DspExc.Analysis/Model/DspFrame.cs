@@ -16,6 +16,15 @@ public sealed class DspFrame
     /// <summary>Its name.</summary>
     public string? Function => Frame.Function;
 
+    /// <summary>
+    /// The evidence for a name or file that comes from a released image: export, symbol, log-function, dictionary,
+    /// assertion or log-module. Only the first two are exact. Null for what an ELF tells.
+    /// </summary>
+    public string? NamedBy => Frame.NamedBy;
+
+    /// <summary>The address at which its function starts. An inlined function has none.</summary>
+    public uint? FunctionStart => Frame.FunctionStart;
+
     /// <summary>The source file, as the compiler was given it.</summary>
     public string? File => Frame.File;
 

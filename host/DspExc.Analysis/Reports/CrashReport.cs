@@ -1,4 +1,5 @@
 using DspExc.Analysis.Diagnosis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols.Xtensa;
@@ -22,6 +23,9 @@ internal sealed record CrashReport
 
     /// <summary>The diagnosis without values read from the DSP's memory or text from its source.</summary>
     public required string RedactedSummary { get; init; }
+
+    /// <summary>The code that explained it. The crashes of a log need not be of one build.</summary>
+    public CodeMatch? Code { get; init; }
 
     /// <summary>The name of EXCCAUSE, such as LoadProhibited.</summary>
     public string? CauseName { get; init; }
@@ -50,6 +54,9 @@ internal sealed record CrashReport
 
     /// <summary>The faulting instruction, or its bytes.</summary>
     public string? Instruction { get; init; }
+
+    /// <summary>What its load or store adds to the register, when it has just one.</summary>
+    public int? FieldOffset { get; init; }
 
     /// <summary>The register that held the bad value.</summary>
     public RegisterValue? BadRegister { get; init; }

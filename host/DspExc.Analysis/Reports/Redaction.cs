@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
@@ -15,7 +16,8 @@ internal static partial class Redaction
 
     public static Report Apply(Report report)
     {
-        Func<Frame, bool> isCode = CodeTest(report.Crashes, hasSymbols: report.ElfPath is not null);
+        bool hasSymbols = report is { ElfPath: not null, Verdict: not CodeVerdict.Withheld };
+        Func<Frame, bool> isCode = CodeTest(report.Crashes, hasSymbols);
         List<CrashReport> crashes = [.. report.Crashes.Select(crash => Redact(crash, isCode))];
         return new Report
         {
@@ -26,7 +28,9 @@ internal static partial class Redaction
             Notes = [.. Scrub(report.Notes), Notice],
             BuildId = report.BuildId,
             ElfPath = Path.GetFileName(report.ElfPath),
+            ElfIsImage = report.ElfIsImage,
             ElfMatches = report.ElfMatches,
+            Verdict = report.Verdict,
             CapturedAt = report.CapturedAt,
             Trigger = report.Trigger is null ? null : Scrub(report.Trigger),
             Crashes = crashes,
@@ -53,7 +57,7 @@ internal static partial class Redaction
     private static Func<Frame, bool> CodeTest(IEnumerable<CrashReport> crashes, bool hasSymbols)
     {
         HashSet<uint> wild = [.. crashes.Where(crash => crash.JumpedAway).Select(crash => crash.Pc).OfType<uint>()];
-        return frame => frame.Function is not null || (!hasSymbols && !wild.Contains(frame.Pc));
+        return frame => frame is not { Function: null, FunctionStart: null } || (!hasSymbols && !wild.Contains(frame.Pc));
     }
 
     private static CrashReport Redact(CrashReport report, Func<Frame, bool> isCode)
@@ -113,6 +117,10 @@ internal static partial class Redaction
                     Pc = frame.Pc,
                     Trust = frame.Trust,
                     Function = frame.Function,
+                    NamedBy = frame.NamedBy,
+                    FunctionStart = frame.FunctionStart,
+                    LogModule = frame.LogModule,
+                    LoggedNames = frame.LoggedNames,
                     File = frame.File,
                     Line = frame.Line,
                     Inlined = frame.Inlined,

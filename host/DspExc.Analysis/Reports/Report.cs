@@ -1,4 +1,5 @@
 using DspExc.Analysis.Diagnosis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
@@ -21,11 +22,15 @@ internal sealed record Report
 
     public string? BuildId { get; init; }
 
-    /// <summary>The ELF that gave the symbols.</summary>
+    /// <summary>The ELF or released image that gave the symbols, or that was found to be the wrong one.</summary>
     public string? ElfPath { get; init; }
 
-    /// <summary>Whether the ELF's build id is the dump's; null when either has none.</summary>
+    public bool ElfIsImage { get; init; }
+
+    /// <summary>True by its build id; false by that, by its version or by its code; otherwise null.</summary>
     public bool? ElfMatches { get; init; }
+
+    public CodeVerdict Verdict { get; init; }
 
     public DateTimeOffset? CapturedAt { get; init; }
 

@@ -1,4 +1,5 @@
 using DspExc.Analysis.Diagnosis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Readers.Recorder;
@@ -17,19 +18,24 @@ internal sealed class ReportBuilder
     private readonly Unwinder _unwinder;
     private readonly Symbolizer _symbolizer;
     private readonly LockGraph _locks;
-    private readonly bool? _elfMatches;
+    private readonly CodeMatcher _matcher;
+
+    /// <summary>That of the primary crash, which also serves for the threads, the locks and the log.</summary>
+    private readonly CodeMatch _code;
 
     /// <summary>A context can be a crash's, a thread and a core's; it is unwound once.</summary>
     private readonly Dictionary<ThreadContext, Backtrace> _backtraces = new(ReferenceEqualityComparer.Instance);
 
     private ReportBuilder(CrashData data, ISymbols? symbols, ReportSettings settings)
     {
-        (_data, _symbols, _settings) = (data, symbols, settings);
-        _strings = StringTable.From(symbols);
-        _unwinder = new Unwinder(data.Regions, symbols);
+        (_data, _settings) = (data, settings);
+        _matcher = new CodeMatcher(data, symbols, settings.Code);
+        _code = _matcher.For(data.Crashes.FirstOrDefault());
+        _symbols = _code.Symbols;
+        _strings = StringTable.From(_symbols);
+        _unwinder = new Unwinder(data.Regions, _symbols);
         _symbolizer = new Symbolizer(settings);
-        _elfMatches = symbols?.Matches(data.BuildId);
-        _locks = new LockGraph(data, _elfMatches == false ? null : symbols);
+        _locks = new LockGraph(data, _code.Trusted);
     }
 
     public static Report Build(CrashData data, ISymbols? symbols, ReportSettings settings)
@@ -51,13 +57,13 @@ internal sealed class ReportBuilder
             Format = _data.Format,
             Headline = Headlines.Of(_data, crashes, timeouts, _locks.Deadlock()),
             Complete = _data.Complete,
-            Warnings = _elfMatches == false
-                ? [.. _data.Warnings, $"the ELF is build {_symbols!.BuildId}, but the firmware was build {_data.BuildId}"]
-                : _data.Warnings,
-            Notes = [.. _data.Notes, .. _symbols?.Caveats ?? []],
+            Warnings = _code.Mismatch is string mismatch ? [.. _data.Warnings, mismatch] : _data.Warnings,
+            Notes = [.. _data.Notes, .. _code.Notes, .. _symbols?.Caveats ?? []],
             BuildId = _data.BuildId,
-            ElfPath = _symbols?.Path,
-            ElfMatches = _elfMatches,
+            ElfPath = _code.Chosen?.Path,
+            ElfIsImage = _code.IsImage,
+            ElfMatches = _code.Matches,
+            Verdict = _code.Verdict,
             CapturedAt = _data.CapturedAt,
             Trigger = _data.Trigger,
             Crashes = crashes,
@@ -84,8 +90,10 @@ internal sealed class ReportBuilder
 
     private CrashReport Explain(Crash crash)
     {
-        Target target = _unwinder.TargetOf(crash.Context);
-        UnwoundStack unwound = _unwinder.Unwind(crash);
+        CodeMatch code = _matcher.For(crash);
+        Unwinder unwinder = _unwinder.With(code.Symbols);
+        Target target = unwinder.TargetOf(crash.Context);
+        UnwoundStack unwound = unwinder.Unwind(crash);
         Backtrace backtrace = _symbolizer.Describe(unwound, target, withSource: true);
         if (RtosPanic.Of(crash.Panic) is not null && StartsInSystemCallStub(backtrace, target))
         {
@@ -94,10 +102,10 @@ internal sealed class ReportBuilder
         }
 
         _backtraces[crash.Context] = backtrace;
-        var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: _elfMatches != false);
+        var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: code.Matches != false, code.Family);
         PanicInfo? panic = crash.Panic is null ? null
             : RtosPanic.Of(crash.Panic) is null ? _strings.Describe(crash.Panic)
-            : RtosPanicText.Describe(crash.Panic, _elfMatches == false ? crash.Context.Memory : target);
+            : RtosPanicText.Describe(crash.Panic, code.Matches == false ? crash.Context.Memory : target);
         string? component = ComponentOf(crash.Context);
         Conclusion conclusion = Diagnoser.Diagnose(evidence, panic, component, _locks);
         return new CrashReport
@@ -108,7 +116,8 @@ internal sealed class ReportBuilder
             RedactedSummary = conclusion.RedactedSummary,
             CauseName = conclusion.CauseName,
             BadRegister = conclusion.BadRegister,
-            Notes = conclusion.Notes,
+            Notes = [.. conclusion.Notes, .. DescribeOtherCode(code)],
+            Code = code,
             Pc = evidence.Pc,
             FaultAddress = evidence.FaultAddress,
             Component = component,
@@ -116,15 +125,22 @@ internal sealed class ReportBuilder
             Panic = panic,
             Backtrace = backtrace,
             Instruction = evidence.InstructionText,
+            FieldOffset = evidence.Instruction?.Access?.Offset,
             Seconds = _data.ClockHz > 0 ? (double?)crash.Timestamp / _data.ClockHz : null,
             Registers = _settings.Registers ? MachineState.Registers(evidence) : [],
             Coprocessors = _settings.Registers
-                ? [.. crash.Context.Coprocessors.Select(state =>
-                    CoprocessorLayout.Describe(state, _elfMatches == false ? null : _symbols))]
+                ? [.. crash.Context.Coprocessors.Select(state => CoprocessorLayout.Describe(state, code.Trusted))]
                 : [],
             Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
         };
     }
+
+    /// <summary>The top of the report tells only of the primary crash's code.</summary>
+    private IEnumerable<string> DescribeOtherCode(CodeMatch code) =>
+        code.Symbols == _code.Symbols && code.Mismatch == _code.Mismatch ? []
+        : code.Mismatch is string mismatch ? [mismatch]
+        : code.Symbols is { } symbols ? [$"the names of this crash come from {symbols.FileName}", .. code.Notes]
+        : code.Notes;
 
     /// <summary>In user mode an RTOS raises its panic through a system call. Only the ELF tells if the stub is inlined.</summary>
     private static bool StartsInSystemCallStub(Backtrace backtrace, Target target) =>

@@ -1,3 +1,5 @@
+using DspExc.Analysis.Matching;
+
 namespace DspExc.Analysis.Reports;
 
 /// <summary>What a report holds besides each crash's diagnosis and backtrace.</summary>
@@ -8,6 +10,8 @@ internal sealed record ReportSettings
     /// <summary>Nothing besides them, for reading many dumps.</summary>
     public static ReportSettings Brief { get; } =
         new() { Arguments = false, Source = false, Registers = false, Threads = false, LogLines = 0 };
+
+    public CodeOptions Code { get; init; } = CodeOptions.None;
 
     public bool Arguments { get; init; } = true;
 

@@ -1,6 +1,7 @@
 using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 
@@ -22,6 +23,7 @@ internal sealed class Symbolizer(ReportSettings settings)
             target = physical.Resumes ?? target;
             IReadOnlyList<SourceLocation> places =
                 target.InCode(physical.LookupPc) is uint code ? target.Symbols!.Locate(code) : [];
+            FoundFunction? bare = target.FindBareFunction(physical.LookupPc);
 
             // A scanned frame's registers may be those of a call that has returned.
             bool hasVariables = index < states.Length && places.Count > 0
@@ -35,6 +37,10 @@ internal sealed class Symbolizer(ReportSettings settings)
                     Trust = physical.Trust,
                     Sp = physical.Sp,
                     Function = place.Function ?? target.Symbols?.FindSymbol(physical.LookupPc)?.Name,
+                    NamedBy = place.NamedBy,
+                    FunctionStart = inline < places.Count - 1 ? null : target.FunctionStart(physical.LookupPc),
+                    LogModule = bare?.LogModule,
+                    LoggedNames = bare is { Name: null } ? bare.LoggedNames : [],
                     File = place.File,
                     Line = place.Line,
                     FunctionLine = place.FunctionLine,

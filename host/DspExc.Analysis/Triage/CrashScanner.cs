@@ -1,11 +1,14 @@
+using System.Collections.Concurrent;
 using System.Text;
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Views.Html;
 using DspExc.Formats.DumpFiles;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Images;
 using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis.Triage;
@@ -20,7 +23,14 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
 
     private static readonly byte[] PageStart = Encoding.UTF8.GetBytes(HtmlPage.Start);
 
+    private readonly ConcurrentDictionary<string, bool> _remarks = [];
+
     public ModuleFinder Modules { get; init; } = new([]);
+
+    public CodeOptions Code { get; init; } = CodeOptions.None;
+
+    /// <summary>Which installed images gave names, and which files were wrong, each once however many crashes it met.</summary>
+    public IEnumerable<string> Remarks => _remarks.Keys.Order(StringComparer.Ordinal);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
     public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
@@ -69,7 +79,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
                 data.Threads.RemoveAll(thread => !ReferenceEquals(thread, only.Context));
             }
 
-            Report report = ReportBuilder.Build(data, SymbolsOf(data), new ReportSettings { Stack = true });
+            Report report = ReportBuilder.Build(data, SymbolsOf(data), new() { Stack = true, Code = Code });
             return redact ? Redaction.Apply(report) : report with
             {
                 Crashes = [.. report.Crashes.Select(each => each with { Stack = [.. each.Stack.Take(MaxStackWords)] })],
@@ -115,7 +125,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
 
         // Byte 16 is the low one of an ELF's type, and 4 is a core.
         bool isProgram = head.StartsWith("\u007fELF"u8) && head.Length > 16 && head[16] != 4;
-        return isProgram || IsOurOutput(head) ? null : InputReader.Read(file, path);
+        return isProgram || ImageReader.Recognises(head) || IsOurOutput(head) ? null : InputReader.Read(file, path);
     }
 
     /// <summary>A report that is saved beside its dump quotes the crash, which must not count again.</summary>
@@ -135,7 +145,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         }
 
         ISymbols? symbols = SymbolsOf(data);
-        Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief);
+        Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief with { Code = Code });
         Report shown = redact ? Redaction.Apply(report) : report;
         bool isDeadlock = report.LockCycle.Count > 0;
 
@@ -164,7 +174,8 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         {
             if (crash.Crash.RepeatOf is null)
             {
-                var signature = new SignatureBuilder(report, crash, symbols);
+                var signature = new SignatureBuilder(report, crash, crash.Code!.Symbols);
+                Remark(crash.Code);
                 string summary = shown.Crashes[index].Summary;
                 found.Add(silence with
                 {
@@ -173,6 +184,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
                     Kind = crash.Crash.Kind.Word(),
                     Cause = crash.Cause,
                     Summary = summary.Length > MaxSummary ? summary[..MaxSummary] + "..." : summary,
+                    HasSymbols = crash.Code.Symbols is not null,
                     Core = crash.Crash.Core,
                     Component = crash.Component,
                     Location = signature.Location,
@@ -183,6 +195,18 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
         }
 
         return found;
+    }
+
+    private void Remark(CodeMatch code)
+    {
+        if (code.Verdict == CodeVerdict.Withheld)
+        {
+            _remarks.TryAdd($"some crashes have no names, because they are of another build than {code.Chosen!.Path}", true);
+        }
+        else if (code.IsImage && Code.Images!.IsInstalled)
+        {
+            _remarks.TryAdd($"no firmware was given, so names come from {code.Chosen!.Path}", true);
+        }
     }
 
     private ISymbols? SymbolsOf(CrashData data) => Modules.Add(findSymbols(data.BuildId), data.Modules);

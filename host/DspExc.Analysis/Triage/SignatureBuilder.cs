@@ -44,7 +44,11 @@ internal sealed partial class SignatureBuilder
 
         // Where a wild jump landed is chance too.
         bool landed = crash.JumpedAway && own is [{ Trust: FrameTrust.Context }, ..];
-        own = own[(landed ? 1 : 0)..];
+
+        // Zephyr raises every panic in one routine, which has no name in an image.
+        bool isTrap = crash is { Code.IsImage: true, Crash: { Kind: CrashKind.Panic or CrashKind.Assert, PcIsStale: false } }
+            && own is [{ Trust: FrameTrust.Context, Function: null, File: null, LogModule: null }, _, ..];
+        own = own[(landed || isTrap ? 1 : 0)..];
         _frames = own[Math.Max(0, own.FindIndex(frame => !InnocentFunctions.Include(NameOf(frame))))..];
     }
 
@@ -82,7 +86,9 @@ internal sealed partial class SignatureBuilder
             return $"{_crash.Cause}: found in {Numbers().Replace(_crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
         }
 
-        string? place = _frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
+        string? place = _crash.Code?.IsImage == true ? ByImage() ?? ByAddress()
+            : _frames.Exists(frame => frame.Function is not null) ? ByNames()
+            : ByAddress();
         return place is null ? _crash.Cause + InBuild : $"{_crash.Cause}: {place}";
     }
 
@@ -97,6 +103,32 @@ internal sealed partial class SignatureBuilder
         "hang" or "code-overwritten" or "bad-return" => Chain(""),
         _ => Chain(Offset()),
     };
+
+    /// <summary>
+    /// An image has no lines, and byte offsets move with each release. Which functions have names changes too, so the
+    /// chain is cut at the first that has none. A file holds many functions, so there the field's offset is added.
+    /// </summary>
+    private string? ByImage()
+    {
+        if (_crash.Panic?.File is not null || _frames is not [var top, ..] || _crash.Cause == "stack-overflow")
+        {
+            return null;
+        }
+
+        string? part = top.File is null ? top.LogModule : FileName(top.File);
+        string? first = top.Function is not null ? NameOf(top)
+            : part is not null && top.Trust == FrameTrust.Context && _crash.FieldOffset is int field ? $"field {field} in {part}"
+            : null;
+        if (first is null)
+        {
+            return null;
+        }
+
+        List<Frame> callers = [.. _frames.Skip(1).TakeWhile(frame => frame.Function is not null)];
+        List<string> names = [.. callers.Select(NameOf).Prepend(first).Distinct().Take(Depth)];
+        bool isCut = names.Count < Depth && (_isCut || callers.Count + 1 < _frames.Count);
+        return string.Join(SignatureSet.Caller, names) + (isCut ? SignatureSet.Cut : "");
+    }
 
     /// <summary>Addresses hold for one build only. A line that the firmware printed holds for more.</summary>
     private string? ByAddress()

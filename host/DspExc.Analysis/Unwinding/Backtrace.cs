@@ -1,4 +1,6 @@
 using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
+using Naming = DspExc.Symbols.Images.NamedBy;
 
 namespace DspExc.Analysis.Unwinding;
 
@@ -43,6 +45,21 @@ internal sealed record Frame
     public uint? Sp { get; init; }
 
     public string? Function { get; init; }
+
+    /// <summary>The evidence for the name or the file, when they come from a released image.</summary>
+    public string? NamedBy { get; init; }
+
+    /// <summary>The name for a sentence, with a mark when it may be that of an inlined function.</summary>
+    public string? Label => NamedBy == Naming.LogFunction ? $"{Function} (inferred)" : Function;
+
+    /// <summary>Null for an inlined function, which has no start of its own.</summary>
+    public uint? FunctionStart { get; init; }
+
+    /// <inheritdoc cref="FoundFunction.LogModule"/>
+    public string? LogModule { get; init; }
+
+    /// <summary>In a function with no name, those that its log calls print: its own may be among them.</summary>
+    public IReadOnlyList<string> LoggedNames { get; init; } = [];
 
     public string? File { get; init; }
 

@@ -63,6 +63,16 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
     /// <summary>The symbol that <paramref name="address"/> points into, as <c>name+0x10</c>.</summary>
     public string? NameOf(uint address) => symbols?.FindSymbol(address)?.Describe(address);
 
+    /// <summary>What the code of a released image tells of the function that holds <paramref name="address"/>.</summary>
+    public FoundFunction? FindBareFunction(uint address) =>
+        symbols is IBareCode bare && InCode(address) is uint code ? bare.FindFunction(code) : null;
+
+    /// <summary>Where the function that holds <paramref name="address"/> starts, under the same cache alias.</summary>
+    public uint? FunctionStart(uint address) => InCode(address) is uint code
+        ? address - code + (FindBareFunction(code)?.Start
+            ?? (symbols!.FindSymbol(code) is { IsFunction: true } symbol ? symbol.Address : null))
+        : null;
+
     private int ReadAnyAlias(uint address, Span<byte> buffer)
     {
         int count = ReadExact(address, buffer);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
 using DspExc.Symbols.Xtensa;
@@ -14,9 +15,12 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private const int MaxFrames = 20_000;
 
     /// <summary>Of all backtraces together, since any number of threads can claim one deep stack.</summary>
-    private int _framesLeft = 100_000;
+    private StrongBox<int> _framesLeft = new(100_000);
 
-    private int FrameLimit => Math.Clamp(_framesLeft, MinFrames, MaxFrames);
+    private int FrameLimit => Math.Clamp(_framesLeft.Value, MinFrames, MaxFrames);
+
+    /// <summary>For a crash of another build in the same input. The two share their limit.</summary>
+    public Unwinder With(ISymbols? other) => new(regions, other) { _framesLeft = _framesLeft };
 
     public Target TargetOf(ThreadContext context) => new(context, regions, symbols);
 
@@ -44,7 +48,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
         List<PhysicalFrame> frames = [];
         string end = Walk(TargetOf(context), FrameTrust.Context, frames);
         end = ContinueInInterrupted(context, frames, end);
-        _framesLeft -= frames.Count;
+        _framesLeft.Value -= frames.Count;
         return new UnwoundStack(frames, end);
     }
 
@@ -60,7 +64,7 @@ internal sealed class Unwinder(IReadOnlyList<MemoryRegion> regions, ISymbols? sy
     private UnwoundStack WithRecordedFrames(Crash crash)
     {
         UnwoundStack own = FromRegisters(crash);
-        _framesLeft -= own.Frames.Count;
+        _framesLeft.Value -= own.Frames.Count;
 
         // Zephyr starts from a0, so before ENTRY it passes over the frame that made the call. Our recorder does not.
         PhysicalFrame? passedOver = own.Frames is [{ BeforeEntry: true }, var caller, ..]

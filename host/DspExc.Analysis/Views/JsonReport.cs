@@ -102,6 +102,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             json.WriteStartObject("bad_register");
             Text("name", bad.Name);
             Address("value", bad.Value);
+            Flag("inferred", bad.IsInferred ? true : null);
             json.WriteEndObject();
         }
 
@@ -169,6 +170,14 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         {
             Address("pc", frame.Pc);
             Text("function", frame.Function);
+            Text("named_by", frame.NamedBy);
+            Address("function_start", frame.FunctionStart);
+            Text("log_module", frame.Frame.LogModule);
+            if (frame.Frame.LoggedNames.Count > 0)
+            {
+                Texts("logged_names", frame.Frame.LoggedNames);
+            }
+
             Text("file", frame.File);
             Number("line", frame.Line);
             Flag("inlined", frame.IsInlined);

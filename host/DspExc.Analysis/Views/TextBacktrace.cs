@@ -44,7 +44,7 @@ internal static class TextBacktrace
     {
         string chain = "";
         string? last = null;
-        foreach (string name in backtrace.Frames.Select(NameOf))
+        foreach (string name in backtrace.Frames.Select(frame => frame.Label ?? NameOf(frame)))
         {
             if (name == last)
             {
@@ -87,6 +87,7 @@ internal static class TextBacktrace
         [
             frame.Trust == FrameTrust.Scan ? "found by scanning" : null,
             frame.Inlined ? "inlined" : null,
+            .. frame.Clues(),
             .. frame.Variables.Where(variable => variable.IsArgument)
                 .Select(variable => $"{variable.Name}={ValueOf(variable)}"),
         ];

@@ -1,4 +1,5 @@
 using DspExc.Analysis.Diagnosis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
@@ -87,9 +88,9 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
             page.Line("part of the input is missing or damaged; see the warnings", Style.Yellow);
         }
 
-        if (report.ElfMatches == false)
+        if (report.WrongBuild() is string wrong)
         {
-            page.Line("the ELF is of another build, so names and lines may be wrong", Style.Yellow);
+            page.Line(wrong, Style.Yellow);
         }
     }
 
@@ -169,15 +170,22 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
     {
         string input = report.Format == "dspdump" ? "dump" : $"{report.Format} input";
         string trigger = report.Trigger is null ? "" : $"; trigger: {report.Trigger}";
-        string? elf = Path.GetFileName(report.ElfPath);
+
+        // An image may have been picked from a directory, in which many have one name.
+        string? elf = report.ElfIsImage ? report.ElfPath : Path.GetFileName(report.ElfPath);
+        bool fits = report.Verdict == CodeVerdict.Fits;
         string symbols = (elf, report.ElfMatches, report.BuildId) switch
         {
             (null, _, null) when report.Crashes.Count == 0 => "",
+            (null, _, null) when report.Firmware is not null || report.Format.StartsWith("sof-", StringComparison.Ordinal) =>
+                "; for names, give the firmware's ELF with --elf, or its released image with --firmware",
             (null, _, null) => "; for names and lines, give the firmware's ELF with --elf",
             (null, _, string id) => $"; for names and lines, give the ELF of build {id} with --elf or --symbols",
             (_, true, string id) => $", build {id[..Math.Min(id.Length, 12)]} matches {elf}",
+            (_, false, _) when report.BuildId is null || report.ElfIsImage => $"; the crash is not of {elf}",
             (_, false, _) => $", build {report.BuildId} does not match {elf}",
-            _ => $"; no build id to check {elf} against",
+            _ when report.ElfIsImage => fits ? $"; the crash fits the code of {elf}" : $"; nothing to check {elf} against",
+            _ => $"; no build id to check {elf} against{(fits ? ", but the crash fits its code" : "")}",
         };
         return $"{input} {(report.Complete ? "complete" : "incomplete")}{symbols}{trigger}";
     }

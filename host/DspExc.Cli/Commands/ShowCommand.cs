@@ -23,7 +23,8 @@ internal static class ShowCommand
         };
         var command = new Command("show", "Explain a crash.\nExample: dspexc show crash.dspdump --elf firmware.elf");
         command.Add(file);
-        var report = new ReportOptions(command);
+        var report = new ReportOptions(command) { Firmware = new() };
+        report.Firmware.AddTo(command);
         report.Symbols.Force.Aliases.Add("--force");
         command.Add(dump);
         command.SetAction(parsed =>

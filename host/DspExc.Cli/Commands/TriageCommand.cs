@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Triage;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
@@ -64,6 +65,8 @@ internal sealed class TriageCommand
         Description = "Leave out memory contents, register and argument values, log messages and source",
     };
 
+    private readonly FirmwareOptions _firmware = new();
+
     public static Command Create(Terminal terminal)
     {
         var triage = new TriageCommand();
@@ -74,6 +77,7 @@ internal sealed class TriageCommand
             triage._paths, triage._symbols, triage._elf, triage._json, triage._jsonLines, triage._html, triage._baseline,
             triage._failOnNew, triage._merge, triage._redact,
         };
+        triage._firmware.AddTo(command);
         command.SetAction((parsed, token) => Task.FromResult(triage.Run(parsed, terminal, token)));
         return command;
     }
@@ -97,19 +101,27 @@ internal sealed class TriageCommand
         }
 
         var inputs = new InputFiles(roots);
-        var search = new SymbolSearch
+        var named = new SymbolSearch
         {
             MoreElves = parsed.GetValue(_elf) ?? [],
             Directories = parsed.GetValue(_symbols) ?? [],
             MapsFiles = true,
         };
+        (SymbolSearch search, CodeOptions code) = _firmware.Split(named, parsed, terminal);
         var scanner = new CrashScanner(search.ForMany(roots), parsed.GetValue(_redact))
         {
             Modules = search.ModulesForMany(roots),
+            Code = code,
         };
         using (var progress = new ProgressBar(terminal, inputs.Files.Count))
         {
             parts.Add(scanner.Scan(inputs, progress.Advance, cancellationToken));
+        }
+
+        FirmwareOptions.TellSkipped(code, terminal);
+        foreach (string remark in scanner.Remarks)
+        {
+            terminal.Tell(remark);
         }
 
         var result = new TriageResult(parts, before?.Crashes);

@@ -1,10 +1,12 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using DspExc.Analysis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Cli.Shell;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Options;
 
@@ -72,25 +74,33 @@ internal sealed class ReportOptions
 
     public SymbolOptions Symbols { get; }
 
+    /// <summary>Null for a command whose crashes come from our own recorder, and so have an ELF.</summary>
+    public FirmwareOptions? Firmware { get; init; }
+
     /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
     public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null)
     {
-        ISymbols? symbols = Symbols.Find(parsed, data.BuildId, defaultElf);
-        if (symbols is null && Symbols.Searches(parsed))
+        SymbolSearch named = Symbols.Search(parsed) with { DefaultElf = defaultElf };
+        (SymbolSearch search, CodeOptions code) = Firmware?.Split(named, parsed, terminal)
+            ?? (named, new CodeOptions { Force = named.Force, ForceFlag = named.ForceFlag });
+        ISymbols? symbols = search.Find(data.BuildId);
+        if (symbols is null && code.Images is null && Symbols.Searches(parsed))
         {
             terminal.Tell(data.BuildId is null
                 ? "the input has no build id by which to find its ELF; name the file with --elf"
                 : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
         }
 
-        symbols = Symbols.Search(parsed).WithModules(symbols, data.Modules);
+        symbols = search.WithModules(symbols, data.Modules);
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
+            Code = code,
             Locals = parsed.GetValue(_locals),
             SourceMap = parsed.GetValue(_sourceMap) ?? [],
             Redact = parsed.GetValue(_redact),
         };
         var explanation = new Explanation(data, symbols, settings);
+        FirmwareOptions.TellSkipped(code, terminal);
         ReportFormat format = parsed.GetValue(_json) ? ReportFormat.Json
             : parsed.GetValue(_markdown) ? ReportFormat.Markdown
             : ReportFormat.Text;

@@ -21,6 +21,9 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
 
     public bool InputIsTerminal { get; init; }
 
+    /// <summary>Where the system keeps its firmware; null where there is no such place.</summary>
+    public string? InstalledFirmware { get; init; }
+
     public static Terminal OfProcess()
     {
         (Stream output, Stream errors) = StandardStreams.Open();
@@ -31,6 +34,7 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
                 && StandardStreams.EnableColour(),
             ErrorIsTerminal = !Console.IsErrorRedirected,
             InputIsTerminal = !Console.IsInputRedirected,
+            InstalledFirmware = OperatingSystem.IsLinux() ? "/lib/firmware" : null,
         };
     }
 

@@ -111,6 +111,10 @@ internal sealed class KernelOops(long inputLine)
         {
             warnings.Add(SofPanic.StaleLocationWarning);
         }
+        else if (!IsIpc4 && Location is { Line: > 0 })
+        {
+            findings.Note(SofPanic.HeaderLineNote);
+        }
 
         findings.Note(IsIpc4
             ? "the stack is in /sys/kernel/debug/sof/exception, and a backtrace in the firmware's log (mtrace)"

@@ -18,6 +18,21 @@ internal static class SofPlatforms
     public static bool SharesDriver(string platform) =>
         platform is "byt" or "skl" or "apl" or "cnl" or "icl" or "tgl" or "mtl" or "ptl" or "imx8" or "mt8186";
 
+    /// <summary>The other platforms that the driver of this name serves, as far as SOF is released for them.</summary>
+    public static string[] RelativesOf(string platform) => platform switch
+    {
+        "byt" => ["cht"],
+        "apl" => ["glk"],
+        "cnl" => ["cfl", "cml"],
+        "icl" => ["jsl"],
+        "tgl" => ["tgl-h", "ehl", "adl", "adl-s", "adl-n", "rpl", "rpl-s"],
+        "mtl" => ["arl", "arl-s"],
+        "ptl" => ["wcl"],
+        "imx8" => ["imx8x", "imx8m", "imx8ulp"],
+        "mt8186" => ["mt8188"],
+        _ => [],
+    };
+
     public static string? Title(string platform) => platform switch
     {
         "byt" => "Bay Trail",

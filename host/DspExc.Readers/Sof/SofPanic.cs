@@ -12,6 +12,9 @@ internal static class SofPanic
     public const string StaleLocationWarning =
         "a real exception does not write the panic's file and line, so these may be left from an earlier panic";
 
+    public const string HeaderLineNote =
+        "SOF prints the file that was compiled, so the line may be one of a header that this file includes";
+
     /// <summary>As Linux prints them, by the code's low 12 bits.</summary>
     public static readonly string[] Reasons =
     [

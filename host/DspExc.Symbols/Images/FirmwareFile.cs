@@ -1,3 +1,4 @@
+using DspExc.Symbols.Elf;
 using DspExc.Symbols.Xtensa;
 using ZstdSharp;
 
@@ -20,6 +21,13 @@ internal static class FirmwareFile
         ".bin" => Guid.TryParse(Path.GetFileNameWithoutExtension(name), out _),
         _ => false,
     };
+
+    /// <summary>By its first bytes, or by its name when those are a compressor's.</summary>
+    public static bool IsImage(string path) => Head(path) is [_, ..] head
+        && (ImageReader.Recognises(head) || (HasImageName(path) && NameOf(path) != Path.GetFileName(path)));
+
+    /// <summary>Zephyr's own <c>.llext</c> files are plain ELFs.</summary>
+    public static bool IsElf(string path) => Head(path).AsSpan().StartsWith(ElfFile.Magic);
 
     /// <summary>From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.</summary>
     public static string? PlatformOf(string path)
@@ -77,6 +85,27 @@ internal static class FirmwareFile
                 ? "there is no such file"
                 : error.Message.TrimEnd('.');
             throw new DspExcException($"cannot read {path}: {cause}; give a file of a SOF release", error);
+        }
+    }
+
+    /// <summary>Empty for a pipe, which a look would empty, and for a file whose real reader will say what is wrong.</summary>
+    private static byte[] Head(string path)
+    {
+        try
+        {
+            byte[] head = new byte[ImageReader.HeadSize];
+            if (new FileInfo(Resolve(path)) is not { Exists: true, Length: >= ImageReader.HeadSize })
+            {
+                return [];
+            }
+
+            using FileStream file = MappedFile.OpenShared(path);
+            file.ReadExactly(head);
+            return head;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return [];
         }
     }
 

@@ -1,16 +1,33 @@
+using DspExc.Symbols.Xtensa;
+
 namespace DspExc.Symbols.Images;
 
 /// <summary>What a log says of its firmware. Any part may be missing.</summary>
 /// <param name="Platform">Such as <c>mtl</c>.</param>
 /// <param name="Version">Such as <c>2.11.1.1</c> or <c>2:2:0-57864</c>.</param>
 /// <param name="LoggedPath">The file that the kernel loaded, such as <c>intel/sof-ipc4/mtl/sof-mtl.ri</c>.</param>
-internal sealed record FirmwareQuery(string? Platform = null, string? Version = null, string? LoggedPath = null);
+internal sealed record FirmwareQuery(string? Platform = null, string? Version = null, string? LoggedPath = null)
+{
+    /// <summary>Other platforms that it may be, when only a driver that they share names <see cref="Platform"/>.</summary>
+    public IReadOnlyList<string> Relatives { get; init; } = [];
+
+    /// <summary>Null when the input does not show its protocol. A version tells more, so this counts only without one.</summary>
+    public bool? IsIpc3 { get; init; }
+
+    public bool Admits(FirmwareImage image) => Version is null
+        ? IsIpc3 is null || IsIpc3 == image.Ipc3Version is not null
+        : image.HasVersion(Version) == true;
+}
 
 /// <param name="Symbols">The firmware. The store gives the same object for every query, so it is analysed once.</param>
 /// <param name="Libraries">Those of its platform and version, with each module once.</param>
 /// <param name="VersionMatches">Null when the query or the image has none. False only for a file given by name.</param>
 internal sealed record FirmwareCandidate(
-    ImageSymbols Symbols, IReadOnlyList<FirmwareImage> Libraries, bool? VersionMatches);
+    ImageSymbols Symbols, IReadOnlyList<FirmwareImage> Libraries, bool? VersionMatches)
+{
+    /// <summary>Whether the user named the file, and not its directory.</summary>
+    public bool IsGiven { get; init; }
+}
 
 /// <summary>Picks released images from files and directories such as /lib/firmware. Safe to share between threads.</summary>
 internal sealed class FirmwareStore
@@ -41,6 +58,13 @@ internal sealed class FirmwareStore
         }
     }
 
+    /// <summary>Outranks what the images tell.</summary>
+    public CoreFamily? Family { get; init; }
+
+    /// <summary>The libraries among the files that were given by name.</summary>
+    public IEnumerable<FirmwareImage> GivenLibraries =>
+        _entries.Where(entry => entry.IsGiven && entry.Image!.IsLibrary).Select(entry => entry.Image!);
+
     /// <summary>One line for each file of a wanted platform that could not be read, with the cause and the remedy.</summary>
     public IReadOnlyList<string> Skipped
     {
@@ -63,10 +87,15 @@ internal sealed class FirmwareStore
             ?? query.Platform?.ToLowerInvariant();
         lock (_searching)
         {
-            IEnumerable<Entry> ranked = _entries
-                .Where(entry => entry.IsGiven || Likeness(entry.Platform, platform) >= 0)
-                .Where(entry => Read(entry) is { IsLibrary: false } image
-                    && (entry.IsGiven || image.HasVersion(query.Version) == true || query.Version is null))
+            List<Entry> found = FindFirmware(query, other => Likeness(other, platform) is 0 or 2
+                || (other is not null && query.Relatives.Contains(other)));
+            if (found.TrueForAll(entry => entry.IsGiven))
+            {
+                // Early releases have no file for a variant such as adl-n.
+                found = FindFirmware(query, other => Likeness(other, platform) == 1);
+            }
+
+            IEnumerable<Entry> ranked = found
                 .OrderByDescending(entry => (
                     entry.Image!.HasVersion(query.Version) != false,
                     entry.IsGiven,
@@ -81,8 +110,10 @@ internal sealed class FirmwareStore
                 FirmwareImage image = entry.Image!;
                 if (!candidates.Exists(earlier => IsSameBuild(earlier.Symbols.Firmware, image)))
                 {
-                    entry.Symbols ??= new ImageSymbols(image);
-                    candidates.Add(new(entry.Symbols, FindLibraries(image), image.HasVersion(query.Version)));
+                    entry.Symbols ??= new ImageSymbols(image, Family);
+                    entry.Libraries ??= FindLibraries(image);
+                    candidates.Add(
+                        new(entry.Symbols, entry.Libraries, image.HasVersion(query.Version)) { IsGiven = entry.IsGiven });
                 }
             }
 
@@ -110,6 +141,10 @@ internal sealed class FirmwareStore
         one.Version == other.Version && one.Segments.Count == other.Segments.Count
         && one.Segments.Zip(other.Segments).All(pair =>
             pair.First.Address == pair.Second.Address && pair.First.Bytes.Span.SequenceEqual(pair.Second.Bytes.Span));
+
+    private List<Entry> FindFirmware(FirmwareQuery query, Predicate<string?> isPlatform) => _entries.FindAll(entry =>
+        (entry.IsGiven || isPlatform(entry.Platform))
+        && Read(entry) is { IsLibrary: false } image && (entry.IsGiven || query.Admits(image)));
 
     /// <summary>Another platform's modules lie at the same addresses, so only a file given by name may lack one.</summary>
     private List<FirmwareImage> FindLibraries(FirmwareImage firmware)
@@ -198,5 +233,7 @@ internal sealed class FirmwareStore
         public FirmwareImage? Image { get; set; }
 
         public ImageSymbols? Symbols { get; set; }
+
+        public List<FirmwareImage>? Libraries { get; set; }
     }
 }

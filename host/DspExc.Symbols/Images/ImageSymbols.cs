@@ -17,7 +17,7 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
     /// <param name="family">Outranks what the image tells.</param>
     public ImageSymbols(FirmwareImage firmware, CoreFamily? family = null)
     {
-        if (firmware.IsLibrary)
+        if (firmware is { IsLibrary: true, Modules.Count: > 0 })
         {
             throw new DspExcException($"{firmware.Path} holds only loadable modules; also give the firmware's .ri file");
         }
@@ -40,6 +40,9 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
 
     /// <summary>Code and its literals. The data segment is left out, as its constants cannot be told from variables.</summary>
     public ITargetMemory Image => this;
+
+    public IReadOnlyList<AddressRange> CodeRanges => field ??=
+        [.. _code.Select(segment => new AddressRange(segment.Address, (long)segment.Address + segment.Bytes.Length))];
 
     /// <summary>The <c>.ldc</c> file that was found beside the image and fits it.</summary>
     public string? DictionaryPath => _namer.Value.DictionaryPath;
@@ -67,10 +70,7 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
 
     public SectionData? FindSection(string name) => null;
 
-    /// <summary>Never with a line. A log module alone gives neither function nor file: see <see cref="FindFunction"/>.</summary>
-    public IReadOnlyList<SourceLocation> Locate(uint address) => FindFunction(address) is { NamedBy: not null } function
-        ? [new SourceLocation(function.Name, function.File, Line: null, FullPath: null) { NamedBy = function.NamedBy }]
-        : [];
+    public IReadOnlyList<SourceLocation> Locate(uint address) => FindFunction(address)?.Locations ?? [];
 
     public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
         [];

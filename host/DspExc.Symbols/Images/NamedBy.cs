@@ -6,6 +6,9 @@ internal static class NamedBy
     /// <summary>The firmware's own table of symbols for modules. The name is exact.</summary>
     public const string Export = "export";
 
+    /// <summary>The symbol table of a loadable module in a library. The name is exact.</summary>
+    public const string Symbol = "symbol";
+
     /// <summary>The one function name that its log calls print. It could be that of a function inlined in it.</summary>
     public const string LogFunction = "log-function";
 

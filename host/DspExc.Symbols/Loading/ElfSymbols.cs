@@ -3,6 +3,7 @@ using System.Text;
 using DspExc.Symbols.Demangling;
 using DspExc.Symbols.Dwarf;
 using DspExc.Symbols.Elf;
+using DspExc.Symbols.Images;
 using DspExc.Symbols.Variables;
 
 namespace DspExc.Symbols.Loading;
@@ -99,6 +100,13 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
     public bool? Matches(string? buildId) => buildId is null || BuildId is null
         ? null
         : BuildIds.Match(_gnuBuildId, buildId) || BuildIds.Match(_espBuildId.Value, buildId);
+
+    /// <summary>Its code and constants where they lie, for reading it as bare code.</summary>
+    public IEnumerable<ImageSegment> EnumerateSegments() =>
+        from index in Enumerable.Range(0, _sections.Length)
+        let section = _sections[index]
+        where section.IsConstant && !section.Stored.IsEmpty
+        select new ImageSegment(section.Address, ContentsOf(index).Bytes, section.IsCode);
 
     public string?[] AllBuildIds() => [_gnuBuildId, _espBuildId.Value];
 

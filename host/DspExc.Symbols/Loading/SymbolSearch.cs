@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
+using DspExc.Symbols.Images;
 using DspExc.Symbols.Modules;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Symbols.Loading;
 
@@ -27,6 +29,25 @@ internal sealed record SymbolSearch
 
     /// <summary>Mapping is quicker than copying, but only a process that ends soon can rely on the file.</summary>
     public bool MapsFiles { get; init; }
+
+    /// <summary>Sorts the named files into ELFs and released images, whichever flag each came with.</summary>
+    /// <param name="firmware">Images, and directories of them.</param>
+    /// <param name="family">Outranks what the images tell.</param>
+    /// <param name="installed">The system's firmware directory, which serves when nothing at all was named.</param>
+    /// <returns>This search without the images, and the search for those.</returns>
+    public (SymbolSearch Elves, ImageSearch? Images) WithImages(
+        IReadOnlyList<string> firmware, CoreFamily? family, string? installed = null)
+    {
+        string[] named = Elf is null ? [.. MoreElves] : [Elf, .. MoreElves];
+        if (named.Length + firmware.Count + Directories.Count == 0)
+        {
+            return (this, installed is null ? null : ImageSearch.Installed(installed, family));
+        }
+
+        string[] elves = [.. named.Where(path => !FirmwareFile.IsImage(path)), .. firmware.Where(FirmwareFile.IsElf)];
+        string[] images = [.. named.Concat(firmware).Except(elves)];
+        return (this with { Elf = null, MoreElves = elves }, images.Length == 0 ? null : new(images, family));
+    }
 
     /// <summary>The symbols for this build, or null.</summary>
     /// <exception cref="DspExcException">The ELF that the user named is of another build.</exception>

@@ -1,5 +1,6 @@
 using DspExc.Symbols.Dwarf;
 using DspExc.Symbols.Variables;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Symbols.Modules;
 
@@ -7,7 +8,7 @@ namespace DspExc.Symbols.Modules;
 /// A firmware and what lies in memory with it, as one. What was placed outranks what only has the address from its
 /// linker, because it was loaded over that. Where equals claim the same code, none is believed.
 /// </summary>
-internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
+internal sealed class CombinedSymbols : IDwarfSymbols, IBareCode, ITargetMemory
 {
     private readonly ISymbols[][] _ranks;
 
@@ -26,6 +27,8 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
     public ITargetMemory Image => this;
 
     public bool IncludesFirmware => Parts.Firmware is not null;
+
+    public CoreFamily? Family => CoreFamily.Of(Parts.Firmware ?? All.First());
 
     public IReadOnlyList<AddressRange> CodeRanges => [.. All.SelectMany(part => part.CodeRanges)];
 
@@ -93,6 +96,8 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
     public SectionData? FindSection(string name) => Parts.Firmware?.FindSection(name);
 
     public IReadOnlyList<SourceLocation> Locate(uint address) => OwnerOf(address)?.Locate(address) ?? [];
+
+    public FoundFunction? FindFunction(uint address) => (OwnerOf(address) as IBareCode)?.FindFunction(address);
 
     public CodePlace? FindPlace(uint address) => (OwnerOf(address) as IDwarfSymbols)?.FindPlace(address);
 

@@ -118,9 +118,9 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
             };
         }
 
-        // A refill in the exception's own handler leaves its cause behind, and a bus may report a write late.
-        bool mayBeAnothers = cause == ExceptionCause.LoadStoreTlbMiss
-            || (ExceptionCause.IsLoadOrStoreBusError(cause) && MayFollowStore(pc));
+        // A refill in the exception's own handler leaves its cause behind, and a bus may report an error late.
+        bool mayBeAnothers = cause is ExceptionCause.LoadStoreTlbMiss or ExceptionCause.BusAddressError
+            || (cause == ExceptionCause.BusDataError && MayFollowStore(pc));
         return mayBeAnothers || instruction.MayAccessMore || IsSystem(instruction) ? null : false;
     }
 

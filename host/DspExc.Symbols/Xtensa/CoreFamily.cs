@@ -37,6 +37,15 @@ internal sealed record CoreFamily(string Name, int ShortBundle, int LongBundle)
         _ => null,
     };
 
+    /// <summary>As <see cref="Named"/>, for a name that a user gave.</summary>
+    /// <exception cref="DspExcException">The name is not known.</exception>
+    public static CoreFamily? Parse(string? name) => name is null
+        ? null
+        : Named(name) ?? throw new DspExcException(DescribeUnknown(name));
+
+    public static string DescribeUnknown(string name) =>
+        $"'{name}' is no core family; give one of {string.Join(", ", Names)}, or a platform such as mtl";
+
     /// <summary>What an image or ELF tells of its core. This may search a symbol table, so keep the answer.</summary>
     public static CoreFamily? Of(ISymbols symbols) =>
         symbols is IBareCode bare ? bare.Family : FromToolchainNote(symbols) ?? FromZephyrSettings(symbols);

@@ -10,6 +10,8 @@ internal static class ExceptionCause
     public const uint DivideByZero = 6;
     public const uint Privileged = 8;
     public const uint Unaligned = 9;
+    public const uint BusDataError = 13;
+    public const uint BusAddressError = 15;
     public const uint LoadStoreTlbMiss = 24;
     public const uint LoadProhibited = 28;
     public const uint StoreProhibited = 29;
@@ -18,8 +20,6 @@ internal static class ExceptionCause
     public static bool IsFetch(uint cause) => cause is 2 or 12 or 14 or 16 or 17 or 18 or 20;
 
     public static bool IsLoadOrStore(uint cause) => cause is 3 or 9 or 13 or 15 or 24 or 25 or 26 or 28 or 29;
-
-    public static bool IsLoadOrStoreBusError(uint cause) => cause is 13 or 15;
 
     /// <summary>Any other cause leaves EXCVADDR as an earlier exception set it.</summary>
     public static bool SetsAddress(uint cause) => IsFetch(cause) || IsLoadOrStore(cause);

@@ -28,4 +28,8 @@ internal sealed record FoundFunction(uint Start, uint Size)
 
     /// <summary>The evidence for the first of name, file and log module that it has.</summary>
     public string? NamedBy { get; init; }
+
+    /// <summary>One or none, and never with a line. A log module alone gives neither function nor file.</summary>
+    public IReadOnlyList<SourceLocation> Locations =>
+        NamedBy is null ? [] : [new SourceLocation(Name, File, Line: null, FullPath: null) { NamedBy = NamedBy }];
 }

@@ -42,17 +42,14 @@ internal sealed record Instruction(string Text, int Length)
 
     public bool IsEntry => FrameSize is not null;
 
-    /// <summary>The access that touches <paramref name="address"/>; null unless all others are known not to.</summary>
+    /// <summary>The access that is known to touch <paramref name="address"/>, when there is exactly one.</summary>
     /// <param name="address">EXCVADDR.</param>
     /// <param name="register">The value of a0 to a15, where it is known.</param>
     public MemoryAccess? FindAccessTo(uint address, Func<int, uint?> register)
     {
-        bool? Touches(MemoryAccess access) =>
-            register(access.Base) is uint value ? address - (value + (uint)access.Offset) < access.Size : null;
+        bool Touches(MemoryAccess access) => address - (register(access.Base) + (uint)access.Offset) < access.Size;
 
-        return Accesses.Where(access => Touches(access) != false).ToArray() is [var only] && Touches(only) == true
-            ? only
-            : null;
+        return Accesses.Where(Touches).ToArray() is [var only] ? only : null;
     }
 }
 

@@ -13,7 +13,7 @@ internal static class HtmlBacktrace
         IReadOnlyList<Frame> frames = backtrace.Frames;
 
         // After a call to nowhere, the line of interest is the call's.
-        int culprit = crash is null ? -1 : frames is [{ File: null }, { File: not null }, ..] ? 1 : 0;
+        int culprit = crash is null ? -1 : frames is [{ File: null, FunctionStart: null }, { File: not null }, ..] ? 1 : 0;
         html.Line($"<ol class='frames'>");
         foreach ((int index, string? remark) in TextBacktrace.Fold(frames))
         {
@@ -54,6 +54,11 @@ internal static class HtmlBacktrace
         if (frame.Inlined || frame.Trust == FrameTrust.Scan)
         {
             html.Line($"<span class='tag'>{(frame.Trust == FrameTrust.Scan ? "found by scanning" : "inlined")}</span>");
+        }
+
+        foreach (string clue in frame.Clues())
+        {
+            html.Line($"<span class='tag'>{clue}</span>");
         }
 
         foreach (Variable variable in frame.Variables)

@@ -38,9 +38,8 @@ internal static class MarkdownReport
         int others = report.Crashes.Skip(1).Count(other => other.Crash.RepeatOf is null);
         return
         [
-            ("Where", crash?.Backtrace.Frames.Take(2).FirstOrDefault(frame => frame.File is not null) is { } top
-                ? $"{top.Function}, {top.Place()}"
-                : null),
+            ("Wrong build", report.WrongBuild()),
+            ("Where", crash is null ? null : Where(crash, report.ElfIsImage)),
             ("Thread", crash?.Thread),
             .. report.LockCycle.Take(MaxWarnings).Select(wait =>
                 ("Lock cycle", (string?)$"{wait.Waiter} waits for {wait.Lock}, held by {wait.Owner}")),
@@ -53,6 +52,13 @@ internal static class MarkdownReport
             .. report.Warnings.Take(MaxWarnings).Select(warning => ("Warning", (string?)warning)),
         ];
     }
+
+    /// <summary>After a call to nowhere it is the caller. In an image, a frame with no file is still a function.</summary>
+    private static string? Where(CrashReport crash, bool isImage) =>
+        crash.Backtrace.Frames.Take(2).FirstOrDefault(frame => isImage ? frame.FunctionStart is not null : frame.File is not null)
+            is { } top
+            ? string.Join(", ", new[] { TextBacktrace.NameOf(top), top.Place() }.OfType<string>().Concat(top.Clues()))
+            : null;
 
     private static void WriteBacktrace(CrashReport crash, TextPage page)
     {
