@@ -14,6 +14,7 @@ namespace DspExc.Analysis.Matching;
 /// </summary>
 internal sealed class CodeMatcher
 {
+    private const string DoesNotFit = "does not fit the crash: ";
     private const int MaxCheckedTogether = 64;
 
     /// <summary>So many do not agree by chance, whatever other crashes say. A log may span several builds.</summary>
@@ -52,7 +53,7 @@ internal sealed class CodeMatcher
     private CodeMatch Reconsider(CodeMatch match, Fit fit) => (match.Matches, fit) switch
     {
         (false, { Agreements: >= ConvincingAgreements }) => match with { Verdict = CodeVerdict.Fits, Mismatch = null },
-        (null, { Contradiction: string why }) => Refuse(match, $"does not fit the crash: {why}"),
+        (null, { Contradiction: string why }) => Refuse(match, DoesNotFit + why),
         _ => match,
     };
 
@@ -93,7 +94,14 @@ internal sealed class CodeMatcher
             return new(null, CodeVerdict.Unchecked) { Family = best.Family, Notes = notes };
         }
 
-        var match = new CodeMatch(best.Candidate.Symbols, best.Agreements > 0 ? CodeVerdict.Fits : CodeVerdict.Unchecked)
+        if (best is { Objection: null, Stray: uint stray })
+        {
+            notes.Add($"the return address 0x{stray:x8} follows no call: either the stack is damaged, or "
+                + $"{best.Candidate.Symbols.FileName} is another build");
+        }
+
+        bool fits = best is { Agreements: > 0, Stray: null };
+        var match = new CodeMatch(best.Candidate.Symbols, fits ? CodeVerdict.Fits : CodeVerdict.Unchecked)
         {
             IsImage = best.Candidate.Image is not null,
             Family = best.Family,
@@ -122,7 +130,10 @@ internal sealed class CodeMatcher
 
         Fit[] fits = [.. traces.Select(trace => trace.Test(candidate.Symbols, family))];
         string? why = fits.Select(fit => fit.Contradiction).FirstOrDefault(text => text is not null);
-        return new(candidate, family, fits.Sum(fit => fit.Agreements), why is null ? null : $"does not fit the crash: {why}");
+        return new(candidate, family, fits.Sum(fit => fit.Agreements), why is null ? null : DoesNotFit + why)
+        {
+            Stray = fits.Select(fit => fit.Stray).FirstOrDefault(address => address is not null),
+        };
     }
 
     private CodeMatch Refuse(CodeMatch match, string objection) => match with
@@ -179,5 +190,9 @@ internal sealed class CodeMatcher
     private readonly record struct Running(string? Platform, bool IsFamily, string? Version, string? File);
 
     /// <summary><paramref name="Objection"/> follows the file's name in a sentence.</summary>
-    private sealed record Trial(CodeCandidate Candidate, CoreFamily? Family, int Agreements, string? Objection);
+    private sealed record Trial(CodeCandidate Candidate, CoreFamily? Family, int Agreements, string? Objection)
+    {
+        /// <inheritdoc cref="Fit.Stray"/>
+        public uint? Stray { get; init; }
+    }
 }

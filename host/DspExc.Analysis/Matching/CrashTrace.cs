@@ -7,7 +7,11 @@ namespace DspExc.Analysis.Matching;
 
 /// <param name="Agreements">How many addresses are what the crash needs them to be.</param>
 /// <param name="Contradiction">What the right file could not have, in words.</param>
-internal readonly record struct Fit(int Agreements, string? Contradiction = null);
+internal readonly record struct Fit(int Agreements, string? Contradiction = null)
+{
+    /// <summary>A return address that follows no call, when there is no other and damage could explain it.</summary>
+    public uint? Stray { get; init; }
+}
 
 /// <summary>
 /// The places in the code that a crash went through, found without any symbols, and their test against a file. A right
@@ -84,7 +88,7 @@ internal sealed class CrashTrace
             ? new(0, failed == 1
                 ? $"the return address 0x{returns[false].First():x8} follows no call"
                 : $"{failed} of {failed + passed} return addresses follow no call")
-            : new(passed + (pcFits == true ? 1 : 0));
+            : new(passed + (pcFits == true ? 1 : 0)) { Stray = failed > passed ? returns[false].First() : null };
     }
 
     /// <summary>Whether two files say the same about every place.</summary>

@@ -61,7 +61,7 @@ internal static class TriageText
             result.WithoutCrash > 0 ? $"{Count(result.WithoutCrash, "file")} held no crash" : null,
             nameless > 0
                 ? $"{Count(nameless, "crash", "crashes")} had no ELF; for names and groups that hold across builds, "
-                    + "give --symbols or --elf"
+                    + "give --symbols, --elf or --firmware"
                 : null,
         ];
         return string.Join("; ", parts.OfType<string>());

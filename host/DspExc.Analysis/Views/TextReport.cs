@@ -182,9 +182,9 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
             (null, _, null) => "; for names and lines, give the firmware's ELF with --elf",
             (null, _, string id) => $"; for names and lines, give the ELF of build {id} with --elf or --symbols",
             (_, true, string id) => $", build {id[..Math.Min(id.Length, 12)]} matches {elf}",
-            (_, false, _) when report.BuildId is null || report.ElfIsImage => $"; the crash is not of {elf}",
+            (_, false, _) when report.BuildId is null || report.ElfIsImage => $"; {elf} is not the build that crashed",
             (_, false, _) => $", build {report.BuildId} does not match {elf}",
-            _ when report.ElfIsImage => fits ? $"; the crash fits the code of {elf}" : $"; nothing to check {elf} against",
+            _ when report.ElfIsImage => fits ? $"; the crash fits the code of {elf}" : $"; the crash cannot confirm {elf}",
             _ => $"; no build id to check {elf} against{(fits ? ", but the crash fits its code" : "")}",
         };
         return $"{input} {(report.Complete ? "complete" : "incomplete")}{symbols}{trigger}";

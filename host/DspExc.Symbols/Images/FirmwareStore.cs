@@ -170,9 +170,9 @@ internal sealed class FirmwareStore
             entry.IsRead = true;
             try
             {
-                // A pipe or a device has no length, and reading one could wait for ever.
-                bool isEmpty = new FileInfo(FirmwareFile.Resolve(entry.Path)) is { Exists: true, Length: 0 };
-                entry.Image = isEmpty ? null : ImageReader.Open(entry.Path);
+                // Releases have dead links. A pipe or a device has no length, and reading one could wait for ever.
+                bool isFile = new FileInfo(FirmwareFile.Resolve(entry.Path)) is { Exists: true, Length: > 0 };
+                entry.Image = isFile ? ImageReader.Open(entry.Path) : null;
             }
             catch (DspExcException refusal)
             {

@@ -2,6 +2,7 @@ using System.Text.Json;
 using DspExc.Cli.Demo;
 using DspExc.Driver.Links;
 using DspExc.Readers.Model;
+using DspExc.Tests.Analysis.Matching;
 using DspExc.Tests.Driver;
 using static DspExc.Tests.Support.ReportAssert;
 
@@ -182,6 +183,7 @@ public sealed class ScenarioReportOn64RegistersTests : ScenarioReportTests
 
         string dump = await Board.CrashAsync(board, scenario, 1, directory.Path);
 
+        RightBuild.AssertIsNotAccused(dump, board.Elf);
         CrashData data = Dump.Read(dump);
 
         // A retained record keeps only the current window.

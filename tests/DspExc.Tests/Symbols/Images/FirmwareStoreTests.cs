@@ -72,7 +72,7 @@ public sealed class FirmwareStoreTests : IDisposable
         var store = new FirmwareStore([_directory.Path]);
 
         Assert.IsEmpty(store.Find(new("cnl")).Concat(store.Find(new("rpl"))));
-        Assert.HasCount(2, store.Skipped);
+        Assert.HasCount(1, store.Skipped);
         Assert.Contains("sof-cnl.ri is not a SOF firmware image", store.Skipped[0]);
         Assert.Throws<DspExcException>(() => new FirmwareStore([_directory.PathOf("ipc3/sof-cnl.ri")]));
     }

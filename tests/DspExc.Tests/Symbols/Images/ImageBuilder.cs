@@ -11,6 +11,8 @@ internal sealed class ImageBuilder(string elf)
 
     private readonly ElfSection[] _sections = new ElfFile(File.ReadAllBytes(elf), elf).ReadSections();
 
+    public byte[] Elf { get; } = File.ReadAllBytes(elf);
+
     private IEnumerable<ElfSection> Loaded => _sections.Where(section => section.IsLoaded && !section.Stored.IsEmpty);
 
     /// <summary>A <c>.llext</c> file or a bundle of them. Each ELF comes with the names of its modules.</summary>
