@@ -6,9 +6,6 @@ namespace DspExc.Analysis.Diagnosis;
 /// <summary>Names the bug behind an exception from its cause, its instruction and the registers.</summary>
 internal static class FaultRules
 {
-    /// <summary>An address below this is taken for a null pointer plus the offset of a field or element.</summary>
-    private const uint NullPage = 0x1000;
-
     public static Finding Diagnose(Evidence evidence) => ChangedCode(evidence) ?? evidence.Cause switch
     {
         null => new("unknown", "the input does not say why"),
@@ -101,7 +98,7 @@ internal static class FaultRules
         {
             (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),
             (_, 0) => new($"null-{verb}", $"null pointer {verb}"),
-            (_, < NullPage) =>
+            (_, < Fault.NullPage) =>
                 new($"null-{verb}", $"null pointer {verb} at offset 0x{address:x}", $"null pointer {verb}"),
             _ => new($"bad-{verb}", bad + at + name, bad),
         };

@@ -68,7 +68,7 @@ internal sealed class CrashTrace
         var check = new CodeCheck(symbols, family);
         var code = new Target(new ThreadContext(), [], symbols);
         bool? pcFits = _pc is not uint pc || WasOverwritten(code, pc) ? null
-            : OwnCause is uint cause ? check.FitsFault(pc, cause)
+            : OwnCause is uint cause ? check.FitsFault(new(pc, cause, _crash.ExcVaddr, RegisterAtFault))
             : MayHaveRunWild ? null
             : check.StartsInstruction(pc);
         if (pcFits == false)
@@ -104,6 +104,9 @@ internal sealed class CrashTrace
         return _returns.Select(address => address - 1).Concat(_pc is uint pc ? [pc] : [])
             .All(address => Read(one, address) == Read(other, address));
     }
+
+    /// <summary>A dump routine's registers are not those of the code that failed.</summary>
+    private uint? RegisterAtFault(int index) => _crash.FaultPc is null ? _crash.Context.Registers?.A(index) : null;
 
     private static string KindOf(Instruction? instruction) =>
         instruction is { IsBundle: false } ? instruction.Text.Split(' ')[0] : "bundle";

@@ -15,31 +15,29 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
     private readonly LookupCache<(uint Start, uint Size), FunctionWalk?> _walks =
         new(function => Walk(symbols, family, function.Start, function.Size));
 
-    /// <summary>
-    /// Whether the exception can have happened at <paramref name="pc"/>. For a double exception that is DEPC: EPC1 then
-    /// names an instruction that only needed a register window.
-    /// </summary>
-    public bool? FitsFault(uint pc, uint cause)
+    public bool? FitsFault(Fault fault)
     {
-        (bool? starts, bool? canRaise) = (StartsInstruction(pc), CanRaise(pc, cause));
+        (bool? starts, bool? canRaise) = (StartsInstruction(fault.Pc), CanRaise(fault));
         if (starts != false)
         {
             return starts & canRaise;
         }
 
         // After a wild jump the PC can be anywhere in the right file, and the processor runs what it finds there.
-        return canRaise == true || cause == ExceptionCause.IllegalInstruction || ExceptionCause.IsFetch(cause)
-            ? null
-            : false;
+        bool mayBeWild = fault.Cause == ExceptionCause.IllegalInstruction || ExceptionCause.IsFetch(fault.Cause)
+            || (canRaise == true && Decode(InCode(fault.Pc)!.Value)!.Accesses is var accesses
+                && (accesses.Count == 0 || accesses.Any(fault.MayComeFrom)));
+        return mayBeWild ? null : false;
     }
 
     /// <summary>False when a path from the function's start runs over <paramref name="pc"/> and none stops at it.</summary>
     public bool? StartsInstruction(uint pc) => InCode(pc) is uint code ? WalkAround(code)?.StartsInstruction(code) : null;
 
-    /// <summary>Whether the bytes at <paramref name="pc"/>, taken as an instruction, can raise this EXCCAUSE.</summary>
-    public bool? CanRaise(uint pc, uint cause)
+    /// <summary>Whether the bytes at the PC, taken as an instruction, can raise the cause.</summary>
+    public bool? CanRaise(Fault fault)
     {
-        if (InCode(pc) is not uint code || Decode(code) is not { } instruction)
+        uint cause = fault.Cause;
+        if (InCode(fault.Pc) is not uint code || Decode(code) is not { } instruction)
         {
             return null;
         }
@@ -54,7 +52,7 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
         {
             ExceptionCause.DivideByZero => instruction.Divisor is not null,
             ExceptionCause.Syscall when instruction.Text == "syscall" => true,
-            _ when ExceptionCause.IsLoadOrStore(cause) => CanFaultOnData(instruction, code, cause),
+            _ when ExceptionCause.IsLoadOrStore(cause) => CanFaultOnData(instruction, fault with { Pc = code }),
             _ when ExceptionCause.IsCoprocessorDisabled(cause) && !instruction.IsBundle => IsSystem(instruction)
                 ? null
                 : false,
@@ -103,9 +101,12 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
         || instruction.Text.Split(' ')[0] is "retw" or "retw.n" or "movsp" or "syscall" or "waiti" or "memw" or "extw"
             or "excw" or "isync" or "rsync" or "esync" or "dsync" or "rsr" or "wsr" or "xsr" or "rfe" or "rfi";
 
-    private bool? CanFaultOnData(Instruction instruction, uint pc, uint cause)
+    private bool? CanFaultOnData(Instruction instruction, Fault fault)
     {
-        bool loads = instruction.Literal is not null || instruction.Accesses.Any(access => !access.IsStore);
+        // An L32R knows its address, and so cannot be what went through a null pointer.
+        uint cause = fault.Cause;
+        bool loads = instruction.Accesses.Any(access => !access.IsStore)
+            || (instruction.Literal is uint literal && (fault.Address is not < Fault.NullPage || fault.Address == literal));
         bool stores = instruction.Accesses.Any(access => access.IsStore);
         if (loads || stores)
         {
@@ -120,17 +121,19 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
 
         // A refill in the exception's own handler leaves its cause behind, and a bus may report an error late.
         bool mayBeAnothers = cause is ExceptionCause.LoadStoreTlbMiss or ExceptionCause.BusAddressError
-            || (cause == ExceptionCause.BusDataError && MayFollowStore(pc));
+            || (cause == ExceptionCause.BusDataError && MayFollowStore(fault));
         return mayBeAnothers || instruction.MayAccessMore || IsSystem(instruction) ? null : false;
     }
 
-    private bool MayFollowStore(uint pc)
+    private bool MayFollowStore(Fault fault)
     {
+        uint pc = fault.Pc;
         FunctionWalk? walk = WalkAround(pc);
         for (uint length = 2; length <= InstructionDecoder.MaxLength; length++)
         {
             if (MayPrecede(walk, pc, length) is not null && Decode(pc - length) is var before
-                && (before is null || before.MayAccessMore || before.Accesses.Any(access => access.IsStore)))
+                && (before is null || before.MayAccessMore
+                    || before.Accesses.Any(access => access.IsStore && fault.MayComeFrom(access))))
             {
                 return true;
             }

@@ -49,6 +49,13 @@ public sealed class CodeCheckTests
     }
 
     [TestMethod]
+    [DataRow(Branch + 1, new byte[] { 0x26, 0x28, 0x53 }, "is in the middle of an instruction")]
+    [DataRow(Branch + 3, new byte[] { 0x22, 0x63, 0x05, 0xF0, 0x20, 0x00 }, "the nop at")]
+    [DataRow(Branch, new byte[] { 0x21, 0xFF, 0xFF }, "the l32r at")]
+    public void An_access_to_another_address_is_no_excuse(uint pc, byte[] code, string reason) =>
+        Assert.Contains(reason, Explain(Replace(Fault(13, pc), code)).Warnings[0]);
+
+    [TestMethod]
     public void Force_gives_the_names_but_draws_no_conclusion_from_the_code()
     {
         Report report = Explain(new CodeOptions { Force = true }, Fault(13, Branch));
@@ -70,6 +77,8 @@ public sealed class CodeCheckTests
     [DataRow("a PC of zero")]
     [DataRow("a PC in ROM")]
     [DataRow("a wild jump into an instruction")]
+    [DataRow("a wild jump to bytes that read as the load")]
+    [DataRow("a store's bus error one instruction late")]
     [DataRow("a fetch error")]
     [DataRow("an interrupt")]
     [DataRow("a watchdog whose cause is no EXCCAUSE")]
@@ -94,6 +103,8 @@ public sealed class CodeCheckTests
             "a PC of zero" => Fault(13, 0),
             "a PC in ROM" => Fault(13, 0x9F180010),
             "a wild jump into an instruction" => Fault(0, Branch + 1, returnsTo: Branch),
+            "a wild jump to bytes that read as the load" => Replace(Fault(13, Branch + 1), 0x26, 0x28, 0x63),
+            "a store's bus error one instruction late" => Replace(Fault(13, Branch + 3), 0x22, 0x63, 0x06, 0xF0, 0x20, 0x00),
             "a fetch error" => Fault(20, Branch + 1),
             "an interrupt" => Fault(4, Branch),
             "a watchdog whose cause is no EXCCAUSE" => Fault(6, Branch) with { Kind = CrashKind.Hang },

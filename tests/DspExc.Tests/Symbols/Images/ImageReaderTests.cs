@@ -107,7 +107,7 @@ public sealed class ImageReaderTests
             var check = new CodeCheck(symbols, symbols.Family);
             foreach (FoundFunction function in symbols.EnumerateFunctions().Take(12))
             {
-                _ = (check.FitsFault(function.Start + 6, 13), check.FollowsCall(function.Start + 9));
+                _ = (check.FitsFault(new(function.Start + 6, 13)), check.FollowsCall(function.Start + 9));
             }
         });
     }
