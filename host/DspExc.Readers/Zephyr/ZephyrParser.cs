@@ -1,4 +1,3 @@
-using DspExc.Readers.EspIdf;
 using DspExc.Readers.Text;
 
 namespace DspExc.Readers.Zephyr;
@@ -26,6 +25,8 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     private ZephyrPrint? _loneBacktrace;
     private long _lastOffset;
     private long _coredumpBytes;
+    private bool _sawOtherProcessor;
+    private bool _sawXtensa;
 
     /// <summary>Where k_panic or k_oops was called, on a port that prints it.</summary>
     private (string File, int? Line, long Offset)? _caller;
@@ -34,7 +35,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
     {
         if (_print is not null && cursor.Offset - _lastOffset > LogFindings.MaxDistance)
         {
-            Close();
+            HandOver();
         }
 
         Cursor at = cursor;
@@ -50,12 +51,31 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             cursor = at;
             _lastOffset = at.Offset;
         }
+        else if (OtherProcessors.OfPrint(cursor.Rest) is string processor && cursor.AtWordStart)
+        {
+            bool isNew = _print is { HasEnded: true } or { HasRows: true } or { HasFrames: true };
+            Open(cursor, isNew).OtherProcessor = processor;
+            (_lastOffset, _sawOtherProcessor) = (cursor.Offset, true);
+        }
 
         return read;
     }
 
     public void Close()
     {
+        HandOver();
+
+        // An assertion or a fatal error's line reads the same on every processor, so the other prints decide.
+        if (_sawOtherProcessor && !_sawXtensa)
+        {
+            findings.Withdraw(crash => crash is { FromZephyr: true, ExcCause: null, RecordedFrames: [] });
+        }
+    }
+
+    private void HandOver()
+    {
+        _sawXtensa |= _print is { HasRows: true };
+
         // With deferred logging the backtrace, which bypasses the log, comes out before its exception.
         if (_loneBacktrace is not null && _print?.Adopt(_loneBacktrace) != true)
         {
@@ -76,24 +96,27 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         }
         else if (anew)
         {
-            Close();
+            HandOver();
         }
 
-        return _print ??= new ZephyrPrint(at.Line.Number);
+        return _print ??= new ZephyrPrint(at.Line.Number) { LineAbove = ReasonLine.At(at) };
     }
 
     private bool ReadMessage(ref Cursor at, in Cursor start) =>
         at.Take("FATAL EXCEPTION") ? ReadHeading(ref at, start)
         : at.Take("ASSERTION FAIL") ? ReadAssertion(ref at, start)
         : at.Take("ZEPHYR FATAL ERROR") ? ReadFatalError(ref at, start)
+        : at.Take("Stack Check Fail!") ? ReadOldFatalError(at, start, ZephyrReason.StackOverflow)
+        : at.Take("Kernel OOPS!") ? ReadOldFatalError(at, start, ZephyrReason.Oops)
+        : at.Take("Kernel Panic!") ? ReadOldFatalError(at, start, ZephyrReason.Panic)
         : at.Take("Current thread") ? ReadThread(ref at)
         : at.Take("SYSCALL PS") ? ReadSystemCall(start)
+        : at.Take("Spurious INTERRUPT(s)") ? ReadSpuriousInterrupt(start)
         : at.Take("CPU") ? ReadCore(ref at, start)
         : at.Take("EXCCAUSE") ? !at.Precedes("0x") && ReadCause(ref at, start)
         : at.Take("Backtrace:")
             ? (_print is not null || at.Current is '0' or '\n') && ReadBacktrace(ref at, start, goesOn: false)
-        : at.Take("BT") ? _print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true)
-        : at.Take(EspCoreParser.Marker) && ForgetLoneBacktrace();
+        : at.Take("BT") && _print is not null && start.AtWordStart && ReadBacktrace(ref at, start, goesOn: true);
 
     private bool ReadHeading(ref Cursor at, in Cursor start)
     {
@@ -122,7 +145,15 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 
     private bool ReadSystemCall(in Cursor start)
     {
-        Open(start, anew: true).IsHarmless = true;
+        Open(start, anew: true).About = ZephyrPrint.Occasion.SystemCall;
+        return true;
+    }
+
+    private bool ReadSpuriousInterrupt(in Cursor start)
+    {
+        ZephyrPrint open = Open(start, anew: true);
+        open.About = ZephyrPrint.Occasion.SpuriousInterrupt;
+        open.Message = start.Line.Ended ? start.Rest.ToString() : null;
         return true;
     }
 
@@ -136,13 +167,6 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         Set("CPU", ZephyrPrint.CoreRank, core, start);
         _ = at.Take("EXCCAUSE") && ReadCause(ref at, start);
         return true;
-    }
-
-    /// <summary>ESP-IDF 4.4 prints a backtrace as Zephyr does, and its core dump says more.</summary>
-    private bool ForgetLoneBacktrace()
-    {
-        _print = _print is { IsOnlyBacktrace: true } ? null : _print;
-        return false;
     }
 
     private bool ReadCause(ref Cursor at, in Cursor start)
@@ -221,7 +245,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
 
     private static void ReadCondition(ref Cursor at, ZephyrPrint open)
     {
-        open.IsAssertion = true;
+        open.About = ZephyrPrint.Occasion.Assertion;
         Cursor start = at;
         if (at.Take("["))
         {
@@ -254,11 +278,7 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         }
 
         open.Location = (file, line);
-        if (at.AtLineEnd && at.Excerpt[at.Row + 1] is { Ended: true } next
-            && next.Text.TrimStart('>').StartsWith(TextLine.Tab, StringComparison.Ordinal))
-        {
-            open.Message = next.Unquoted.ToString();
-        }
+        open.Message = AssertionMessage.After(at);
     }
 
     private bool ReadCaller(ref Cursor at)
@@ -278,15 +298,32 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
         uint? reason = at.TakeDecimal(mayEndRow: false, ":");
         bool isNamed = at.Take(":") && (at.TakeAny(ZephyrReason.Names) >= 0 || at.Take("Unknown error"));
         uint? core = isNamed && at.Take("on CPU") ? at.TakeDecimal(mayEndRow: true) : null;
+        End(reason, core, start);
+        return true;
+    }
+
+    /// <summary>Zephyr 1.x names the error between stars.</summary>
+    private bool ReadOldFatalError(in Cursor end, in Cursor start, uint reason)
+    {
+        bool isStarred = FollowsStars(start) && end.Precedes("***");
+        if (isStarred)
+        {
+            End(reason, null, start);
+        }
+
+        return isStarred;
+    }
+
+    private void End(uint? reason, uint? core, in Cursor start)
+    {
         ZephyrPrint open = Open(start, anew: _print?.AcceptsEnd(core) == false);
-        open.End(reason, core);
+        open.End(reason, core, start.Line.Number);
         if (_caller is (string file, var line, long offset) && start.Offset - offset < Near && !open.IsAssertion)
         {
             open.Location = (file, line);
         }
 
         _caller = null;
-        return true;
     }
 
     private bool ReadThread(ref Cursor at)
@@ -324,15 +361,13 @@ internal sealed class ZephyrParser(LogFindings findings) : ILogParser
             return false;
         }
 
-        ZephyrPrint open = Open(start, anew: !goesOn && _print is { Frames.Count: > 0, IsInterleaved: false });
-        open.AddFrames(frames.Take(MaxFrames - open.Frames.Count), goesOn);
+        ZephyrPrint open = Open(start, anew: !goesOn && _print is { HasFrames: true, IsInterleaved: false });
+        open.AddFrames(frames.Take(MaxFrames - open.Backtrace.Frames.Count), goesOn);
         _ = at.Take("|<-");
-        open.BacktraceEnd =
-            at.Take("CORRUPTED") ? "the firmware found the stack corrupted at the last frame of its backtrace"
-            : at.Take("CONTINUES") ? "the firmware stopped its backtrace before the outermost frame"
-            : null;
-        open.IsBacktraceCut = open.BacktraceEnd is null
-            && (frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended);
+        open.Backtrace.End = at.Take("CORRUPTED") ? PrintedBacktrace.Ending.Rejected
+            : at.Take("CONTINUES") ? PrintedBacktrace.Ending.AtLimit
+            : frames[^1].Sp is null || at.Precedes("0x") || !at.Line.Ended ? PrintedBacktrace.Ending.Cut
+            : PrintedBacktrace.Ending.Whole;
         return true;
     }
 

@@ -62,7 +62,9 @@ public sealed class ImageSymbolsTests
         string path = await Firmware.DemoAsync();
         ElfSymbols elf = ElfSymbols.Load(path);
 
-        FoundFunction[] found = [.. Ipc4(new ImageBuilder(path)).EnumerateFunctions()];
+        // Its constants hold the code of a module.
+        FoundFunction[] found =
+            [.. Ipc4(new ImageBuilder(path)).EnumerateFunctions().Where(function => elf.IsCode(function.Start))];
 
         Assert.IsGreaterThan(150, found.Length);
         foreach (FoundFunction function in found)
