@@ -169,7 +169,8 @@ public sealed class Explanation
     private static Explanation Explain(CrashData data, AnalysisOptions options)
     {
         (SymbolSearch elves, CodeOptions code) = options.StartSearch();
-        return new(data, elves.WithModules(elves.Find(data.BuildId), data.Modules), options.Settings with { Code = code });
+        ISymbols? symbols = elves.WithModules(elves.Find(data.BuildId), data.Modules);
+        return new(data, symbols, options.Settings with { Code = code });
     }
 
     private string ToString(ReportFormat format)

@@ -95,7 +95,8 @@ internal static class FaultRules
         string at = address is null ? "" : $" at 0x{address:x8}";
         string name = address is uint named && evidence.Target.NameOf(named) is string symbol ? $" <{symbol}>" : "";
         string unaligned = access is null ? $"unaligned {verb}" : $"unaligned {access.Value.Size}-byte {verb}";
-        string bad = cause is not (3 or 13) ? $"invalid {verb}" : isStore is null ? "bus error" : $"bus error on {verb}";
+        string bad =
+            cause is not (3 or 13) ? $"invalid {verb}" : isStore is null ? "bus error" : $"bus error on {verb}";
         Finding finding = (cause, address) switch
         {
             (ExceptionCause.Unaligned, _) => new($"unaligned-{verb}", unaligned + at + name, unaligned),

@@ -68,7 +68,8 @@ internal sealed class CodeMatcher
             return new(_elves, isSame ? CodeVerdict.SameBuildId : CodeVerdict.Forced)
             {
                 Family = FamilyOf(_elves, running),
-                Mismatch = isSame ? null : $"the ELF is build {_elves.BuildId}, but the firmware was build {_data.BuildId}",
+                Mismatch =
+                    isSame ? null : $"the ELF is build {_elves.BuildId}, but the firmware was build {_data.BuildId}",
             };
         }
 
@@ -76,7 +77,7 @@ internal sealed class CodeMatcher
         List<CodeCandidate> candidates = _options.Images is { } images && _crashes.Contains(running)
             ? images.Find(QueryFor(running), _elves, notes)
             : _elves is null ? [] : [new(_elves)];
-        CrashTrace[] traces = [.. _crashes[running].Take(candidates.Count == 0 ? 0 : MaxCheckedTogether).Select(TraceOf)];
+        CrashTrace[] traces = candidates is [] ? [] : [.. _crashes[running].Take(MaxCheckedTogether).Select(TraceOf)];
         List<Trial> trials =
         [
             .. candidates.Select(candidate => Try(candidate, traces, running))
@@ -171,7 +172,9 @@ internal sealed class CodeMatcher
         IsIpc3 = _data.Format switch { KernelOops.Ipc3Format => true, KernelOops.Ipc4Format => false, _ => null },
     };
 
-    /// <summary>The firmware's banner has a tag: v2.13 is release 2.13.0. What follows a dash gives no number.</summary>
+    /// <summary>
+    /// The firmware's banner has a tag: v2.13 is release 2.13.0. What follows a dash gives no number.
+    /// </summary>
     private static string? VersionOf(string? logged) => logged switch
     {
         ['v', .. string number] when Version.TryParse(number, out Version? release) =>

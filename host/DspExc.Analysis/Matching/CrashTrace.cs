@@ -22,7 +22,9 @@ internal sealed class CrashTrace
     private const int MaxReturns = 32;
     private const uint CallLength = 3;
 
-    /// <summary>A fault this near to SP may be a window handler's, whose instruction is not the one at the PC.</summary>
+    /// <summary>
+    /// A fault this near to SP may be a window handler's, whose instruction is not the one at the PC.
+    /// </summary>
     private const uint StackReach = 4096;
 
     private readonly Crash _crash;

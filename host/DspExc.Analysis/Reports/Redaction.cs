@@ -57,7 +57,8 @@ internal static partial class Redaction
     private static Func<Frame, bool> CodeTest(IEnumerable<CrashReport> crashes, bool hasSymbols)
     {
         HashSet<uint> wild = [.. crashes.Where(crash => crash.JumpedAway).Select(crash => crash.Pc).OfType<uint>()];
-        return frame => frame is not { Function: null, FunctionStart: null } || (!hasSymbols && !wild.Contains(frame.Pc));
+        return frame =>
+            frame is not { Function: null, FunctionStart: null } || (!hasSymbols && !wild.Contains(frame.Pc));
     }
 
     private static CrashReport Redact(CrashReport report, Func<Frame, bool> isCode)

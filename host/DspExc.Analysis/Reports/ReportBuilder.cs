@@ -102,7 +102,8 @@ internal sealed class ReportBuilder
         }
 
         _backtraces[crash.Context] = backtrace;
-        var evidence = new Evidence(crash, target, unwound, backtrace, elfIsTrusted: code.Matches != false, code.Family);
+        var evidence =
+            new Evidence(crash, target, unwound, backtrace, elfIsTrusted: code.Matches != false, code.Family);
         PanicInfo? panic = crash.Panic is null ? null
             : RtosPanic.Of(crash.Panic) is null ? _strings.Describe(crash.Panic)
             : RtosPanicText.Describe(crash.Panic, code.Matches == false ? crash.Context.Memory : target);

@@ -29,7 +29,9 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
 
     public CodeOptions Code { get; init; } = CodeOptions.None;
 
-    /// <summary>Which installed images gave names, and which files were wrong, each once however many crashes it met.</summary>
+    /// <summary>
+    /// Which installed images gave names, and which files were wrong, each once however many crashes it met.
+    /// </summary>
     public IEnumerable<string> Remarks => _remarks.Keys.Order(StringComparer.Ordinal);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
@@ -201,7 +203,7 @@ internal sealed partial class CrashScanner(Func<string?, ISymbols?> findSymbols,
     {
         if (code.Verdict == CodeVerdict.Withheld)
         {
-            _remarks.TryAdd($"some crashes have no names, because they are of another build than {code.Chosen!.Path}", true);
+            _remarks.TryAdd($"some crashes have no names, being of another build than {code.Chosen!.Path}", true);
         }
         else if (code.IsImage && Code.Images!.IsInstalled)
         {

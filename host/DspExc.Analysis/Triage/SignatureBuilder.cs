@@ -44,11 +44,7 @@ internal sealed partial class SignatureBuilder
 
         // Where a wild jump landed is chance too.
         bool landed = crash.JumpedAway && own is [{ Trust: FrameTrust.Context }, ..];
-
-        // Zephyr raises every panic in one routine, which has no name in an image.
-        bool isTrap = crash is { Code.IsImage: true, Crash: { Kind: CrashKind.Panic or CrashKind.Assert, PcIsStale: false } }
-            && own is [{ Trust: FrameTrust.Context, Function: null, File: null, LogModule: null }, _, ..];
-        own = own[(landed || isTrap ? 1 : 0)..];
+        own = own[(landed ? 1 : 0)..];
         _frames = own[Math.Max(0, own.FindIndex(frame => !InnocentFunctions.Include(NameOf(frame))))..];
     }
 
@@ -116,8 +112,9 @@ internal sealed partial class SignatureBuilder
         }
 
         string? part = top.File is null ? top.LogModule : FileName(top.File);
+        int? field = top.Trust == FrameTrust.Context ? _crash.FieldOffset : null;
         string? first = top.Function is not null ? NameOf(top)
-            : part is not null && top.Trust == FrameTrust.Context && _crash.FieldOffset is int field ? $"field {field} in {part}"
+            : part is not null && field is not null ? $"field {field} in {part}"
             : null;
         if (first is null)
         {

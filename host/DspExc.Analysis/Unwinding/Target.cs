@@ -1,5 +1,6 @@
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Modules;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Unwinding;
@@ -14,6 +15,9 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
 
     /// <summary>Whether it counts against an address that the symbols have no code there.</summary>
     public bool KnowsFirmware => symbols is { IncludesFirmware: true };
+
+    /// <summary>Whether an RTOS's own routines can be told by their names, which a released image lacks.</summary>
+    public bool KnowsNames => KnowsFirmware && SymbolParts.Of(symbols).Firmware is not IBareCode;
 
     /// <summary>All captured memory as one. Where the threads' copies differ, that of the primary crash wins.</summary>
     public static Target OfWhole(CrashData data, ISymbols? symbols) =>
@@ -63,7 +67,9 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
     /// <summary>The symbol that <paramref name="address"/> points into, as <c>name+0x10</c>.</summary>
     public string? NameOf(uint address) => symbols?.FindSymbol(address)?.Describe(address);
 
-    /// <summary>What the code of a released image tells of the function that holds <paramref name="address"/>.</summary>
+    /// <summary>
+    /// What the code of a released image tells of the function that holds <paramref name="address"/>.
+    /// </summary>
     public FoundFunction? FindBareFunction(uint address) =>
         symbols is IBareCode bare && InCode(address) is uint code ? bare.FindFunction(code) : null;
 

@@ -101,7 +101,7 @@ internal static class ZephyrFrames
     /// <summary>The outermost frame on the interrupt stack, or -1.</summary>
     private static int FindEntry(List<PhysicalFrame> frames, Target target)
     {
-        if (target.KnowsFirmware)
+        if (target.KnowsNames)
         {
             return frames.FindIndex(frame => frame.Trust != FrameTrust.Scan
                 && FunctionOf(frame, target)?.StartsWith("_xstack_call0", StringComparison.Ordinal) == true);

@@ -30,7 +30,9 @@ internal static class Phrases
                 _ => null,
             },
             frame is { Function: null, LogModule: string module } ? $"logs to {module}" : null,
-            frame.LoggedNames.Count > 0 ? $"logs as {string.Join(" and ", frame.LoggedNames.Take(MaxLoggedNames))}" : null,
+            frame.LoggedNames.Count > 0
+                ? $"logs as {string.Join(" and ", frame.LoggedNames.Take(MaxLoggedNames))}"
+                : null,
             frame is { FunctionStart: uint start } and ({ Function: null } or { NamedBy: not null })
                 ? $"starts at 0x{start:x8}"
                 : null,
@@ -39,11 +41,15 @@ internal static class Phrases
     }
 
     /// <summary>What must stand under the headline when the ELF or image is the wrong one.</summary>
-    public static string? WrongBuild(this Report report) => report.ElfMatches != false
-        ? null
-        : $"the {(report.ElfIsImage ? "image" : "ELF")} is of another build, so " + (report.Verdict == CodeVerdict.Withheld
-            ? "its names are withheld; see the warnings"
-            : "names and lines may be wrong");
+    public static string? WrongBuild(this Report report) => report.ElfMatches == false
+        ? $"the {report.FileKind()} is of another build, so {report.FateOfNames()}"
+        : null;
+
+    public static string FileKind(this Report report) => report.ElfIsImage ? "image" : "ELF";
+
+    public static string FateOfNames(this Report report) => report.Verdict == CodeVerdict.Withheld
+        ? "its names are withheld; see the warnings"
+        : "names and lines may be wrong";
 
     /// <summary>The platform and the versions, on one line.</summary>
     public static string Describe(this FirmwareIdentity firmware)

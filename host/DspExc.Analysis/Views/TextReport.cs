@@ -173,18 +173,19 @@ internal sealed class TextReport(Report report, TextPage page, bool everything)
 
         // An image may have been picked from a directory, in which many have one name.
         string? elf = report.ElfIsImage ? report.ElfPath : Path.GetFileName(report.ElfPath);
+        bool mayBeReleased = report.Firmware?.Platform is not null || report.Format is ['s', 'o', 'f', '-', ..];
         bool fits = report.Verdict == CodeVerdict.Fits;
         string symbols = (elf, report.ElfMatches, report.BuildId) switch
         {
             (null, _, null) when report.Crashes.Count == 0 => "",
-            (null, _, null) when report.Firmware is not null || report.Format.StartsWith("sof-", StringComparison.Ordinal) =>
+            (null, _, null) when mayBeReleased =>
                 "; for names, give the firmware's ELF with --elf, or its released image with --firmware",
             (null, _, null) => "; for names and lines, give the firmware's ELF with --elf",
             (null, _, string id) => $"; for names and lines, give the ELF of build {id} with --elf or --symbols",
             (_, true, string id) => $", build {id[..Math.Min(id.Length, 12)]} matches {elf}",
             (_, false, _) when report.BuildId is null || report.ElfIsImage => $"; {elf} is not the build that crashed",
             (_, false, _) => $", build {report.BuildId} does not match {elf}",
-            _ when report.ElfIsImage => fits ? $"; the crash fits the code of {elf}" : $"; the crash cannot confirm {elf}",
+            _ when report.ElfIsImage => $"; the crash {(fits ? "fits the code of" : "cannot confirm")} {elf}",
             _ => $"; no build id to check {elf} against{(fits ? ", but the crash fits its code" : "")}",
         };
         return $"{input} {(report.Complete ? "complete" : "incomplete")}{symbols}{trigger}";

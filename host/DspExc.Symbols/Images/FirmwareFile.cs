@@ -29,7 +29,9 @@ internal static class FirmwareFile
     /// <summary>Zephyr's own <c>.llext</c> files are plain ELFs.</summary>
     public static bool IsElf(string path) => Head(path).AsSpan().StartsWith(ElfFile.Magic);
 
-    /// <summary>From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.</summary>
+    /// <summary>
+    /// From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.
+    /// </summary>
     public static string? PlatformOf(string path)
     {
         if (NameOf(path).ToLowerInvariant().Split('-', '.') is ["sof" or "sofz", var stem, var next, ..])
@@ -88,7 +90,9 @@ internal static class FirmwareFile
         }
     }
 
-    /// <summary>Empty for a pipe, which a look would empty, and for a file whose real reader will say what is wrong.</summary>
+    /// <summary>
+    /// Empty for a pipe, which a look would empty, and for a file whose real reader will say what is wrong.
+    /// </summary>
     private static byte[] Head(string path)
     {
         try

@@ -12,7 +12,9 @@ internal sealed record FirmwareImage(string Path)
     /// <summary>Only an IPC3 firmware has one.</summary>
     public Ipc3Version? Ipc3Version { get; init; }
 
-    /// <summary>Such as <c>mtl</c> or <c>adl-n</c>. The file does not hold it, so it mostly comes from the path.</summary>
+    /// <summary>
+    /// Such as <c>mtl</c> or <c>adl-n</c>. The file does not hold it, so it mostly comes from the path.
+    /// </summary>
     public string? Platform { get; init; }
 
     public CoreFamily? Family { get; init; }

@@ -8,10 +8,14 @@ namespace DspExc.Symbols.Images;
 /// <param name="LoggedPath">The file that the kernel loaded, such as <c>intel/sof-ipc4/mtl/sof-mtl.ri</c>.</param>
 internal sealed record FirmwareQuery(string? Platform = null, string? Version = null, string? LoggedPath = null)
 {
-    /// <summary>Other platforms that it may be, when only a driver that they share names <see cref="Platform"/>.</summary>
+    /// <summary>
+    /// Other platforms that it may be, when only a driver that they share names <see cref="Platform"/>.
+    /// </summary>
     public IReadOnlyList<string> Relatives { get; init; } = [];
 
-    /// <summary>Null when the input does not show its protocol. A version tells more, so this counts only without one.</summary>
+    /// <summary>
+    /// Null when the input does not show its protocol. A version tells more, so this counts only without one.
+    /// </summary>
     public bool? IsIpc3 { get; init; }
 
     public bool Admits(FirmwareImage image) => Version is null
@@ -29,7 +33,9 @@ internal sealed record FirmwareCandidate(
     public bool IsGiven { get; init; }
 }
 
-/// <summary>Picks released images from files and directories such as /lib/firmware. Safe to share between threads.</summary>
+/// <summary>
+/// Picks released images from files and directories such as /lib/firmware. Safe to share between threads.
+/// </summary>
 internal sealed class FirmwareStore
 {
     private const int MaxDepth = 12;
@@ -65,7 +71,9 @@ internal sealed class FirmwareStore
     public IEnumerable<FirmwareImage> GivenLibraries =>
         _entries.Where(entry => entry.IsGiven && entry.Image!.IsLibrary).Select(entry => entry.Image!);
 
-    /// <summary>One line for each file of a wanted platform that could not be read, with the cause and the remedy.</summary>
+    /// <summary>
+    /// One line for each file of a wanted platform that could not be read, with the cause and the remedy.
+    /// </summary>
     public IReadOnlyList<string> Skipped
     {
         get
@@ -112,8 +120,8 @@ internal sealed class FirmwareStore
                 {
                     entry.Symbols ??= new ImageSymbols(image, Family);
                     entry.Libraries ??= FindLibraries(image);
-                    candidates.Add(
-                        new(entry.Symbols, entry.Libraries, image.HasVersion(query.Version)) { IsGiven = entry.IsGiven });
+                    bool? versionMatches = image.HasVersion(query.Version);
+                    candidates.Add(new(entry.Symbols, entry.Libraries, versionMatches) { IsGiven = entry.IsGiven });
                 }
             }
 
@@ -146,7 +154,9 @@ internal sealed class FirmwareStore
         (entry.IsGiven || isPlatform(entry.Platform))
         && Read(entry) is { IsLibrary: false } image && (entry.IsGiven || query.Admits(image)));
 
-    /// <summary>Another platform's modules lie at the same addresses, so only a file given by name may lack one.</summary>
+    /// <summary>
+    /// Another platform's modules lie at the same addresses, so only a file given by name may lack one.
+    /// </summary>
     private List<FirmwareImage> FindLibraries(FirmwareImage firmware)
     {
         string? directory = Path.GetFileName(Path.GetDirectoryName(FirmwareFile.Resolve(firmware.Path)));
@@ -157,7 +167,8 @@ internal sealed class FirmwareStore
                 .Where(entry => Likeness(entry.Platform, firmware.Platform) is var likeness
                     && (likeness == 2 || (entry.IsGiven && likeness >= 0))
                     && Read(entry) is { IsLibrary: true } library && library.Version == firmware.Version)
-                .OrderByDescending(entry => (entry.IsGiven, Path.GetFileName(Path.GetDirectoryName(entry.Path)) == directory))
+                .OrderByDescending(entry =>
+                    (entry.IsGiven, Path.GetFileName(Path.GetDirectoryName(entry.Path)) == directory))
                 .Select(entry => entry.Image!)
                 .Where(library => library.Modules.Count(module => modules.Add(module.Names[0])) > 0),
         ];
@@ -202,7 +213,7 @@ internal sealed class FirmwareStore
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            _skipped.Add(new DspExcException($"cannot list {path}: {error.Message.TrimEnd('.')}; give the file").Message);
+            _skipped.Add($"cannot list {path}: {error.Message.TrimEnd('.')}; give the file");
         }
 
         foreach ((string child, bool isDirectory) in children

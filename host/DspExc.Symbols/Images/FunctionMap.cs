@@ -42,7 +42,8 @@ internal sealed class FunctionMap
         return entries;
     }
 
-    public Function? Find(uint address) => _ranges.FindNearest(address) is int index and >= 0 ? _functions[index] : null;
+    public Function? Find(uint address) =>
+        _ranges.FindNearest(address) is int index and >= 0 ? _functions[index] : null;
 
     private static FunctionWalk Walk(
         ImageSegment segment, uint start, uint end, CoreFamily? family, HashSet<uint>? literals)
@@ -83,7 +84,8 @@ internal sealed class FunctionMap
         // A call, or a literal that holds the address, shows a start to be one whatever else it looks like.
         foreach (uint literal in literals.Where(literal => segment.Contains(literal) && segment.Contains(literal + 3)))
         {
-            referredTo.Add(BinaryPrimitives.ReadUInt32LittleEndian(segment.Bytes.Span[(int)(literal - segment.Address)..]));
+            referredTo.Add(
+                BinaryPrimitives.ReadUInt32LittleEndian(segment.Bytes.Span[(int)(literal - segment.Address)..]));
         }
 
         List<uint> starts = candidates.FindAll(start =>
@@ -96,7 +98,8 @@ internal sealed class FunctionMap
             (uint start, uint end) = (starts[index], StartOrEnd(starts, index + 1));
             FunctionWalk walk = walks[start];
             bool lostCandidate = end != StartOrEnd(candidates, candidates.BinarySearch(start) + 1);
-            if (walk.MayHideCode || lostCandidate || walk.Size > end - start || HasAnyIn(sortedLiterals, start, walk.Size))
+            if (walk.MayHideCode || lostCandidate || walk.Size > end - start
+                || HasAnyIn(sortedLiterals, start, walk.Size))
             {
                 walk = Walk(segment, start, end, family, literals);
                 walk.GuessHiddenCode();

@@ -19,7 +19,7 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
     {
         if (firmware is { IsLibrary: true, Modules.Count: > 0 })
         {
-            throw new DspExcException($"{firmware.Path} holds only loadable modules; also give the firmware's .ri file");
+            throw new DspExcException($"{firmware.Path} holds only modules; also give the firmware's .ri file");
         }
 
         Firmware = firmware;
@@ -38,7 +38,9 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
 
     public string? BuildId => null;
 
-    /// <summary>Code and its literals. The data segment is left out, as its constants cannot be told from variables.</summary>
+    /// <summary>
+    /// Code and its literals. The data segment is left out, as its constants cannot be told from variables.
+    /// </summary>
     public ITargetMemory Image => this;
 
     public IReadOnlyList<AddressRange> CodeRanges => field ??=
@@ -72,7 +74,8 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
 
     public IReadOnlyList<SourceLocation> Locate(uint address) => FindFunction(address)?.Locations ?? [];
 
-    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
+    public IReadOnlyList<Variable> ReadVariables(
+        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
         [];
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)

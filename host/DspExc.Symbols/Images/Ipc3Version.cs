@@ -24,7 +24,9 @@ internal sealed record Ipc3Version(string Text, uint SourceHash)
         return new Ipc3Version($"{record.Major}:{record.Minor}:{record.Micro}-{tag}", record.SourceHash);
     }
 
-    /// <summary>Before SOF 1.7 the only record is in the message that tells the host that the firmware is ready.</summary>
+    /// <summary>
+    /// Before SOF 1.7 the only record is in the message that tells the host that the firmware is ready.
+    /// </summary>
     public static Ipc3Version? FindInReadyMessage(IEnumerable<ImageSegment> segments)
     {
         const int CommandToVersion = 20;

@@ -63,18 +63,22 @@ internal sealed class SourceFileDictionary
             return null;
         }
 
-        if (file.Length < HeaderSize || !file.Span.StartsWith("Logs"u8) || Ipc3Version.Read(file[HeaderSize..]) != version)
+        if (file.Length < HeaderSize || !file.Span.StartsWith("Logs"u8)
+            || Ipc3Version.Read(file[HeaderSize..]) != version)
         {
             return null;
         }
 
         var header = new LdcSection(ElfFile.Stream(file[..HeaderSize]));
         return (long)header.DataOffset + header.DataLength <= file.Length
-            ? new SourceFileDictionary(path, header.BaseAddress, file.Slice((int)header.DataOffset, (int)header.DataLength))
+            ? new SourceFileDictionary(
+                path, header.BaseAddress, file.Slice((int)header.DataOffset, (int)header.DataLength))
             : null;
     }
 
-    /// <summary>The first entry is left out: its address, 0x20000000, is also the bit that selects a cache alias.</summary>
+    /// <summary>
+    /// The first entry is left out: its address, 0x20000000, is also the bit that selects a cache alias.
+    /// </summary>
     private bool Spans(uint address) => address != _address && address - _address < (uint)_entries.Length;
 
     private string? ReadFile(uint address, bool hasIdsWord)

@@ -42,11 +42,14 @@ internal sealed class ImageSearch
     /// <summary>The images under a directory such as /lib/firmware, which is not read until one is wanted.</summary>
     public static ImageSearch Installed(string root, CoreFamily? family)
     {
-        IEnumerable<string> folders = InstalledFolders.Select(folder => Path.Join(root, folder)).Where(Directory.Exists);
+        IEnumerable<string> folders =
+            InstalledFolders.Select(folder => Path.Join(root, folder)).Where(Directory.Exists);
         return new(new Lazy<FirmwareStore>(() => new(folders) { Family = family }), family) { IsInstalled = true };
     }
 
-    /// <summary>Best first. An ELF that has code where an image does is its rival; any other is a ROM beside it.</summary>
+    /// <summary>
+    /// Best first. An ELF that has code where an image does is its rival; any other is a ROM beside it.
+    /// </summary>
     /// <param name="query">What the input says of its firmware.</param>
     /// <param name="elves">What the search for ELFs gave.</param>
     /// <param name="notes">Gets the reason why a file or directory that the user named was of no use.</param>
@@ -78,8 +81,8 @@ internal sealed class ImageSearch
 
         notes.AddRange(libraries
             .Where(library => !candidates.Exists(candidate => candidate.Image?.Libraries.Contains(library) == true))
-            .Select(library => $"{Path.GetFileName(library.Path)} was not used: it is a library of SOF {library.Version}"
-                + $"{(library.Platform is null ? "" : $" for {library.Platform}")}; give that of the firmware that crashed"));
+            .Select(library => $"{Path.GetFileName(library.Path)} was not used: it is a library"
+                + $"{Describe(new(library.Platform, library.Version))}; give that of the firmware that crashed"));
         return candidates;
     }
 
@@ -92,7 +95,9 @@ internal sealed class ImageSearch
         List<FirmwareCandidate> found = images.FindAll(image => !image.IsGiven);
 
         // One of many wrong releases is likely to pass the check against the crash.
-        if (found.Count > MaxBuilds || (query.Version is null && found.DistinctBy(VersionOf).Count() > 1))
+        bool showsSof = query is not { Platform: null, IsIpc3: null };
+        int choices = query.Version is not null ? 1 : showsSof ? found.DistinctBy(VersionOf).Count() : found.Count;
+        if (choices > 1 || found.Count > MaxBuilds)
         {
             notes.Add($"the input does not say which of {found.Count} images{Describe(query)} was running; "
                 + "give its file, or a log that has the firmware's version");

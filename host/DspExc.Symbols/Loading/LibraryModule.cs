@@ -15,7 +15,8 @@ internal sealed class LibraryModule : ISymbols, IBareCode
     private LibraryModule(ElfSymbols elf, CoreFamily? family)
     {
         (_elf, Family) = (elf, family);
-        _bare = new(() => new ImageSymbols(new FirmwareImage(elf.Path) { Segments = [.. elf.EnumerateSegments()] }, family));
+        _bare = new(() =>
+            new ImageSymbols(new FirmwareImage(elf.Path) { Segments = [.. elf.EnumerateSegments()] }, family));
     }
 
     public string Path => _elf.Path;

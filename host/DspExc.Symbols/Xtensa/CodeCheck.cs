@@ -30,8 +30,11 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
         return mayBeWild ? null : false;
     }
 
-    /// <summary>False when a path from the function's start runs over <paramref name="pc"/> and none stops at it.</summary>
-    public bool? StartsInstruction(uint pc) => InCode(pc) is uint code ? WalkAround(code)?.StartsInstruction(code) : null;
+    /// <summary>
+    /// False when a path from the function's start runs over <paramref name="pc"/> and none stops at it.
+    /// </summary>
+    public bool? StartsInstruction(uint pc) =>
+        InCode(pc) is uint code ? WalkAround(code)?.StartsInstruction(code) : null;
 
     /// <summary>Whether the bytes at the PC, taken as an instruction, can raise the cause.</summary>
     public bool? CanRaise(Fault fault)
@@ -106,7 +109,8 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
         // An L32R knows its address, and so cannot be what went through a null pointer.
         uint cause = fault.Cause;
         bool loads = instruction.Accesses.Any(access => !access.IsStore)
-            || (instruction.Literal is uint literal && (fault.Address is not < Fault.NullPage || fault.Address == literal));
+            || (instruction.Literal is uint literal
+                && (fault.Address is not < Fault.NullPage || fault.Address == literal));
         bool stores = instruction.Accesses.Any(access => access.IsStore);
         if (loads || stores)
         {

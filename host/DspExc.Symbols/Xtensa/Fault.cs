@@ -1,7 +1,9 @@
 namespace DspExc.Symbols.Xtensa;
 
 /// <summary>An exception that the instruction at <paramref name="Pc"/> is said to have raised.</summary>
-/// <param name="Pc">For a double exception, DEPC: EPC1 then names an instruction that only needed a register window.</param>
+/// <param name="Pc">
+/// For a double exception, DEPC: EPC1 then names an instruction that only needed a register window.
+/// </param>
 /// <param name="Cause">EXCCAUSE.</param>
 /// <param name="Address">EXCVADDR.</param>
 /// <param name="Register">The value of a0 to a15, where it is known.</param>

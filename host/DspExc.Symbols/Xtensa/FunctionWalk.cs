@@ -42,7 +42,9 @@ internal sealed class FunctionWalk
     /// <summary>Up to the end of the last instruction found.</summary>
     public int Size { get; private set; }
 
-    /// <summary>Whether it has a jump table, an undecoded bundle, or something else whose way on is not known.</summary>
+    /// <summary>
+    /// Whether it has a jump table, an undecoded bundle, or something else whose way on is not known.
+    /// </summary>
     public bool MayHideCode { get; private set; }
 
     /// <summary>Null where no path from the start leads.</summary>

@@ -22,7 +22,9 @@ internal enum StepKind
     Stop,
 }
 
-/// <summary>What an instruction does to the flow of control. It has no text, so a whole image is quick to walk.</summary>
+/// <summary>
+/// What an instruction does to the flow of control. It has no text, so a whole image is quick to walk.
+/// </summary>
 /// <param name="Kind">Its effect.</param>
 /// <param name="Length">In bytes.</param>
 /// <param name="Address">The literal of an L32R, or where a call, branch or jump goes.</param>

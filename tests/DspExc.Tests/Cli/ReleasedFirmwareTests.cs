@@ -43,11 +43,12 @@ public sealed class ReleasedFirmwareTests : IDisposable
         Assert.AreEqual(PathOf(OldImage), report.GetProperty("elf").GetString());
         Assert.AreEqual("null-read|l32i.n a2, a2, 36", Fields(crash, "cause", "instruction"));
         Assert.AreEqual("a2|0x00000000|", Fields(crash.GetProperty("bad_register"), "name", "value", "inferred"));
-        foreach ((int index, string name, string module) in new[] { (0, "reads_and_logs", "india"), (1, "calls_and_logs", "kilo") })
+        foreach ((int index, string name, string module)
+            in new[] { (0, "reads_and_logs", "india"), (1, "calls_and_logs", "kilo") })
         {
             Assert.AreEqual(
                 $"{name}|log-function|0x{_old.AddressOf(name):x8}|{module}",
-                Fields(crash.GetProperty("frames")[index], "function", "named_by", "function_start", "log_module"));
+            Fields(crash.GetProperty("frames")[index], "function", "named_by", "function_start", "log_module"));
         }
     }
 
@@ -121,7 +122,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
         Assert.EndsWith("sof-ehl.ri", report.GetProperty("elf").GetString());
         Assert.AreEqual("a2|0x00000000|True", Fields(crash.GetProperty("bad_register"), "name", "value", "inferred"));
         Assert.AreEqual(
-            "|assertion|src/audio/gain.c|", Fields(crash.GetProperty("frames")[0], "function", "named_by", "file", "line"));
+            "|assertion|src/audio/gain.c|",
+                Fields(crash.GetProperty("frames")[0], "function", "named_by", "file", "line"));
     }
 
     [TestMethod]
@@ -140,7 +142,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
     [TestMethod]
     public async Task Each_crash_of_a_log_gets_the_release_that_was_booted_before_it()
     {
-        JsonElement report = await JsonAsync(Oops(_old, "2.11.1.1") + Oops(_new, "2.12.0.1", at: 50), "--firmware", PathOf("fw"));
+        JsonElement report =
+            await JsonAsync(Oops(_old, "2.11.1.1") + Oops(_new, "2.12.0.1", at: 50), "--firmware", PathOf("fw"));
 
         Assert.AreEqual(
             "reads_and_logs calls_and_logs,reads_and_logs calls_and_logs",
@@ -152,7 +155,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
     {
         // The program stands for a module, and a firmware that lies elsewhere for the image.
         Write("lib/sof-lnl.ri", new ImageBuilder(await Firmware.DemoAsync()).Ipc4("2.11.1.1"));
-        Write("lib/lnl/drc.llext", ImageBuilder.Library("2.11.1.1", (["DRC"], await _old.WithoutSymbolAsync("reads_and_logs"))));
+        Write("lib/lnl/drc.llext",
+            ImageBuilder.Library("2.11.1.1", (["DRC"], await _old.WithoutSymbolAsync("reads_and_logs"))));
 
         JsonElement report = await JsonAsync(Oops(_old, "2.11.1.1"), "--firmware", PathOf("lib"));
         string other = await ShowAsync(Oops(_old, "2.12.0.1"), "--firmware", PathOf("lib/lnl/drc.llext"));
@@ -179,7 +183,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
 
         Assert.AreEqual(
             "2 null-read: field 36 in gain.c < ?, 2 null-read: reads_and_logs < calls_and_logs < ?",
-            string.Join(", ", triage.Groups.Select(group => $"{group.Count} {group.Signature}").Order(StringComparer.Ordinal)));
+            string.Join(
+                ", ", triage.Groups.Select(group => $"{group.Count} {group.Signature}").Order(StringComparer.Ordinal)));
         Assert.IsEmpty(triage.Unreadable);
         Assert.Contains($"names come from {PathOf(OldImage)}", installed.Error);
     }
@@ -188,7 +193,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
     public async Task The_line_of_an_IPC3_panic_is_never_quoted()
     {
         Write("src/audio/gain.c", "the wrong line\n"u8.ToArray());
-        string log = Ipc3Oops(_old).Replace("runtime exception", "assertion failed\n[ 1.0] panic at src/audio/gain.c:1");
+        string log =
+            Ipc3Oops(_old).Replace("runtime exception", "assertion failed\n[ 1.0] panic at src/audio/gain.c:1");
 
         string text = await ShowAsync(log, "--firmware", PathOf("fw"), "--source-map", $"={_directory.Path}", "--all");
 
@@ -228,7 +234,8 @@ public sealed class ReleasedFirmwareTests : IDisposable
     public void Dispose() => _directory.Dispose();
 
     private static string Fields(JsonElement owner, params string[] names) =>
-        string.Join('|', names.Select(name => owner.TryGetProperty(name, out JsonElement value) ? value.ToString() : ""));
+        string.Join(
+            '|', names.Select(name => owner.TryGetProperty(name, out JsonElement value) ? value.ToString() : ""));
 
     private static string Oops(ReleasedProgram program, string? version, int at = 1) => KernelLog.Of($"""
         {at} {(version is null ? "ready" : $"Booted firmware version: {version}")}

@@ -13,7 +13,8 @@ internal static class HtmlBacktrace
         IReadOnlyList<Frame> frames = backtrace.Frames;
 
         // After a call to nowhere, the line of interest is the call's.
-        int culprit = crash is null ? -1 : frames is [{ File: null, FunctionStart: null }, { File: not null }, ..] ? 1 : 0;
+        int culprit =
+            crash is null ? -1 : frames is [{ File: null, FunctionStart: null }, { File: not null }, ..] ? 1 : 0;
         html.Line($"<ol class='frames'>");
         foreach ((int index, string? remark) in TextBacktrace.Fold(frames))
         {

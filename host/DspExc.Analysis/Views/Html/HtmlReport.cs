@@ -1,5 +1,4 @@
 using DspExc.Analysis.Diagnosis;
-using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 
 namespace DspExc.Analysis.Views.Html;
@@ -46,8 +45,8 @@ internal sealed class HtmlReport(Report report, Markup html)
         Fact("build", report.BuildId is null ? null : Phrases.ShortBuild(report.BuildId));
         Fact("captured", report.CapturedAt?.Stamp());
         Fact(report.Format, report.Complete ? "complete" : "missing or damaged in part", warn: !report.Complete);
-        string names = report.Verdict == CodeVerdict.Withheld ? "its names are withheld" : "names and lines may be wrong";
-        Fact(report.ElfIsImage ? "image" : "ELF", report.ElfMatches == false ? $"of another build: {names}" : null, warn: true);
+        string? wrongBuild = report.ElfMatches == false ? $"of another build: {report.FateOfNames()}" : null;
+        Fact(report.FileKind(), wrongBuild, warn: true);
         Fact("boots", report.History?.Halt, warn: true);
         Fact(report.OneIncident ? "cores stopped" : "crashes", _crashes.Count > 1 ? $"{_crashes.Count}" : null);
         html.Line($"</ul></header>");

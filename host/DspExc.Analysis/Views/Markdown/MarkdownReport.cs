@@ -53,10 +53,12 @@ internal static class MarkdownReport
         ];
     }
 
-    /// <summary>After a call to nowhere it is the caller. In an image, a frame with no file is still a function.</summary>
+    /// <summary>
+    /// After a call to nowhere it is the caller. In an image, a frame with no file is still a function.
+    /// </summary>
     private static string? Where(CrashReport crash, bool isImage) =>
-        crash.Backtrace.Frames.Take(2).FirstOrDefault(frame => isImage ? frame.FunctionStart is not null : frame.File is not null)
-            is { } top
+        crash.Backtrace.Frames.Take(2)
+            .FirstOrDefault(frame => isImage ? frame.FunctionStart is not null : frame.File is not null) is { } top
             ? string.Join(", ", new[] { TextBacktrace.NameOf(top), top.Place() }.OfType<string>().Concat(top.Clues()))
             : null;
 

@@ -6,7 +6,9 @@ using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Tests.Analysis.Matching;
 
-/// <summary>Inputs with no build id, against one function: ENTRY, an L32I at 3, a BEQI at 6 and a CALLX8 at 9.</summary>
+/// <summary>
+/// Inputs with no build id, against one function: ENTRY, an L32I at 3, a BEQI at 6 and a CALLX8 at 9.
+/// </summary>
 [TestClass]
 public sealed class CodeCheckTests
 {
@@ -41,7 +43,8 @@ public sealed class CodeCheckTests
         Report report = Explain(Fault(cause, pc));
 
         Assert.IsFalse(report.ElfMatches);
-        Assert.AreEqual($"firmware.elf does not fit the crash: {reason}; give the build that crashed", report.Warnings[0]);
+        Assert.AreEqual(
+            $"firmware.elf does not fit the crash: {reason}; give the build that crashed", report.Warnings[0]);
         Assert.AreEqual((null, null), (report.Crashes[0].Backtrace.Frames[0].Function, report.Crashes[0].Instruction));
         using var text = new StringWriter { NewLine = "\n" };
         TextReport.Write(report, text);
@@ -61,7 +64,8 @@ public sealed class CodeCheckTests
         Report report = Explain(new CodeOptions { Force = true }, Fault(13, Branch));
 
         Assert.IsFalse(report.ElfMatches);
-        Assert.AreEqual(("copy", null), (report.Crashes[0].Backtrace.Frames[0].Function, report.Crashes[0].Instruction));
+        Assert.AreEqual(
+            ("copy", null), (report.Crashes[0].Backtrace.Frames[0].Function, report.Crashes[0].Instruction));
     }
 
     [TestMethod]
@@ -104,7 +108,8 @@ public sealed class CodeCheckTests
             "a PC in ROM" => Fault(13, 0x9F180010),
             "a wild jump into an instruction" => Fault(0, Branch + 1, returnsTo: Branch),
             "a wild jump to bytes that read as the load" => Replace(Fault(13, Branch + 1), 0x26, 0x28, 0x63),
-            "a store's bus error one instruction late" => Replace(Fault(13, Branch + 3), 0x22, 0x63, 0x06, 0xF0, 0x20, 0x00),
+            "a store's bus error one instruction late" =>
+                Replace(Fault(13, Branch + 3), 0x22, 0x63, 0x06, 0xF0, 0x20, 0x00),
             "a fetch error" => Fault(20, Branch + 1),
             "an interrupt" => Fault(4, Branch),
             "a watchdog whose cause is no EXCCAUSE" => Fault(6, Branch) with { Kind = CrashKind.Hang },
@@ -175,7 +180,8 @@ public sealed class CodeCheckTests
     [TestMethod]
     [DataRow(0x18u, "null pointer read at offset 0x18 in copy")]
     [DataRow(0x20u, "exception whose real cause was probably overwritten (Alloca) in copy")]
-    public void An_overwritten_cause_is_recovered_when_the_instruction_gives_the_address(uint address, string summary) =>
+    public void An_overwritten_cause_is_recovered_when_the_instruction_gives_the_address(
+        uint address, string summary) =>
         Assert.AreEqual(summary, Explain(Fault(5, Load) with { ExcVaddr = address }).Crashes[0].Summary);
 
     private static Crash Fault(uint cause, uint pc, uint returnsTo = 0) => new()
@@ -188,7 +194,8 @@ public sealed class CodeCheckTests
 
     private static Crash Recorded(Crash crash, params uint[] returns) => crash with
     {
-        RecordedFrames = [.. returns.Prepend(crash.Context.Registers!.Pc!.Value).Select(pc => new RecordedFrame(pc, null, pc))],
+        RecordedFrames =
+            [.. returns.Prepend(crash.Context.Registers!.Pc!.Value).Select(pc => new RecordedFrame(pc, null, pc))],
     };
 
     private static Crash WithCode(Crash crash, params byte[] bytes)

@@ -52,7 +52,8 @@ public sealed class FirmwareStoreTests : IDisposable
     {
         var store = new FirmwareStore([_directory.Path]);
 
-        Assert.AreEqual("lib/lnl/community/drc.llext", Names(store.Find(new("lnl"))[0].Libraries.Select(one => one.Path)));
+        Assert.AreEqual(
+            "lib/lnl/community/drc.llext", Names(store.Find(new("lnl"))[0].Libraries.Select(one => one.Path)));
         Assert.IsEmpty(store.Find(new("mtl", "2.11.1.1"))[0].Libraries);
     }
 

@@ -36,7 +36,9 @@ internal sealed class ImageBuilder(string elf)
         return Adsp("9.9.9.9", isAce: false, [.. Pages(), new Part(["READY"], 1, 0x7000_0000, false, ready)]);
     }
 
-    /// <summary>Each section is a block of <paramref name="memory"/>, at its address less <paramref name="origin"/>.</summary>
+    /// <summary>
+    /// Each section is a block of <paramref name="memory"/>, at its address less <paramref name="origin"/>.
+    /// </summary>
     public byte[] Reef(string version, uint origin, uint memory = 3)
     {
         byte[] blocks = [.. Loaded.SelectMany(section => (byte[])
@@ -69,7 +71,8 @@ internal sealed class ImageBuilder(string elf)
     private static byte[] VersionRecord(string version, uint sourceHash)
     {
         string[] parts = version.Split(':', '-');
-        return [.. Words(60), .. Numbers(parts[..3]), .. new byte[24], .. Text(parts[3], 6), .. Words(0, sourceHash, 0, 0, 0)];
+        return [.. Words(60), .. Numbers(parts[..3]), .. new byte[24], .. Text(parts[3], 6),
+            .. Words(0, sourceHash, 0, 0, 0)];
     }
 
     private static byte[] Ipc4Manifest() => [.. "$AE1"u8, .. Words(20, 0, 0, 0)];
@@ -96,7 +99,8 @@ internal sealed class ImageBuilder(string elf)
             contents.AddRange([.. part.Bytes, .. new byte[(pages * Page) - part.Bytes.Length]]);
         }
 
-        byte[] directory = [.. "$CPD"u8, .. Words(3), 2, 1, 20, .. new byte[9 + 48], .. Text(isAce ? "ADSP" : "cavs0015", 12)];
+        byte[] directory =
+            [.. "$CPD"u8, .. Words(3), 2, 1, 20, .. new byte[9 + 48], .. Text(isAce ? "ADSP" : "cavs0015", 12)];
         byte[] header =
         [
             .. "$AM1"u8, .. Words(52), .. Text("ADSPFW", 20), .. Numbers(version.Split('.')),

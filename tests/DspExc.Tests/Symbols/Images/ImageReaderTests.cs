@@ -63,10 +63,12 @@ public sealed class ImageReaderTests
         byte[] drc = [.. "\u007fELF drc"u8];
 
         FirmwareImage library = ImageReader.Read(
-            ImageBuilder.Library("2.13.0.1", (["MIXIN", "MIXOUT"], mixer), (["EIGHT_CH"], drc)), "lnl/signed/drc.llext");
+            ImageBuilder.Library("2.13.0.1", (["MIXIN", "MIXOUT"], mixer), (["EIGHT_CH"], drc)),
+            "lnl/signed/drc.llext");
 
         Assert.AreEqual(("2.13.0.1", "lnl"), (library.Version, library.Platform));
-        Assert.AreEqual("MIXIN+MIXOUT EIGHT_CH", string.Join(' ', library.Modules.Select(m => string.Join('+', m.Names))));
+        Assert.AreEqual(
+            "MIXIN+MIXOUT EIGHT_CH", string.Join(' ', library.Modules.Select(m => string.Join('+', m.Names))));
         Assert.IsTrue(library.Modules[0].Elf.Span.StartsWith(mixer) && library.Modules[1].Elf.Span.StartsWith(drc));
         Assert.Contains(".ri", Assert.Throws<DspExcException>(() => new ImageSymbols(library)).Message);
     }

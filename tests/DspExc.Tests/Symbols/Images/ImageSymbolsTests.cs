@@ -74,7 +74,8 @@ public sealed class ImageSymbolsTests
         }
 
         // After a JX the walk has to guess, and can take in assembly that follows and has no ENTRY.
-        Assert.IsLessThan(3, found.Count(function => elf.FindSymbol(function.Start) is { Size: > 0 } symbol && function.Size > symbol.Size));
+        Assert.IsLessThan(3, found.Count(function =>
+            elf.FindSymbol(function.Start) is { Size: > 0 } symbol && function.Size > symbol.Size));
         int exact = found.Count(function => elf.FindSymbol(function.Start)!.Value.Size == function.Size);
         Assert.IsGreaterThan(found.Length * 9 / 10, exact);
     }
@@ -105,5 +106,6 @@ public sealed class ImageSymbolsTests
         Assert.IsEmpty(image.Locate(program.AddressOf("flips_the_cache_bit")));
     }
 
-    private static ImageSymbols Ipc4(ImageBuilder images) => new(ImageReader.Read(images.Ipc4("2.11.1.1"), "sof-mtl.ri"));
+    private static ImageSymbols Ipc4(ImageBuilder images) =>
+        new(ImageReader.Read(images.Ipc4("2.11.1.1"), "sof-mtl.ri"));
 }

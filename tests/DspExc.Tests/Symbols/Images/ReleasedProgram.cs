@@ -21,7 +21,8 @@ internal sealed record ReleasedProgram(ElfSymbols Elf, ImageBuilder Images)
     {
         for (uint at = AddressOf(function); ; at += (uint)InstructionDecoder.Decode(Elf.Image, at)!.Length)
         {
-            if (InstructionDecoder.Decode(Elf.Image, at)!.Text.StartsWith(text, StringComparison.Ordinal) && skip-- == 0)
+            if (InstructionDecoder.Decode(Elf.Image, at)!.Text.StartsWith(text, StringComparison.Ordinal)
+                && skip-- == 0)
             {
                 return at;
             }
@@ -48,7 +49,8 @@ internal sealed record ReleasedProgram(ElfSymbols Elf, ImageBuilder Images)
             $"{Programs.Tools}gcc", "-c", "-O2", "-fno-toplevel-reorder", "-mabi=windowed", "released.c", "-o", unit,
             $"-Wa,{Repo.PathOf("qemu-xtensa", "toolchain", "windowed.inc")}", "-Wa,--no-target-align");
         await Programs.RunAsync(
-            $"{Programs.Tools}ld", "--no-relax", "--abi-windowed", $"--defsym=SHIFT={shift}", "-Treleased.ld", unit, "-o", elf);
+            $"{Programs.Tools}ld", "--no-relax", "--abi-windowed", $"--defsym=SHIFT={shift}", "-Treleased.ld", unit,
+            "-o", elf);
         return new ReleasedProgram(ElfSymbols.Load(elf), new ImageBuilder(elf));
     }
 }

@@ -70,6 +70,7 @@ public sealed class BundleTests
     public void ABundleThatIsCutOrOfNoKnownFamilySaysSo()
     {
         Assert.AreEqual("bytes 5e 31 89 (of 6)", InstructionDecoder.Describe([0x5E, 0x31, 0x89], Pc, CoreFamily.Ace));
-        Assert.EndsWith("89 (a bundle of unknown length starts here)", InstructionDecoder.Describe([0x5E, 0x31, 0x89], Pc, null));
+        Assert.EndsWith(
+            "89 (a bundle of unknown length starts here)", InstructionDecoder.Describe([0x5E, 0x31, 0x89], Pc, null));
     }
 }
