@@ -170,8 +170,15 @@ internal sealed class FirmwareStore
                 .OrderByDescending(entry =>
                     (entry.IsGiven, Path.GetFileName(Path.GetDirectoryName(entry.Path)) == directory))
                 .Select(entry => entry.Image!)
-                .Where(library => library.Modules.Count(module => modules.Add(module.Names[0])) > 0),
+                .Where(AddsModule),
         ];
+
+        bool AddsModule(FirmwareImage library)
+        {
+            int before = modules.Count;
+            modules.UnionWith(library.Modules.Select(module => module.Names[0]));
+            return modules.Count > before;
+        }
     }
 
     private FirmwareImage? Read(Entry entry)
