@@ -45,8 +45,8 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
             return null;
         }
 
-        // Software raises any cause that it likes through a trap: libgcc's division does, and so does Zephyr's panic.
-        if (instruction.Text is "ill" or "ill.n")
+        // Software raises other causes through a trap: libgcc's division does, and so does Zephyr's panic.
+        if (instruction.Text is "ill" or "ill.n" && !ExceptionCause.IsLoadOrStore(cause))
         {
             return cause == ExceptionCause.IllegalInstruction ? true : null;
         }

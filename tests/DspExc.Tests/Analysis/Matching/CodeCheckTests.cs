@@ -36,6 +36,7 @@ public sealed class CodeCheckTests
     [TestMethod]
     [DataRow(13u, Branch, "the beqi at 0xa0000006 cannot raise LoadStorePIFDataError")]
     [DataRow(28u, Branch - 0x20000000, "the beqi at 0x80000006 cannot raise LoadProhibited")]
+    [DataRow(13u, Start + 0x50, "the ill at 0xa0000050 cannot raise LoadStorePIFDataError")]
     [DataRow(6u, Load, "the l32i at 0xa0000003 cannot raise IntegerDivideByZero")]
     [DataRow(5u, Branch + 2, "the PC, 0xa0000008, is in the middle of an instruction")]
     public void A_pc_that_cannot_be_the_faults_withholds_the_names(uint cause, uint pc, string reason)
