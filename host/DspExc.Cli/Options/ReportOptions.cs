@@ -5,7 +5,6 @@ using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Cli.Shell;
 using DspExc.Readers.Model;
-using DspExc.Symbols;
 using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Options;
@@ -78,20 +77,15 @@ internal sealed class ReportOptions
     public FirmwareOptions? Firmware { get; init; }
 
     /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
-    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null)
+    public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null) =>
+        Print(new InputContents("") { Members = { new("", data) } }, parsed, terminal, defaultElf);
+
+    /// <inheritdoc cref="Print(CrashData, ParseResult, Terminal, string)"/>
+    public int Print(InputContents input, ParseResult parsed, Terminal terminal, string? defaultElf = null)
     {
         SymbolSearch named = Symbols.Search(parsed) with { DefaultElf = defaultElf };
         (SymbolSearch search, CodeOptions code) = Firmware?.Split(named, parsed, terminal)
             ?? (named, new CodeOptions { Force = named.Force, ForceFlag = named.ForceFlag });
-        ISymbols? symbols = search.Find(data.BuildId);
-        if (symbols is null && code.Images is null && Symbols.Searches(parsed))
-        {
-            terminal.Tell(data.BuildId is null
-                ? "the input has no build id by which to find its ELF; name the file with --elf"
-                : $"no ELF of build {data.BuildId} is in the symbol directories, so the report has no names");
-        }
-
-        symbols = search.WithModules(symbols, data.Modules);
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
             Code = code,
@@ -99,8 +93,15 @@ internal sealed class ReportOptions
             SourceMap = parsed.GetValue(_sourceMap) ?? [],
             Redact = parsed.GetValue(_redact),
         };
-        var explanation = new Explanation(data, symbols, settings);
+        Explanation explanation = MemberExplainer.Explain(input, search, settings);
         FirmwareOptions.TellSkipped(code, terminal);
+        if (!explanation.HasSymbols && Symbols.Searches(parsed))
+        {
+            terminal.Tell(explanation.BuildId is null
+                ? "the input has no build id by which to find its ELF; name the file with --elf"
+                : $"no ELF of build {explanation.BuildId} is in the symbol directories, so the report has no names");
+        }
+
         ReportFormat format = parsed.GetValue(_json) ? ReportFormat.Json
             : parsed.GetValue(_markdown) ? ReportFormat.Markdown
             : ReportFormat.Text;
@@ -115,7 +116,9 @@ internal sealed class ReportOptions
             explanation.Write(page, ReportFormat.Html);
         }
 
-        return parsed.GetValue(_strict) && !explanation.IsComplete ? ExitCode.Incomplete : ExitCode.Success;
+        return parsed.GetValue(_strict) && !explanation.OtherMembers.Append(explanation).All(each => each.IsComplete)
+            ? ExitCode.Incomplete
+            : ExitCode.Success;
     }
 
     /// <summary>One slip, such as <c>--html *.dspdump</c>, must not cost the only copy of a crash.</summary>

@@ -1,5 +1,6 @@
 using DspExc.Symbols.Elf;
 using DspExc.Symbols.Xtensa;
+using SharpCompress.Compressors.Xz;
 using ZstdSharp;
 
 namespace DspExc.Symbols.Images;
@@ -67,21 +68,11 @@ internal static class FirmwareFile
         {
             using FileStream file = File.OpenRead(path);
             ReadOnlyMemory<byte> bytes = ReadAll(file, file.CanSeek ? file.Length : 0, path);
-            if (bytes.Span is [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..])
-            {
-                throw new DspExcException($"{path} is compressed with xz; unpack a copy with xz -dk, and give that");
-            }
-
-            if (bytes.Span is not [0x28, 0xB5, 0x2F, 0xFD, ..])
-            {
-                return bytes;
-            }
-
-            using var unpacked = new DecompressionStream(new MemoryStream(bytes.ToArray()));
-            return ReadAll(unpacked, 4L * bytes.Length, path);
+            return bytes.Span is [0xFD, 0x37, 0x7A, 0x58, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..]
+                ? Unpack(bytes, path)
+                : bytes;
         }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or ArgumentException or ZstdException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             string cause = error is FileNotFoundException or DirectoryNotFoundException
                 ? "there is no such file"
@@ -110,6 +101,22 @@ internal static class FirmwareFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             return [];
+        }
+    }
+
+    /// <summary>Some distributions install firmware packed with xz or Zstandard.</summary>
+    private static ReadOnlyMemory<byte> Unpack(ReadOnlyMemory<byte> bytes, string path)
+    {
+        try
+        {
+            var packed = new MemoryStream(bytes.ToArray());
+            using Stream unpacked = bytes.Span[0] == 0xFD ? new XZStream(packed) : new DecompressionStream(packed);
+            return ReadAll(unpacked, 4L * bytes.Length, path);
+        }
+        catch (Exception error) when (error is not DspExcException)
+        {
+            // The xz library has no one type for damage.
+            throw new DspExcException($"{path} cannot be unpacked; copy it again, or unpack it first", error);
         }
     }
 

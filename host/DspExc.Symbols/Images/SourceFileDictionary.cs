@@ -27,7 +27,9 @@ internal sealed class SourceFileDictionary
     public static IEnumerable<SourceFileDictionary> EnumerateBeside(FirmwareImage image) =>
         from path in image.Ipc3Version is null ? [] : (string[])[image.Path, FirmwareFile.Resolve(image.Path)]
         let name = System.IO.Path.ChangeExtension(FirmwareFile.NameOf(path), ".ldc")
-        from place in (string[])[name, $"{name}.zst", $"../{name}", $"../{name}.zst"]
+        from folder in (string[])["", "../"]
+        from suffix in (string[])["", ".zst", ".xz"]
+        let place = folder + name + suffix
         let candidate = System.IO.Path.GetFullPath(System.IO.Path.Join(System.IO.Path.GetDirectoryName(path), place))
         where File.Exists(candidate)
         let dictionary = TryOpen(candidate, image.Ipc3Version)

@@ -74,7 +74,19 @@ public sealed class ImageReaderTests
     }
 
     [TestMethod]
-    public async Task ACutImageAndAnXzFileAreRefusedWithTheirRemedies()
+    public async Task AnImageMayBePackedWithXz()
+    {
+        using var directory = new TempDirectory();
+        File.WriteAllBytes(directory.PathOf("sof-mtl.ri"), (await ReleasedProgram.GetAsync()).Images.Ipc4("2.11.1.1"));
+        (await Tool.RunAsync("xz", "--check=crc32", directory.PathOf("sof-mtl.ri"))).Succeeded();
+
+        FirmwareImage image = ImageReader.Open(directory.PathOf("sof-mtl.ri.xz"));
+
+        Assert.AreEqual(("2.11.1.1", "mtl"), (image.Version, image.Platform));
+    }
+
+    [TestMethod]
+    public async Task ACutOrOversizedImageIsRefusedWithItsRemedy()
     {
         using var directory = new TempDirectory();
         byte[] whole = (await ReleasedProgram.GetAsync()).Images.Ipc4("2.11.1.1");
@@ -85,7 +97,7 @@ public sealed class ImageReaderTests
         }
 
         Assert.Contains("ends inside a segment; copy it again", Refusal(whole[..^1]));
-        Assert.Contains("xz -dk", Refusal([0xFD, .. "7zXZ\0"u8]));
+        Assert.Contains("cannot be unpacked", Refusal([0xFD, .. "7zXZ\0"u8]));
         Assert.Contains("not a SOF firmware image", Refusal([]));
         using var compressor = new ZstdSharp.Compressor();
         Assert.Contains("more than 16 MiB", Refusal(compressor.Wrap(new byte[FirmwareFile.MaxSize + 1]).ToArray()));
