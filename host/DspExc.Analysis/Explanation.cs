@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Triage;
 using DspExc.Analysis.Unwinding;
@@ -10,6 +11,7 @@ using DspExc.Formats;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis;
 
@@ -69,9 +71,12 @@ public sealed class Explanation
     /// <summary>The other parts of an archive, or of joined dumps. This one is the first with a crash.</summary>
     public IReadOnlyList<Explanation> OtherMembers { get; internal init; } = [];
 
-    internal bool HasSymbols => _symbols is not null;
+    internal bool HasSymbols => _report.ElfPath is not null;
 
-    private Target Memory => field ??= Target.OfWhole(_data, _report.ElfMatches == false ? null : _symbols);
+    private Target Memory => field ??= Target.OfWhole(_data, TrustedSymbols);
+
+    private ISymbols? TrustedSymbols =>
+        _report.Crashes is [{ Code: { } code }, ..] ? code.Trusted : _report.ElfMatches == false ? null : _symbols;
 
     /// <summary>Explains a dump, or any other input that <c>dspexc show</c> reads.</summary>
     /// <param name="path">The file.</param>
@@ -175,8 +180,11 @@ public sealed class Explanation
         }
     }
 
-    private static Explanation Explain(InputContents input, AnalysisOptions options) =>
-        MemberExplainer.Explain(input, options.Search, options.Settings);
+    private static Explanation Explain(InputContents input, AnalysisOptions options)
+    {
+        (SymbolSearch elves, CodeOptions code) = options.StartSearch();
+        return MemberExplainer.Explain(input, elves, options.Settings with { Code = code });
+    }
 
     private Report Named(Report report) => report with { Headline = $"{report.Headline} (in {Member})" };
 

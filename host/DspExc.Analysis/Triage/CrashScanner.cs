@@ -1,7 +1,10 @@
+using System.Collections.Concurrent;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Readers;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Images;
 using DspExc.Symbols.Loading;
 
 namespace DspExc.Analysis.Triage;
@@ -17,7 +20,16 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
     /// <summary>The input that was last read again. The examples of many groups may lie in one archive.</summary>
     private InputContents? _reread;
 
+    private readonly ConcurrentDictionary<string, bool> _remarks = [];
+
     public ModuleFinder Modules { get; init; } = new([]);
+
+    public CodeOptions Code { get; init; } = CodeOptions.None;
+
+    /// <summary>
+    /// Which installed images gave names, and which files were wrong, each once however many crashes it met.
+    /// </summary>
+    public IEnumerable<string> Remarks => _remarks.Keys.Order(StringComparer.Ordinal);
 
     /// <summary><paramref name="fileIsDone"/> is called from several threads.</summary>
     public ScanResult Scan(InputFiles inputs, Action fileIsDone, CancellationToken cancellationToken)
@@ -66,7 +78,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
                 data.Threads.RemoveAll(thread => !ReferenceEquals(thread, only.Context));
             }
 
-            Report report = ReportBuilder.Build(data, FindSymbols(input, data), new ReportSettings { Stack = true });
+            Report report = ReportBuilder.Build(data, FindSymbols(input, data), new() { Stack = true, Code = Code });
             return redact ? Redaction.Apply(report) : report with
             {
                 Crashes = [.. report.Crashes.Select(each => each with { Stack = [.. each.Stack.Take(MaxStackWords)] })],
@@ -109,7 +121,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
             new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
         byte[] head = new byte[OwnOutput.HeadSize];
         Array.Resize(ref head, RandomAccess.Read(file.SafeFileHandle, head, 0));
-        return InputReader.IsProgram(head) || OwnOutput.Recognises(head)
+        return InputReader.IsProgram(head) || ImageReader.Recognises(head) || OwnOutput.Recognises(head)
             ? null
             : InputReader.ReadAll(file, path, OwnOutput.Recognises);
     }
@@ -159,7 +171,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
     {
         CrashData data = member.Data;
         ISymbols? symbols = FindSymbols(input, data);
-        Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief);
+        Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief with { Code = Code });
         Report shown = redact ? Redaction.Apply(report) : report;
         bool isDeadlock = report.LockCycle.Count > 0;
 
@@ -204,7 +216,8 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
         {
             if (crash.Crash.RepeatOf is null)
             {
-                var signature = new SignatureBuilder(report, crash, symbols);
+                var signature = new SignatureBuilder(report, crash, crash.Code!.Symbols);
+                Remark(crash.Code);
                 string summary = shown.Crashes[index].Summary;
                 found.Crashes.Add(silence with
                 {
@@ -215,6 +228,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
                     Kind = crash.Crash.Kind.Word(),
                     Cause = crash.Cause,
                     Summary = summary.Length > MaxSummary ? summary[..MaxSummary] + "..." : summary,
+                    HasSymbols = crash.Code.Symbols is not null,
                     Core = crash.Crash.Core,
                     Component = crash.Component,
                     Location = signature.Location,
@@ -225,5 +239,17 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
         }
 
         return true;
+    }
+
+    private void Remark(CodeMatch code)
+    {
+        if (code.Verdict == CodeVerdict.Withheld)
+        {
+            _remarks.TryAdd($"some crashes have no names, being of another build than {code.Chosen!.Path}", true);
+        }
+        else if (code.IsImage && Code.Images!.IsInstalled)
+        {
+            _remarks.TryAdd($"no firmware was given, so names come from {code.Chosen!.Path}", true);
+        }
     }
 }

@@ -1,9 +1,11 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using DspExc.Analysis;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Cli.Shell;
 using DspExc.Readers.Model;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Options;
 
@@ -71,6 +73,9 @@ internal sealed class ReportOptions
 
     public SymbolOptions Symbols { get; }
 
+    /// <summary>Null for a command whose crashes come from our own recorder, and so have an ELF.</summary>
+    public FirmwareOptions? Firmware { get; init; }
+
     /// <summary>Returns the exit code. <paramref name="defaultElf"/> serves when the flags give none.</summary>
     public int Print(CrashData data, ParseResult parsed, Terminal terminal, string? defaultElf = null) =>
         Print(new InputContents("") { Members = { new("", data) } }, parsed, terminal, defaultElf);
@@ -78,14 +83,18 @@ internal sealed class ReportOptions
     /// <inheritdoc cref="Print(CrashData, ParseResult, Terminal, string)"/>
     public int Print(InputContents input, ParseResult parsed, Terminal terminal, string? defaultElf = null)
     {
+        SymbolSearch named = Symbols.Search(parsed) with { DefaultElf = defaultElf };
+        (SymbolSearch search, CodeOptions code) = Firmware?.Split(named, parsed, terminal)
+            ?? (named, new CodeOptions { Force = named.Force, ForceFlag = named.ForceFlag });
         ReportSettings settings = ReportSettings.For(parsed.GetValue(_all)) with
         {
+            Code = code,
             Locals = parsed.GetValue(_locals),
             SourceMap = parsed.GetValue(_sourceMap) ?? [],
             Redact = parsed.GetValue(_redact),
         };
-        Explanation explanation =
-            MemberExplainer.Explain(input, Symbols.Search(parsed) with { DefaultElf = defaultElf }, settings);
+        Explanation explanation = MemberExplainer.Explain(input, search, settings);
+        FirmwareOptions.TellSkipped(code, terminal);
         if (!explanation.HasSymbols && Symbols.Searches(parsed))
         {
             terminal.Tell(explanation.BuildId is null

@@ -15,7 +15,7 @@ internal static class ImageReader
     public static bool Recognises(ReadOnlySpan<byte> head) =>
         HasManifest(head) || head.StartsWith(AdspContainer.Signature) || head.StartsWith(ReefContainer.Signature);
 
-    /// <param name="path">The file, which may be compressed with Zstandard.</param>
+    /// <param name="path">The file, which may be compressed with xz or Zstandard.</param>
     /// <param name="platform">Used when the path names none.</param>
     /// <exception cref="DspExcException">It cannot be read, is no image, or is damaged.</exception>
     public static FirmwareImage Open(string path, string? platform = null) =>

@@ -27,7 +27,9 @@ internal sealed class SourceFileDictionary
     public static IEnumerable<SourceFileDictionary> EnumerateBeside(FirmwareImage image) =>
         from path in image.Ipc3Version is null ? [] : (string[])[image.Path, FirmwareFile.Resolve(image.Path)]
         let name = System.IO.Path.ChangeExtension(FirmwareFile.NameOf(path), ".ldc")
-        from place in (string[])[name, $"{name}.zst", $"../{name}", $"../{name}.zst"]
+        from folder in (string[])["", "../"]
+        from suffix in (string[])["", ".zst", ".xz"]
+        let place = folder + name + suffix
         let candidate = System.IO.Path.GetFullPath(System.IO.Path.Join(System.IO.Path.GetDirectoryName(path), place))
         where File.Exists(candidate)
         let dictionary = TryOpen(candidate, image.Ipc3Version)
@@ -63,18 +65,22 @@ internal sealed class SourceFileDictionary
             return null;
         }
 
-        if (file.Length < HeaderSize || !file.Span.StartsWith("Logs"u8) || Ipc3Version.Read(file[HeaderSize..]) != version)
+        if (file.Length < HeaderSize || !file.Span.StartsWith("Logs"u8)
+            || Ipc3Version.Read(file[HeaderSize..]) != version)
         {
             return null;
         }
 
         var header = new LdcSection(ElfFile.Stream(file[..HeaderSize]));
         return (long)header.DataOffset + header.DataLength <= file.Length
-            ? new SourceFileDictionary(path, header.BaseAddress, file.Slice((int)header.DataOffset, (int)header.DataLength))
+            ? new SourceFileDictionary(
+                path, header.BaseAddress, file.Slice((int)header.DataOffset, (int)header.DataLength))
             : null;
     }
 
-    /// <summary>The first entry is left out: its address, 0x20000000, is also the bit that selects a cache alias.</summary>
+    /// <summary>
+    /// The first entry is left out: its address, 0x20000000, is also the bit that selects a cache alias.
+    /// </summary>
     private bool Spans(uint address) => address != _address && address - _address < (uint)_entries.Length;
 
     private string? ReadFile(uint address, bool hasIdsWord)

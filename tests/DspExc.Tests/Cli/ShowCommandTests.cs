@@ -107,7 +107,7 @@ public sealed class ShowCommandTests
         File.Copy(_elf, build.PathOf("zephyr/zephyr.elf"));
         uint pc = ElfSymbols.Open(_elf).FindAddress("pipeline_copy")!.Value + 3;
         byte[] log = System.Text.Encoding.ASCII.GetBytes(
-            $" ** FATAL EXCEPTION\n ** CPU 1 EXCCAUSE 6 (divide by zero)\n **  PC 0x{pc:x} VADDR 0x1234\n");
+            $" ** FATAL EXCEPTION\n ** CPU 1 EXCCAUSE 8 (privileged)\n **  PC 0x{pc:x} VADDR 0x1234\n");
 
         RunResult result = await Dspexc.RunAsync(log, "show", "-", "--build-dir", build.Path, "--json");
         JsonElement crash = OutputSchema.Report.Check(result.Succeeded()).GetProperty("crashes")[0];

@@ -63,16 +63,30 @@ public sealed class ImageReaderTests
         byte[] drc = [.. "\u007fELF drc"u8];
 
         FirmwareImage library = ImageReader.Read(
-            ImageBuilder.Library("2.13.0.1", (["MIXIN", "MIXOUT"], mixer), (["EIGHT_CH"], drc)), "lnl/signed/drc.llext");
+            ImageBuilder.Library("2.13.0.1", (["MIXIN", "MIXOUT"], mixer), (["EIGHT_CH"], drc)),
+            "lnl/signed/drc.llext");
 
         Assert.AreEqual(("2.13.0.1", "lnl"), (library.Version, library.Platform));
-        Assert.AreEqual("MIXIN+MIXOUT EIGHT_CH", string.Join(' ', library.Modules.Select(m => string.Join('+', m.Names))));
+        Assert.AreEqual(
+            "MIXIN+MIXOUT EIGHT_CH", string.Join(' ', library.Modules.Select(m => string.Join('+', m.Names))));
         Assert.IsTrue(library.Modules[0].Elf.Span.StartsWith(mixer) && library.Modules[1].Elf.Span.StartsWith(drc));
         Assert.Contains(".ri", Assert.Throws<DspExcException>(() => new ImageSymbols(library)).Message);
     }
 
     [TestMethod]
-    public async Task ACutImageAndAnXzFileAreRefusedWithTheirRemedies()
+    public async Task AnImageMayBePackedWithXz()
+    {
+        using var directory = new TempDirectory();
+        File.WriteAllBytes(directory.PathOf("sof-mtl.ri"), (await ReleasedProgram.GetAsync()).Images.Ipc4("2.11.1.1"));
+        (await Tool.RunAsync("xz", "--check=crc32", directory.PathOf("sof-mtl.ri"))).Succeeded();
+
+        FirmwareImage image = ImageReader.Open(directory.PathOf("sof-mtl.ri.xz"));
+
+        Assert.AreEqual(("2.11.1.1", "mtl"), (image.Version, image.Platform));
+    }
+
+    [TestMethod]
+    public async Task ACutOrOversizedImageIsRefusedWithItsRemedy()
     {
         using var directory = new TempDirectory();
         byte[] whole = (await ReleasedProgram.GetAsync()).Images.Ipc4("2.11.1.1");
@@ -83,7 +97,7 @@ public sealed class ImageReaderTests
         }
 
         Assert.Contains("ends inside a segment; copy it again", Refusal(whole[..^1]));
-        Assert.Contains("xz -dk", Refusal([0xFD, .. "7zXZ\0"u8]));
+        Assert.Contains("cannot be unpacked", Refusal([0xFD, .. "7zXZ\0"u8]));
         Assert.Contains("not a SOF firmware image", Refusal([]));
         using var compressor = new ZstdSharp.Compressor();
         Assert.Contains("more than 16 MiB", Refusal(compressor.Wrap(new byte[FirmwareFile.MaxSize + 1]).ToArray()));
@@ -107,7 +121,7 @@ public sealed class ImageReaderTests
             var check = new CodeCheck(symbols, symbols.Family);
             foreach (FoundFunction function in symbols.EnumerateFunctions().Take(12))
             {
-                _ = (check.FitsFault(function.Start + 6, 13), check.FollowsCall(function.Start + 9));
+                _ = (check.FitsFault(new(function.Start + 6, 13)), check.FollowsCall(function.Start + 9));
             }
         });
     }
