@@ -173,7 +173,7 @@ internal sealed class FlowGraph
             return _literals.Count;
         }
 
-        private IEnumerable<uint> SuccessorsOf(Node node)
+        private uint[] SuccessorsOf(Node node)
         {
             Step step = _steps[node];
             uint next = node.Pc + (uint)step.Length;
@@ -181,7 +181,7 @@ internal sealed class FlowGraph
             {
                 StepKind.Stop => [],
                 StepKind.Jump => [step.Address],
-                StepKind.IndirectJump => _cases,
+                StepKind.IndirectJump => [.. _cases],
                 StepKind.Branch => [next, step.Address],
 
                 // A call that never returns can be the last instruction.
