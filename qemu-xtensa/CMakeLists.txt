@@ -28,12 +28,12 @@ add_custom_command(OUTPUT demo-module.bin DEPENDS demo-module.elf
 set_source_files_properties(app/module_image.S PROPERTIES OBJECT_DEPENDS ${CMAKE_BINARY_DIR}/demo-module.bin)
 
 add_executable(demo.elf
-  board/contexts.c board/devices.c board/interrupts.c board/memory.c board/port.c board/reset.S board/runtime.c
-  board/start.c board/storage.c board/user.c board/vectors.S board/windows.S
+  board/contexts.c board/devices.c board/heap.c board/interrupts.c board/memory.c board/port.c board/reset.S
+  board/runtime.c board/start.c board/storage.c board/user.c board/vectors.S board/windows.S
   rtos/lock.c rtos/panic.c rtos/switch.S rtos/thread.c
-  audio/dma.c audio/eq_fir.c audio/mixer.c audio/pipeline.c audio/volume.c
-  app/ipc.c app/loader.c app/main.c app/meters.c app/module_image.S app/system_meters.c app/scenarios.c
-  ${DEMO_EXTRA_SOURCES})
+  audio/dma.c audio/eq_fir.c audio/mixer.c audio/output.c audio/pipeline.c audio/volume.c
+  app/heap_meter.c app/ipc.c app/loader.c app/main.c app/meters.c app/module_image.S app/system_meters.c
+  app/scenarios.c ${DEMO_EXTRA_SOURCES})
 target_include_directories(demo.elf PRIVATE app audio module rtos)
 target_link_libraries(demo.elf PRIVATE dspexc::dspexc)
 target_link_options(demo.elf PRIVATE --defsym=code_shift=${DEMO_CODE_SHIFT}

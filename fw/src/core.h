@@ -33,6 +33,7 @@
 #define DSPEXC_WORDS_OF(object) ((uint32_t)(sizeof(object) / 4))
 #define DSPEXC_WINDOW_BYTES (DSPEXC_WINDOW_SIZE ? DSPEXC_WINDOW_SIZE : sizeof(dspexc_window))
 #define DSPEXC_TICKS(milliseconds) ((uint64_t)DSPEXC_CLOCK_HZ * (milliseconds) / 1000)
+#define DSPEXC_HAS_EXTRAS (DSPEXC_POINTED_BYTES || DSPEXC_MAX_AUDIO_BUFFERS)
 #define DSPEXC_CONTEXT_MAGIC 0x54584344U
 
 /* What the entry code latched; a fault inside the recorder overwrites it. */
@@ -61,6 +62,9 @@ struct dspexc_pass {
     uint8_t step;
     uint8_t step_faults;
     bool fault_pending, in_range, finished;
+#if DSPEXC_HAS_EXTRAS
+    bool with_extras; /* pointed memory and audio */
+#endif
     struct dspexc_range range;
     const struct dspexc_context *context; /* the one last described */
 #if DSPEXC_USER_MODE

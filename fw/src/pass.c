@@ -20,6 +20,12 @@ enum step {
     STEP_THREADS,
     STEP_LOCKS,
     STEP_REGIONS,
+#if DSPEXC_POINTED_BYTES
+    STEP_POINTED,
+#endif
+#if DSPEXC_MAX_AUDIO_BUFFERS
+    STEP_AUDIO,
+#endif
     STEP_END,
 };
 
@@ -72,6 +78,14 @@ static bool send_item(struct dspexc_core *core, uint32_t index)
     } else if (step == STEP_REGIONS) {
         return dspexc_section_regions(core, index);
 #endif
+#if DSPEXC_POINTED_BYTES
+    } else if (step == STEP_POINTED) {
+        return core->pass.with_extras && dspexc_section_pointed(core, index);
+#endif
+#if DSPEXC_MAX_AUDIO_BUFFERS
+    } else if (step == STEP_AUDIO) {
+        return core->pass.with_extras && dspexc_section_audio(core, index);
+#endif
     } else if (step == STEP_END) {
         dspexc_stream_end(core);
     } else if (step > STEP_END) {
@@ -108,8 +122,8 @@ void dspexc_pass_advance(struct dspexc_core *core)
     }
 }
 
-/* The number by which a FAULT unit knows a step. Coprocessors and modules came after protocol 1.0,
- * so they have the last numbers though they are sent earlier, and the other steps keep theirs. */
+/* The number by which a FAULT unit knows a step. Those that came after protocol 1.0 have the last
+ * numbers, wherever they are sent, and the other steps keep theirs. */
 static uint32_t protocol_number_of(uint32_t step)
 {
     uint32_t number = step;
@@ -128,6 +142,16 @@ static uint32_t protocol_number_of(uint32_t step)
     number -= step > STEP_CRASHED_MODULE;
     number -= step > STEP_OTHER_MODULES;
 #endif
+#if DSPEXC_POINTED_BYTES
+    number -= step > STEP_POINTED;
+#endif
+#if DSPEXC_MAX_AUDIO_BUFFERS
+    const uint32_t audio = 9;
+    if (step == STEP_AUDIO) {
+        return audio;
+    }
+    number -= step > STEP_AUDIO;
+#endif
     return number;
 }
 
@@ -143,6 +167,15 @@ void dspexc_pass_faulted(struct dspexc_core *core)
             return;
         }
     }
+#if DSPEXC_POINTED_BYTES
+    if (pass->step == STEP_POINTED) {
+        /* Every pointer is a guess, so a fault is no news. */
+        if (++pass->step_faults == MAX_RANGE_FAULTS) {
+            next_step(pass);
+        }
+        return;
+    }
+#endif
     pass->faults++;
     pass->fault_pending = true;
     pass->payload[0] = protocol_number_of(pass->step);

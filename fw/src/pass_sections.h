@@ -11,6 +11,8 @@ bool dspexc_section_coprocessors(struct dspexc_core *core, uint32_t index);
 bool dspexc_section_threads(struct dspexc_core *core, uint32_t index);
 bool dspexc_section_locks(struct dspexc_core *core, uint32_t index);
 bool dspexc_section_regions(struct dspexc_core *core, uint32_t index);
+bool dspexc_section_pointed(struct dspexc_core *core, uint32_t index);
+bool dspexc_section_audio(struct dspexc_core *core, uint32_t index);
 
 /* The same for the modules that hold the recorded PC, or for those that do not. */
 bool dspexc_section_modules(struct dspexc_core *core, uint32_t index, bool holding_pc);

@@ -14,6 +14,15 @@ __attribute__((weak)) void dspexc_port_write_back(const volatile void *address, 
     (void)size;
 }
 
+#if DSPEXC_POINTED_BYTES
+__attribute__((weak)) bool dspexc_port_is_ram(uintptr_t address, uint32_t size)
+{
+    (void)address;
+    (void)size;
+    return false;
+}
+#endif
+
 #if DSPEXC_THREADS
 __attribute__((weak)) bool dspexc_port_registers(const struct dspexc_context *context,
                                                  struct dspexc_registers *registers)

@@ -166,6 +166,10 @@ static void run_stage(struct dspexc_core *core, uint32_t stage)
 #endif
     } else if (stage == STAGE_STREAM) {
         dspexc_pass_start(core, &dspexc_fifo_sink);
+#if DSPEXC_HAS_EXTRAS
+        /* A snapshot holds up a healthy core, and a preview and the blackbox are short of room. */
+        core->pass.with_extras = !dspexc_is_snapshot(core);
+#endif
     } else {
         park(core);
     }

@@ -1,7 +1,7 @@
 /* Follows the calls of the stopped code by the rules of the windowed ABI. */
 #include "record.h"
 
-#if DSPEXC_THREADS || DSPEXC_RETAINED || DSPEXC_HISTORY
+#if DSPEXC_THREADS || DSPEXC_RETAINED || DSPEXC_HISTORY || DSPEXC_POINTED_BYTES
 
 #define WINDOWS (DSPEXC_AR_COUNT / 4U)
 #define SAVE_AREA_BYTES 16U

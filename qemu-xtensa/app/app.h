@@ -39,7 +39,8 @@ enum scenario {
     SCENARIO_USER_MODE,
     SCENARIO_FLOAT,
     SCENARIO_IN_MODULE,
-    SCENARIO_LAST = SCENARIO_IN_MODULE,
+    SCENARIO_ON_HEAP,
+    SCENARIO_LAST = SCENARIO_ON_HEAP,
     SCENARIO_SLOW = 0x80,
     SCENARIO_FIRST_EXTRA = 0xC0,
 };
@@ -74,7 +75,7 @@ peak_listener meter_with_wild_stack, meter_through_syscall, meter_draining_dma, 
 
 /* And those that bring out a trait of real DSPs and their RTOSes. */
 peak_listener meter_dividing_with_cold_tlb, meter_releasing_free_lock, meter_with_fast_interrupts,
-    meter_in_user_mode, meter_in_floating_point, meter_in_module;
+    meter_in_user_mode, meter_in_floating_point, meter_in_module, meter_on_heap;
 
 void meters_init(void);
 

@@ -59,6 +59,7 @@ void app_main(void)
         board_note_progress(DSPEXC_PROGRESS_CORES);
         meters_init();
         dspexc_region_register("pipelines", pipelines, sizeof(pipelines));
+        outputs_register();
         thread_create(&ipc, "ipc", ipc_thread, IPC_STACK_SIZE);
     }
     pipeline_init(&pipelines[core]);

@@ -33,6 +33,7 @@ static peak_listener *const listeners[SCENARIO_LAST + 1] = {
     [SCENARIO_USER_MODE] = meter_in_user_mode,
     [SCENARIO_FLOAT] = meter_in_floating_point,
     [SCENARIO_IN_MODULE] = meter_in_module,
+    [SCENARIO_ON_HEAP] = meter_on_heap,
 };
 
 /* A direct call could not be linked when it is left undefined. */
@@ -124,6 +125,7 @@ static void break_configuration(struct pipeline *pipeline, uint32_t scenario)
         break;
     case SCENARIO_PANIC:
         pipeline->dma.errors = 4;
+        output_write_silence();
         DSPEXC_LOG_ERROR("dma: bus error on channel %u", pipeline->dma.number);
         break;
     case SCENARIO_HANG:

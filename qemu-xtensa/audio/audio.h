@@ -90,6 +90,12 @@ void volume_init(struct volume *volume, uint32_t instance);
 void eq_fir_init(struct eq_fir *eq, uint32_t instance);
 void mixer_init(struct mixer *mixer, uint32_t instance);
 
+/* The first has the recorder keep every core's output. The others work on this core's. */
+void outputs_register(void);
+void output_init(void);
+void output_write(const int32_t *period);
+void output_write_silence(void);
+
 void dma_init(struct dma_channel *channel, uint32_t number, const int32_t *samples);
 void dma_start(struct dma_channel *channel);
 void dma_interrupt(struct dma_channel *channel);

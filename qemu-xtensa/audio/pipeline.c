@@ -10,6 +10,7 @@ void pipeline_init(struct pipeline *pipeline)
     volume_init(&pipeline->volume, instance);
     eq_fir_init(&pipeline->eq_fir, instance);
     mixer_init(&pipeline->mixer, instance);
+    output_init();
     dma_init(&pipeline->dma, instance, pipeline->samples);
     DSPEXC_LOG_INFO("pipeline %u ready: 3 components, %u frames a period", instance, PERIOD_FRAMES);
 }
@@ -40,6 +41,7 @@ void pipeline_copy(struct pipeline *pipeline)
     component_copy(&pipeline->volume.dev, pipeline->samples, PERIOD_FRAMES);
     component_copy(&pipeline->eq_fir.dev, pipeline->samples, PERIOD_FRAMES);
     component_copy(&pipeline->mixer.dev, pipeline->samples, PERIOD_FRAMES);
+    output_write(pipeline->samples);
     dma_start(&pipeline->dma);
 
     if (++pipeline->periods % PERIODS_PER_REPORT == 0) {

@@ -53,6 +53,9 @@ struct dspexc_context *board_boot_context(void);
 struct dspexc_context *board_context(void);
 void board_switch_context(struct dspexc_context *context);
 
+/* Zeroed memory from the heap. It is never freed. */
+void *board_allocate(uint32_t size);
+
 /* Memory with an unmapped page below it. It is never freed. */
 void *board_allocate_stack(uint32_t size);
 

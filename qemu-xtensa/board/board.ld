@@ -34,13 +34,16 @@ SECTIONS {
     .rodata : ALIGN(16) { *(.rodata .rodata.*) } :constants
 
     /* On a page of its own: the emulator is slow to write to pages that hold code. */
-    .data : ALIGN(4096) { *(.data .data.*) } :data
+    .data : ALIGN(4096) { data_start = .; *(.data .data.*) } :data
     .bss : ALIGN(16) {
         bss_start = .;
         *(.bss .bss.* COMMON)
         . = ALIGN(4);
         bss_end = .;
     } :data
+
+    heap_start = ALIGN(4096);
+    heap_end = heap_start + 0x10000;
 
     /* In no segment, so a reset leaves it as it was. */
     .noinit 0x21000000 (NOLOAD) : { *(.noinit .noinit.*) } :NONE

@@ -164,6 +164,23 @@
 #define DSPEXC_MAX_MODULES 0
 #endif
 
+/* The most bytes that a crash's dump holds of the memory that its registers and top frame point at,
+ * directly or through other pointers: a multiple of 128, up to 65536. It needs
+ * dspexc_port_is_ram(). Each core takes 16 bytes of RAM for it, and 4 for every 128. */
+#ifndef DSPEXC_POINTED_BYTES
+#define DSPEXC_POINTED_BYTES 0
+#endif
+
+/* The least bytes that are taken from where each of those pointers points. */
+#ifndef DSPEXC_POINTED_REACH
+#define DSPEXC_POINTED_REACH 256
+#endif
+
+/* How many audio buffers can be registered at a time, up to 64. Each takes 60 bytes of RAM. */
+#ifndef DSPEXC_MAX_AUDIO_BUFFERS
+#define DSPEXC_MAX_AUDIO_BUFFERS 0
+#endif
+
 /* Whether dspexc_self_test() is there. It adds a few instructions to the exception entry. */
 #ifndef DSPEXC_SELF_TEST
 #define DSPEXC_SELF_TEST 0
@@ -232,6 +249,12 @@
 #endif
 #if DSPEXC_HAVE_HAND_OVER && !DSPEXC_HOST_PATIENCE_MS
 #error "DSPEXC_HAVE_HAND_OVER needs DSPEXC_HOST_PATIENCE_MS"
+#endif
+#if DSPEXC_POINTED_BYTES % 128 || DSPEXC_POINTED_BYTES > 65536 || DSPEXC_POINTED_REACH < 4
+#error "DSPEXC_POINTED_BYTES must be a multiple of 128 up to 65536, with a reach of at least 4"
+#endif
+#if DSPEXC_MAX_AUDIO_BUFFERS > 64
+#error "DSPEXC_MAX_AUDIO_BUFFERS must be at most 64"
 #endif
 #if DSPEXC_STACK_SIZE % 16
 #error "DSPEXC_STACK_SIZE must be a multiple of 16"

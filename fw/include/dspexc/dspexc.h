@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "dspexc/audio.h"
 #include "dspexc/context.h"
 #include "dspexc/log.h"
 #include "dspexc/panic.h"

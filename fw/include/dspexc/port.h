@@ -51,6 +51,14 @@ void dspexc_port_wait(uint32_t round);
  * the bus when powered down. A read that merely faults is safe. The default allows everything. */
 bool dspexc_port_readable(uintptr_t address, uint32_t size);
 
+#if DSPEXC_POINTED_BYTES
+/* Returns true when all of this range is plain RAM that holds data, such as a heap, and may go into
+ * a dump. The address is a guess: any word may look like a pointer. So never allow registers, or
+ * SRAM that may be powered down. Most ranges are aligned blocks of 128 bytes. The default allows
+ * nothing. */
+bool dspexc_port_is_ram(uintptr_t address, uint32_t size);
+#endif
+
 /* Optional. Writes the data cache back, so that another core, or the next boot, sees this memory.
  * Other calls of the recorder make it too, on their caller's stack. The default does nothing. */
 void dspexc_port_write_back(const volatile void *address, size_t size);

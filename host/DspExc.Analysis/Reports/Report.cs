@@ -52,6 +52,8 @@ internal sealed record Report
 
     public IReadOnlyList<MemoryRegion> Regions { get; init; } = [];
 
+    public IReadOnlyList<AudioBuffer> Audio { get; init; } = [];
+
     public IReadOnlyList<LogLine> Log { get; init; } = [];
 
     public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];

@@ -71,6 +71,7 @@ internal sealed class ReportBuilder
             Locks = _locks.Report(),
             LockCycle = _locks.Cycle,
             Regions = _data.Regions,
+            Audio = _data.Audio,
             History = _data.History is { } boots && _settings.Threads
                 ? BootHistory.Explain(boots, id => _symbols?.Matches(id) == false ? null : _symbols)
                 : null,

@@ -50,6 +50,15 @@ internal static class ReportWords
         _ => "timed-out-after",
     };
 
+    public static string Word(this SampleFormat format) => format switch
+    {
+        SampleFormat.S16 => "s16",
+        SampleFormat.S24 => "s24",
+        SampleFormat.S24Packed => "s24-packed",
+        SampleFormat.S32 => "s32",
+        _ => "float",
+    };
+
     public static string Word(this CaptureEventKind kind) => kind switch
     {
         CaptureEventKind.Fault => "fault",

@@ -58,6 +58,11 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Number("size", region.Size);
             Number("captured", region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length));
         });
+        if (report.Audio.Count > 0)
+        {
+            json.WriteObjects("audio", report.Audio, WriteAudio);
+        }
+
         json.WriteObjects("log", report.Log, line => WriteLogLine(new DspLogLine(line)));
         json.WriteObjects("timeline", report.Timeline, moment =>
         {
@@ -71,6 +76,19 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         {
             BootViews.WriteJson(history, json);
         }
+    }
+
+    private void WriteAudio(AudioBuffer buffer)
+    {
+        Text("name", buffer.Name);
+        Number("core", buffer.Core);
+        Address("address", buffer.Address);
+        Number("size", buffer.Size);
+        Number("captured", buffer.Captured);
+        Text("sample_format", buffer.Format.Word());
+        Number("channels", buffer.Channels);
+        Number("rate", buffer.Rate);
+        Flag("changed", buffer.Changed);
     }
 
     private void WriteCrash(DspCrash model)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Analysis.Audio;
 using DspExc.Analysis.Exports;
 using DspExc.Cli.Logs;
 using DspExc.Cli.Options;
@@ -15,7 +16,7 @@ namespace DspExc.Cli.Commands;
 internal static class ExportCommand
 {
     private const string Description = """
-        Convert a crash to an ELF core for GDB, or its log for Intel's fwlog_parser.
+        Convert a crash to an ELF core for GDB, its audio to a WAV file, or its log for Intel's fwlog_parser.
         Example: dspexc export crash.dspdump --format core -o crash.core
         """;
 
@@ -23,14 +24,19 @@ internal static class ExportCommand
     {
         var file = new Argument<string>("FILE") { Description = "The input; - is standard input" };
         var format = new Option<string>("--format") { Description = "What to write", Required = true };
-        format.AcceptOnlyFromAmong("core", "cavs-log");
+        format.AcceptOnlyFromAmong("core", "cavs-log", "wav");
         var output = new Option<string>("--out", "-o")
         {
             Description = "The file to write; cavs-log also writes its dictionary, to OUT.csv",
             HelpName = "OUT",
             Required = true,
         };
-        var command = new Command("export", Description) { file, format, output };
+        var region = new Option<string>("--region")
+        {
+            Description = "For wav, the audio buffer to write; the default is the crashed core's",
+            HelpName = "NAME",
+        };
+        var command = new Command("export", Description) { file, format, output, region };
         var symbols = new SymbolOptions(command);
         command.SetAction(async (parsed, cancellationToken) =>
         {
@@ -40,10 +46,19 @@ internal static class ExportCommand
                 throw new UsageException("export writes a file; name one with -o");
             }
 
+            if (parsed.GetValue(region) is not null && parsed.GetValue(format) != "wav")
+            {
+                throw new UsageException("--region chooses an audio buffer; give it only with --format wav");
+            }
+
             RefuseToOverwrite(path, target);
             if (parsed.GetValue(format) == "core")
             {
-                WriteCore(path, target, terminal);
+                WriteCore(Read(path, terminal), target, terminal);
+            }
+            else if (parsed.GetValue(format) == "wav")
+            {
+                WriteWav(Read(path, terminal), parsed.GetValue(region), target, terminal);
             }
             else
             {
@@ -66,12 +81,35 @@ internal static class ExportCommand
             new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
     }
 
-    private static void WriteCore(string path, string target, Terminal terminal)
-    {
-        CrashData data = path == "-"
-            ? InputReader.Read(terminal.OpenInput(), "standard input")
-            : InputReader.Read(path);
+    private static CrashData Read(string path, Terminal terminal) =>
+        path == "-" ? InputReader.Read(terminal.OpenInput(), "standard input") : InputReader.Read(path);
 
+    private static void WriteWav(CrashData data, string? name, string target, Terminal terminal)
+    {
+        data.Warnings.ForEach(terminal.Tell);
+        AudioBuffer buffer = AudioChoice.Choose(data, name);
+        var clip = new AudioClip(buffer);
+        if (clip.MissingFrames == clip.Frames)
+        {
+            throw new DspExcException($"no sample of {buffer.Name} is in the dump; choose another buffer with --region");
+        }
+
+        using (var file = new FileStream(target, FileMode.Create, FileAccess.Write))
+        {
+            WavWriter.Write(clip, file);
+        }
+
+        foreach (string caveat in clip.Caveats)
+        {
+            terminal.Tell($"{buffer.Name}: {caveat}");
+        }
+
+        string gaps = clip.MissingFrames > 0 ? ", with silence for the missing frames" : "";
+        terminal.Tell($"wrote {clip.MillisecondsOf(clip.Frames):0.###} ms of {buffer.Name} to {target}{gaps}");
+    }
+
+    private static void WriteCore(CrashData data, string target, Terminal terminal)
+    {
         // It is made first, so that a refusal leaves an older file alone.
         using var core = new MemoryStream();
         ElfCoreWriter.Write(data, core);

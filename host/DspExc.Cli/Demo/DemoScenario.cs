@@ -40,6 +40,7 @@ internal sealed record DemoScenario(
         OnRequest(27, "user-mode", "a thread logs and asserts in user mode"),
         OnRequest(28, "float", "a fault with values in the floating-point registers"),
         OnRequest(29, "in-module", "a fault in a module that was loaded while the firmware ran"),
+        OnRequest(30, "on-heap", "a null pointer in an object on the heap, which no region holds"),
         new("no-host", "a fault and a watchdog reset before any host attaches", UnattendedRun.NoHostAsync),
         new("lost-writes", "a fault behind a window that ignores the host's writes", UnattendedRun.LostWritesAsync),
         new("power-cycle", "a fault with no host, and then a loss of power", UnattendedRun.PowerCycleAsync),

@@ -39,6 +39,9 @@ internal enum UnitTag : uint
     Coprocessor,
     Caller,
     Module,
+    Pointed,
+    Audio,
+    Samples,
 }
 
 /// <summary>One piece of a FIFO's stream, valid until the scanner moves on. Damage has no fields.</summary>

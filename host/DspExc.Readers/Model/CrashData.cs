@@ -46,6 +46,9 @@ internal sealed class CrashData
 
     public List<MemoryRegion> Regions { get; } = [];
 
+    /// <summary>Those of the first core that crashed come first.</summary>
+    public List<AudioBuffer> Audio { get; } = [];
+
     public List<LoadedModule> Modules { get; } = [];
 
     /// <summary>The log before the crash, all cores merged by time.</summary>

@@ -94,6 +94,7 @@ internal sealed class CrashDataBuilder(string format)
             5 => "the regions",
             7 => "the coprocessor registers",
             8 => "the modules",
+            9 => "the audio buffers",
             _ => $"step {fault.Step}",
         };
         return $"the recorder faulted while it read {step} (first with cause {fault.Exccause} at 0x{fault.Pc:x8}, "
@@ -187,7 +188,14 @@ internal sealed class CrashDataBuilder(string format)
         if (recorded.Overflowed)
         {
             Lose($"core {core}: more than {RecordedCore.MaxItems} threads, locks, regions or modules, "
-                + $"or {RecordedCore.MaxPieces} pieces of memory; the rest is not shown");
+                + $"{RecordedAudio.MaxBuffers} audio buffers or {RecordedCore.MaxPieces} pieces of memory; "
+                + "the rest is not shown");
+        }
+
+        foreach (string name in recorded.Audio.Refused)
+        {
+            Warn($"core {core}: the audio buffer {name} is left out, as its size, format, channels or rate is "
+                + "impossible; check what was given to dspexc_audio_register()");
         }
 
         return recorded;

@@ -49,7 +49,9 @@ internal sealed class RecordedCore
                 _owner = _owner with { Certain = false };
             }
 
-            at += units[at].Tag is UnitTag.Stack or UnitTag.Memory ? AddMemory(units, at) : Add(units[at]);
+            at += units[at].Tag is UnitTag.Stack or UnitTag.Memory or UnitTag.Pointed or UnitTag.Samples
+                ? AddMemory(units, at)
+                : Add(units[at]);
         }
 
         for (int index = 0; index < Listed.Count; index++)
@@ -88,12 +90,17 @@ internal sealed class RecordedCore
 
     public List<LoadedModule> Modules { get; } = [];
 
+    /// <summary>What the crash's registers and top frame point at, directly or not.</summary>
+    public SparseMemory Pointed { get; } = new();
+
+    public RecordedAudio Audio { get; } = new();
+
     public List<FaultUnit> Faults { get; } = [];
 
     /// <summary>It passed a limit, and the rest was not read.</summary>
     public bool Overflowed =>
         Math.Max(Listed.Count + _interrupted.Count, Math.Max(Locks.Count, Regions.Count)) > MaxItems
-        || Modules.Count > MaxItems || _pieces > MaxPieces;
+        || Modules.Count > MaxItems || Audio.Count > RecordedAudio.MaxBuffers || _pieces > MaxPieces;
 
     private static string? Name(byte[] bytes) => bytes.Length == 0 ? null : Encoding.UTF8.GetString(bytes);
 
@@ -147,6 +154,9 @@ internal sealed class RecordedCore
                 break;
             case UnitTag.Module when unit.Payload.Length >= ModuleSize:
                 AddModule(unit.Address, new ModuleUnit(payload));
+                break;
+            case UnitTag.Audio when unit.Payload.Length >= RecordedAudio.UnitSize:
+                Audio.Describe(unit.Address, new AudioUnit(payload));
                 break;
             case UnitTag.Fault when unit.Payload.Length >= FaultSize:
                 Faults.Add(new FaultUnit(payload));
@@ -252,6 +262,14 @@ internal sealed class RecordedCore
         if (units[first].Tag == UnitTag.Stack)
         {
             _ownMemory.Add(address, bytes);
+        }
+        else if (units[first].Tag == UnitTag.Pointed)
+        {
+            Pointed.Add(address, bytes);
+        }
+        else if (units[first].Tag == UnitTag.Samples)
+        {
+            Audio.AddSamples(address, bytes);
         }
         else if (_owner is not null && (_owner.Certain || address - _owner.Address < _owner.Size))
         {

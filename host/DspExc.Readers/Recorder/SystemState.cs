@@ -16,6 +16,13 @@ internal static class SystemState
             .Select(copies => copies.MaxBy(copy => SizeOf(copy.Memory))!));
         AddModules(cores, data.Modules);
 
+        // A crashed core no longer writes to its buffers, so its copy of them is best.
+        data.Audio.AddRange(cores
+            .SelectMany(recorded => recorded.Audio.Buffers.Select(buffer => (buffer, recorded.Core)))
+            .GroupBy(copy => (copy.buffer.Address, copy.buffer.Name))
+            .Select(copies => copies
+                .MaxBy(copy => (copy.buffer.Captured, !copy.buffer.Changed, copy.buffer.Core == copy.Core)).buffer));
+
         List<ThreadContext> listed =
         [
             .. cores
@@ -37,7 +44,8 @@ internal static class SystemState
         data.Threads.AddRange(listed
             .Where(thread => !shown.Contains(thread.Id))
             .Select(thread => Explain(thread, cores)));
-        ShareRegions(data);
+        Share(data, data.Regions.SelectMany(region => region.Memory.Pieces));
+        ShareExtras(data, [.. cores.Select(recorded => recorded.Pointed), .. data.Audio.Select(each => each.Memory)]);
     }
 
     /// <summary>Modules come and go, so other cores only fill in what the first one's dump may have lost.</summary>
@@ -109,11 +117,36 @@ internal static class SystemState
         return thread with { Note = $"no registers: it was running on core {thread.Core}, {why}" };
     }
 
-    /// <summary>Any thread's variables may point into a region.</summary>
-    private static void ShareRegions(CrashData data)
+    /// <summary>
+    /// A pointer may lead into another thread's stack, which was copied at another moment. That copy goes with the
+    /// thread's registers, so it replaces the bytes here.
+    /// </summary>
+    private static void ShareExtras(CrashData data, List<SparseMemory> extras)
     {
-        SparseMemory.Piece[] pieces =
-            [.. data.Regions.SelectMany(region => region.Memory.Pieces).Take(RecordedCore.MaxItems)];
+        List<SparseMemory.Piece> pieces = [.. extras.SelectMany(memory => memory.Pieces).Take(RecordedCore.MaxItems)];
+        if (pieces.Count == 0)
+        {
+            return;
+        }
+
+        var all = new SparseMemory();
+        foreach (SparseMemory.Piece piece in data.Threads.SelectMany(thread => thread.Memory.Pieces).Concat(pieces))
+        {
+            all.Add(piece.Address, piece.Bytes);
+        }
+
+        Share(data, pieces.Select(piece =>
+        {
+            byte[] bytes = new byte[piece.Bytes.Length];
+            all.Read(piece.Address, bytes);
+            return piece with { Bytes = bytes };
+        }));
+    }
+
+    /// <summary>Any thread's variables may point into memory that belongs to no thread.</summary>
+    private static void Share(CrashData data, IEnumerable<SparseMemory.Piece> shared)
+    {
+        SparseMemory.Piece[] pieces = [.. shared.Take(RecordedCore.MaxItems)];
         foreach (ThreadContext thread in data.Threads.Where(thread => thread.Registers is not null))
         {
             foreach (SparseMemory.Piece piece in pieces)

@@ -45,6 +45,7 @@ internal sealed record Expected(uint Number, string Name, uint? Cause, string Fu
         new(27, "user-mode", Software, "meter_in_user_mode", CrashKind.Assert),
         new(28, "float", BadStore, "meter_in_floating_point"),
         new(29, "in-module", BadLoad, "loudness_weigh"),
+        new(30, "on-heap", BadStore, "meter_note"),
     ];
 
     /// <summary>The cores that fail when the scenario is asked of the given one.</summary>

@@ -16,6 +16,8 @@ internal sealed class RecorderBuild : IDisposable
         ("Threads and locks", ["-DDSPEXC_THREADS=1"]),
         ("Regions", ["-DDSPEXC_MAX_REGIONS=4"]),
         ("Modules", ["-DDSPEXC_MAX_MODULES=4"]),
+        ("Pointed memory", ["-DDSPEXC_POINTED_BYTES=4096"]),
+        ("Audio buffers", ["-DDSPEXC_MAX_AUDIO_BUFFERS=4"]),
         ("No host", ["-DDSPEXC_HOST_PATIENCE_MS=1000"]),
         ("No host, with a hand-over", ["-DDSPEXC_HOST_PATIENCE_MS=1000", "-DDSPEXC_HAVE_HAND_OVER=1"]),
         ("Opaque contexts", ["-DDSPEXC_PORT_CONTEXT=1", "-DDSPEXC_OPAQUE_CONTEXTS=1"]),

@@ -15,6 +15,29 @@ static void check_tag(const uint32_t *entry)
     CHECK(entry[1] == 0xFFFF0000 + simulated_core && entry[5] <= 256);
 }
 
+static void add_extra(struct dump *dump, uint32_t tag, uint32_t address, const uint32_t *words,
+                      uint32_t bytes)
+{
+    CHECK(!dump->is_preview && UNITS(*dump, LOCK) == 1);
+    if (tag == DSPEXC_TAG_AUDIO) {
+        CHECK(bytes == sizeof(dump->first_audio));
+        if (UNITS(*dump, AUDIO) == 0) {
+            memcpy(dump->first_audio, words, bytes);
+        }
+        return;
+    }
+    CHECK(memcmp(words, (const void *)(uintptr_t)address, bytes) == 0);
+    if (tag == DSPEXC_TAG_SAMPLES) {
+        dump->sample_bytes += bytes;
+        return;
+    }
+    CHECK(address % BLOCK == 0 && bytes % BLOCK == 0);
+    for (uint32_t at = 0; at < bytes; at += BLOCK) {
+        CHECK(dump->blocks < DSPEXC_POINTED_BYTES / BLOCK);
+        dump->block_addresses[dump->blocks++] = address + at;
+    }
+}
+
 static void add_unit(struct dump *dump, const uint32_t *unit, uint32_t *index)
 {
     uint32_t tag = unit[4];
@@ -42,12 +65,16 @@ static void add_unit(struct dump *dump, const uint32_t *unit, uint32_t *index)
         }
         dump->modules_before_stack += dump->stack_bytes == 0;
     }
+    bool is_extra = tag >= DSPEXC_TAG_POINTED && tag <= DSPEXC_TAG_SAMPLES;
+    if (is_extra) {
+        add_extra(dump, tag, check[6], unit + 6, bytes);
+    }
     if (tag == LOGE_TAG_BOSD) {
         CHECK(check[6] >= dump->stack_start + dump->stack_bytes);
         dump->stack_start = dump->stack_bytes ? dump->stack_start : check[6];
         dump->stack_bytes += bytes;
     } else {
-        CHECK((tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END) || tag == DSPEXC_TAG_MODULE);
+        CHECK((tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END) || tag == DSPEXC_TAG_MODULE || is_extra);
         dump->units[tag - DSPEXC_TAG_CHECK]++;
     }
 }

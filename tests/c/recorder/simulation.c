@@ -95,6 +95,11 @@ void dspexc_port_hand_over(void)
 }
 #endif
 
+bool dspexc_port_is_ram(uintptr_t address, uint32_t size)
+{
+    return simulation.is_ram && simulation.is_ram(address, size);
+}
+
 bool dspexc_port_thread(uint32_t index, struct dspexc_thread *thread)
 {
     if (simulation.on_thread_list) {
@@ -183,6 +188,8 @@ int main(void)
 #else
     test_logger();
     test_modules();
+    test_pointed();
+    test_audio();
     test_stream();
 #endif
     printf("all checks hold with a FIFO of %d bytes\n", DSPEXC_FIFO_SIZE);

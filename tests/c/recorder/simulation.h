@@ -18,6 +18,8 @@ __attribute__((noreturn)) void check_failed(const char *condition, const char *f
 #define COMPONENT 0x20003U
 #define MAX_RECEIVED 0x10000
 #define MODULE_WORDS 11
+#define AUDIO_WORDS 13
+#define BLOCK 128U
 
 extern struct simulation {
     uint32_t words_per_wait; /* the speed of the host; 0 when there is none */
@@ -27,6 +29,7 @@ extern struct simulation {
     void (*on_thread_list)(void);
     void (*on_hand_over)(void);
     bool uplink_is_busy;
+    bool (*is_ram)(uintptr_t address, uint32_t size); /* NULL allows nothing */
 
     uint32_t waits, signals, notifications, notified_core, hand_overs;
     uint64_t clock;
@@ -52,9 +55,11 @@ void fault(void);
 /* What a reader that follows docs/protocol.md makes of the last pass received. */
 struct dump {
     uint32_t log_entries; /* with those that a marker counts */
-    uint32_t passes, units[DSPEXC_TAG_MODULE - DSPEXC_TAG_CHECK + 1];
+    uint32_t passes, units[DSPEXC_TAG_SAMPLES - DSPEXC_TAG_CHECK + 1];
     uint32_t stack_start, stack_bytes;
     uint32_t modules_before_stack, first_module[MODULE_WORDS];
+    uint32_t blocks, block_addresses[DSPEXC_POINTED_BYTES / BLOCK]; /* of pointed memory */
+    uint32_t sample_bytes, first_audio[AUDIO_WORDS];
     bool ended, is_preview;
 };
 #define UNITS(dump, name) ((dump).units[DSPEXC_TAG_##name - DSPEXC_TAG_CHECK])
@@ -62,8 +67,10 @@ struct dump {
 /* Also checks each unit's CRC and number, and that memory arrived as it is. */
 struct dump parse_dump(void);
 
+void test_audio(void);
 void test_logger(void);
 void test_modules(void);
+void test_pointed(void);
 void test_stream(void);
 void test_unattended(void);
 

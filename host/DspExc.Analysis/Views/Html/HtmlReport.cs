@@ -26,6 +26,7 @@ internal sealed class HtmlReport(Report report, Markup html)
         HtmlSurroundings.Write(report, html);
         WriteRemarks(report.Warnings, report.Notes);
         HtmlTimeline.Write(report, html);
+        HtmlAudio.Write(report, html);
         WriteOtherCrashes();
         new HtmlSystem(report, html).Write();
         if (_crashes.Count > 0)
