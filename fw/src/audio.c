@@ -67,8 +67,8 @@ bool dspexc_audio_register(const struct dspexc_audio_buffer *buffer)
     unit->core = buffer->core;
     unit->write_pointer = (uint32_t)(uintptr_t)buffer->write_pointer_at;
     unit->read_pointer = (uint32_t)(uintptr_t)buffer->read_pointer_at;
-    unit->flags = (unit->write_pointer ? HAS_WRITE_POINTER : 0) |
-                  (unit->read_pointer ? HAS_READ_POINTER : 0);
+    unit->flags =
+        (unit->write_pointer ? HAS_WRITE_POINTER : 0) | (unit->read_pointer ? HAS_READ_POINTER : 0);
     publish(slot, 2 * ++registrations + 1);
     return true;
 }

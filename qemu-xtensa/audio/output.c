@@ -1,4 +1,5 @@
-/* The ring in which each core's pipeline leaves its periods, in stereo, for a make-believe codec. */
+/* The ring in which each core's pipeline leaves its periods, in stereo, for a make-believe codec.
+ */
 #include "audio.h"
 
 #define RATE 48000

@@ -14,7 +14,10 @@ internal sealed record Corpus(IReadOnlyList<Sample> Samples, IReadOnlyList<byte[
     public static Corpus Fixtures { get; } = new(
         Load(
             SavedDump.ElfPath,
-            [SavedDump.DumpPath, StorageFixture.PathOf("halted.dspdump"), CompatibilityTests.DumpPath]),
+            SavedDump.DumpPath,
+            StorageFixture.PathOf("halted.dspdump"),
+            CompatibilityTests.DumpPath,
+            ExtraMemoryTests.DumpPath),
         []);
 
     public static Sample[] Load(string elf, params IEnumerable<string> dumps)

@@ -11,10 +11,10 @@
 #define POINTERS (RAM + 0x3000U)
 
 static const struct dspexc_audio_buffer own = {
-    "a_name_of_19_bytes_", AT(OWN), OWN_SIZE, DSPEXC_SAMPLE_S24_PACKED, 2, 44100, 1, AT(POINTERS),
-    NULL};
-static const struct dspexc_audio_buffer other = {"other", AT(OTHER), 64,   DSPEXC_SAMPLE_S16, 1,
-                                                 8000,    0,         NULL, NULL};
+    "a_name_of_19_bytes_", AT(OWN), OWN_SIZE, DSPEXC_SAMPLE_S24_PACKED, 2, 44100, 1,
+    AT(POINTERS),          NULL};
+static const struct dspexc_audio_buffer other = {
+    "other", AT(OTHER), 64, DSPEXC_SAMPLE_S16, 1, 8000, 0, NULL, NULL};
 
 static struct dump stop(uint32_t kind)
 {

@@ -74,7 +74,8 @@ static void add_unit(struct dump *dump, const uint32_t *unit, uint32_t *index)
         dump->stack_start = dump->stack_bytes ? dump->stack_start : check[6];
         dump->stack_bytes += bytes;
     } else {
-        CHECK((tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END) || tag == DSPEXC_TAG_MODULE || is_extra);
+        CHECK((tag > DSPEXC_TAG_CHECK && tag <= DSPEXC_TAG_END) || tag == DSPEXC_TAG_MODULE ||
+              is_extra);
         dump->units[tag - DSPEXC_TAG_CHECK]++;
     }
 }

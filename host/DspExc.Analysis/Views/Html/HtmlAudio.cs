@@ -11,10 +11,9 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
 {
     private const int MaxBuffers = 16;
     private const int MaxLanes = 8;
-    private const int MaxMarksOfKind = 50;
 
     /// <summary>A lane's own coordinates, which the browser stretches.</summary>
-    private const int Width = 1000, FullScale = 100;
+    private const int Width = 1000, FullScale = 100, MinMarkWidth = 3;
 
     public static void Write(Report report, Markup html)
     {
@@ -94,15 +93,17 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
              preserveAspectRatio='none' role='img' aria-label='Channel {channel} of {clip.Buffer.Name}'>
             <path class='zero' d='M0 0H{Width}'/>
             """);
-        foreach (AudioMark mark in marks.GroupBy(mark => mark.Kind).SelectMany(kind => kind.TakeLast(MaxMarksOfKind)))
+        foreach (List<AudioMark> cluster in marks.GroupBy(mark => mark.Kind).SelectMany(Clusters))
         {
             // A jump lies between two samples, and each sample is drawn in the middle of its frame.
-            bool isJump = mark.Kind == AudioMarkKind.Jump;
-            double width = Math.Max(isJump ? 0 : PlaceOf(mark.Frames), 3);
-            double left = PlaceOf(mark.FirstFrame) - (isJump ? width / 2 : 0);
+            (AudioMark first, AudioMark last) = (cluster[0], cluster[^1]);
+            double left = PlaceOf(first.FirstFrame);
+            double right = PlaceOf(last.FirstFrame + (last.Kind == AudioMarkKind.Jump ? 0 : last.Frames));
+            double width = Math.Max(right - left, MinMarkWidth);
+            string more = cluster.Count > 1 ? $", and {cluster.Count - 1} more" : "";
             html.Line($"""
-                <rect class='{WordFor(mark.Kind)}' x='{left:0.#}' y='{-2 * FullScale}' width='{width:0.#}'
-                 height='{4 * FullScale}'><title>{Describe(mark)}</title></rect>
+                <rect class='{WordFor(first.Kind)}' x='{(left + right - width) / 2:0.#}' y='{-2 * FullScale}'
+                 width='{width:0.#}' height='{4 * FullScale}'><title>{Describe(first)}{more}</title></rect>
                 """);
         }
 
@@ -113,6 +114,24 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
         }
 
         html.Line($"</svg>");
+    }
+
+    /// <summary>Marks that would touch are drawn as one, which bounds the size of the page.</summary>
+    private List<List<AudioMark>> Clusters(IEnumerable<AudioMark> marks)
+    {
+        List<List<AudioMark>> clusters = [];
+        foreach (AudioMark mark in marks)
+        {
+            if (clusters is not [.., [.., var last]]
+                || PlaceOf(mark.FirstFrame - last.FirstFrame - last.Frames) > MinMarkWidth)
+            {
+                clusters.Add([]);
+            }
+
+            clusters[^1].Add(mark);
+        }
+
+        return clusters;
     }
 
     /// <summary>The marks in words too, for those who cannot point at them.</summary>

@@ -53,6 +53,7 @@ internal static class Hostile
             Locks = [new(text, 0, text, [text])],
             LockCycle = [new(text, text, text)],
             Regions = [new(text, 0, 0, new())],
+            Audio = [new() { Name = text, Size = 4, Format = SampleFormat.S16, Channels = 1, Rate = 1 }],
             Log = [new(0, 1, 0, text, text, text, 1, text)],
             Timeline = [new(CaptureEventKind.Fault, 0, 1), new(CaptureEventKind.Notification, 0, 1)],
         };
