@@ -44,7 +44,7 @@ internal sealed class AudioClip
     /// <summary>Whether a write pointer gave the order, so that the last frame is the last one written.</summary>
     public bool IsRing { get; }
 
-    /// <summary>The frames from the read pointer to the end. It is 0 for a full ring too, whose pointers are equal.</summary>
+    /// <summary>From the read pointer to the end. It is 0 for a full ring too, whose pointers are equal.</summary>
     public int? UnreadFrames { get; }
 
     public int MissingFrames => _missing.AsSpan().Count(true);
@@ -58,7 +58,7 @@ internal sealed class AudioClip
     public ReadOnlySpan<byte> BytesOf(int frame, int channel) =>
         _bytes.AsSpan((frame * Buffer.FrameSize) + (channel * Buffer.SampleSize), Buffer.SampleSize);
 
-    /// <summary>One channel, from -1 to 1, and null where it is missing. A float that is out of range counts as full scale.</summary>
+    /// <summary>One channel, from -1 to 1, and null where it is missing. A wild float is at full scale.</summary>
     public double?[] Levels(int channel)
     {
         double?[] levels = new double?[Frames];

@@ -11,7 +11,7 @@ internal enum AudioMarkKind
 /// <summary>A jump has the one frame that it leads to.</summary>
 internal readonly record struct AudioMark(AudioMarkKind Kind, int FirstFrame, int Frames);
 
-/// <summary>Finds what an ear would notice in one channel. A mark says what the samples do, and not that it is a fault.</summary>
+/// <summary>Finds what an ear would notice in one channel. What it marks need not be a fault.</summary>
 internal static class AudioMarks
 {
     private const int MinSilentFrames = 8;

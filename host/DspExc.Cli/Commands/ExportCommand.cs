@@ -91,7 +91,7 @@ internal static class ExportCommand
         var clip = new AudioClip(buffer);
         if (clip.MissingFrames == clip.Frames)
         {
-            throw new DspExcException($"no sample of {buffer.Name} is in the dump; choose another buffer with --region");
+            throw new DspExcException($"no sample of {buffer.Name} is in the dump; choose another with --region");
         }
 
         using (var file = new FileStream(target, FileMode.Create, FileAccess.Write))

@@ -12,7 +12,7 @@ internal enum SampleFormat
     Float,
 }
 
-/// <summary>Interleaved samples that the integrator registered. The pointers are as they were found, and may be wild.</summary>
+/// <summary>Interleaved samples that the integrator registered. Its pointers are unchecked, and may be wild.</summary>
 internal sealed record AudioBuffer
 {
     public const int MaxSize = 1 << 20;

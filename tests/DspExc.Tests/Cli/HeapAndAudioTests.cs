@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using DspExc.Analysis;
 using DspExc.Readers;
+using DspExc.Readers.Model;
 using DspExc.Tests.Analysis.Views;
 using DspExc.Tests.Readers.Recorder;
 
@@ -58,30 +59,43 @@ public sealed class HeapAndAudioTests : IDisposable
         Assert.AreEqual(4, OutputSchema.Report.Check(json).GetProperty("audio").GetArrayLength());
 
         await using Browser browser = await Browser.OpenAsync(page);
-        Assert.StartsWith("output.3 core 3 s16, 2 channels, 48000 Hz, 8 ms silence", await browser.TextAsync(".clip[open]"));
+        Assert.StartsWith(
+            "output.3 core 3 s16, 2 channels, 48000 Hz, 8 ms silence", await browser.TextAsync(".clip[open]"));
         Assert.EndsWith("1 ms still to be read", await browser.TextAsync(".clip p"));
 
         // The last silence ends where the last of the eight periods starts.
         Assert.AreEqual("875", await browser.EvaluateAsync(
-            "[...document.querySelectorAll('.clip[open] rect.silence')].map(r => r.getBBox()).map(b => b.x + b.width).pop()"));
+            "[...document.querySelectorAll('.clip[open] rect.silence')]"
+            + ".map(mark => mark.getBBox()).map(box => box.x + box.width).pop()"));
     }
 
     [TestMethod]
-    public async Task Another_buffer_is_chosen_by_its_name() => Assert.Contains(
-        "wrote 8 ms of output.0",
-        (await Dspexc.RunAsync("export", ExtraMemoryTests.DumpPath, "--format", "wav", "--region", "output.0", "-o", Output)).Error);
+    public async Task The_blackbox_spends_no_room_on_audio()
+    {
+        CrashData dump = InputReader.Read(await Board.CrashAsync("power-cycle", 1, _directory.Path));
+
+        Assert.IsTrue(dump is { Complete: true, Regions: [_], Audio: [] });
+    }
+
+    [TestMethod]
+    public async Task Another_buffer_is_chosen_by_its_name() =>
+        Assert.Contains("8 ms of output.0", (await ExportAsync(ExtraMemoryTests.DumpPath, "wav", "output.0")).Error);
 
     [TestMethod]
     [DataRow(true, "wav", 1, "give --region one of output.2, output.0, output.1, output.3")]
     [DataRow(true, "core", 2, "give it only with --format wav")]
     [DataRow(false, "wav", 1, "the input holds no audio")]
-    public async Task A_refusal_says_what_to_do_and_writes_nothing(bool hasAudio, string format, int exitCode, string remedy)
+    public async Task A_refusal_says_what_to_do_and_writes_nothing(
+        bool hasAudio, string format, int exitCode, string remedy)
     {
         string dump = hasAudio ? ExtraMemoryTests.DumpPath : SavedDump.DumpPath;
 
-        RunResult result = await Dspexc.RunAsync("export", dump, "--format", format, "--region", "pipelines", "-o", Output);
+        RunResult result = await ExportAsync(dump, format, "pipelines");
 
         Assert.AreEqual((exitCode, false), (result.ExitCode, File.Exists(Output)));
         Assert.Contains(remedy, result.Error);
     }
+
+    private Task<RunResult> ExportAsync(string dump, string format, string region) =>
+        Dspexc.RunAsync("export", dump, "--format", format, "--region", region, "-o", Output);
 }

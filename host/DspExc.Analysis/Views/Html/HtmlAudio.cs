@@ -6,7 +6,7 @@ using DspExc.Readers.Model;
 
 namespace DspExc.Analysis.Views.Html;
 
-/// <summary>Each audio buffer as a waveform, with a lane for each channel. Those of the crashed core start open.</summary>
+/// <summary>Each audio buffer as a waveform, with a lane for each channel. The crashed core's start open.</summary>
 internal sealed class HtmlAudio(AudioClip clip, Markup html)
 {
     private const int MaxBuffers = 16;
@@ -23,7 +23,7 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
         }
 
         html.Line($"<section class='audio'><h2>Audio</h2><ul class='legend'>");
-        foreach (AudioMarkKind kind in (AudioMarkKind[])[AudioMarkKind.Silence, AudioMarkKind.Clipping, AudioMarkKind.Jump])
+        foreach (AudioMarkKind kind in Enum.GetValues<AudioMarkKind>().Except([AudioMarkKind.Missing]))
         {
             html.Line($"<li><i class='swatch {WordFor(kind)}'></i>{WordFor(kind)}</li>");
         }
@@ -60,7 +60,7 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
         html.Line($"""
             <details class='clip' {(isOpen ? "open" : "")}><summary><b>{buffer.Name}</b>
             <span>{(buffer.Core is int core ? $"core {core}" : "")}</span>
-            <span class='dim'>{buffer.Format.Word()}, {buffer.Channels} {(buffer.Channels == 1 ? "channel" : "channels")},
+            <span class='dim'>{buffer.Format.Word()}, {buffer.Channels} channel{(buffer.Channels == 1 ? "" : "s")},
             {buffer.Rate} Hz, {Duration(clip.Frames)}</span>
             """);
         foreach (AudioMarkKind kind in marks.SelectMany(lane => lane).Select(mark => mark.Kind).Distinct().Order())
@@ -110,7 +110,8 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
         html.Line($"<path class='wave' d='{PathOf(levels)}'/>");
         if (clip.UnreadFrames is int unread)
         {
-            html.Line($"<path class='reader' d='M{PlaceOf(clip.Frames - unread):0.#} {-2 * FullScale}v{4 * FullScale}'/>");
+            double place = PlaceOf(clip.Frames - unread);
+            html.Line($"<path class='reader' d='M{place:0.#} {-2 * FullScale}v{4 * FullScale}'/>");
         }
 
         html.Line($"</svg>");
@@ -162,7 +163,7 @@ internal sealed class HtmlAudio(AudioClip clip, Markup html)
         }
     }
 
-    /// <summary>Where frames outnumber the columns, each column spans its lowest and highest level, so no click is lost.</summary>
+    /// <summary>A column of several frames spans their lowest and highest level, so no click is lost.</summary>
     private string PathOf(double?[] levels)
     {
         var path = new StringBuilder();

@@ -10,6 +10,7 @@ public sealed class AudioTests
 {
     private const uint Start = 0x1000;
     private const int Rate = 48000;
+    private const string Header24 = "10000000 0100 0100 80bb0000 80320200 0300 1800";
 
     [TestMethod]
     [DataRow(4, 8, "3 4 5 6 1 2", 2, "")]
@@ -79,23 +80,31 @@ public sealed class AudioTests
         CollectionAssert.AreEqual(expected, AudioMarks.Find(levels, Rate));
     }
 
-    /// <summary>Each is the three samples -1, 0.5 and -0.25. The files were checked with SoX.</summary>
+    /// <summary>Each is the three samples -1, 0.5 and -0.25. In the file, an odd number of bytes is padded.</summary>
     [TestMethod]
-    [DataRow(1, "0080004000e0", "2a000000", "100000000100010080bb00000077010002001000", "060000000080004000e0")]
-    [DataRow(2, "000080000000400a0000e0ff", "2e000000", "100000000100010080bb00008032020003001800", "090000000000800000400000e000")]
-    [DataRow(3, "0000800000400000e0", "2e000000", "100000000100010080bb00008032020003001800", "090000000000800000400000e000")]
-    [DataRow(4, "0000008000000040000000e0", "30000000", "100000000100010080bb000000ee020004002000", "0c0000000000008000000040000000e0")]
-    [DataRow(5, "000080bf0000003f000080be", "3e000000", "120000000300010080bb000000ee0200040020000000" + "666163740400000003000000",
-        "0c000000000080bf0000003f000080be")]
-    public void Each_format_has_its_levels_and_its_WAV_file(int format, string bytes, string size, string header, string data)
+    [DataRow(1, "0080 0040 00e0", "2a", "10000000 0100 0100 80bb0000 00770100 0200 1000", "06000000 0080004000e0")]
+    [DataRow(2, "00008000 0000400a 0000e0ff", "2e", Header24, "09000000 000080 000040 0000e0 00")]
+    [DataRow(3, "000080 000040 0000e0", "2e", Header24, "09000000 000080 000040 0000e0 00")]
+    [DataRow(4, "00000080 00000040 000000e0", "30", "10000000 0100 0100 80bb0000 00ee0200 0400 2000",
+        "0c000000 00000080 00000040 000000e0")]
+    [DataRow(5, "000080bf 0000003f 000080be", "3e",
+        "12000000 0300 0100 80bb0000 00ee0200 0400 2000 0000 66616374 04000000 03000000",
+        "0c000000 000080bf 0000003f 000080be")]
+    public void Each_format_has_its_levels_and_its_WAV_file(
+        int format, string bytes, string size, string header, string data)
     {
-        var clip = new AudioClip(BufferOf(Convert.FromHexString(bytes), (SampleFormat)format, channels: 1));
+        var clip = new AudioClip(BufferOf(FromHex(bytes), (SampleFormat)format, channels: 1));
         using var file = new MemoryStream();
 
         WavWriter.Write(clip, file);
 
         CollectionAssert.AreEqual(new double?[] { -1, 0.5, -0.25 }, clip.Levels(0));
-        Assert.AreEqual($"52494646{size}57415645666d7420{header}64617461{data}", Convert.ToHexStringLower(file.ToArray()));
+        byte[] expected =
+        [
+            .. "RIFF"u8, .. FromHex($"{size}000000"), .. "WAVEfmt "u8, .. FromHex(header),
+            .. "data"u8, .. FromHex(data),
+        ];
+        CollectionAssert.AreEqual(expected, file.ToArray());
     }
 
     [TestMethod]
@@ -112,6 +121,8 @@ public sealed class AudioTests
                 Assert.Throws<DspExcException>(() => AudioChoice.Choose(data, name)).Message);
         }
     }
+
+    private static byte[] FromHex(string hex) => Convert.FromHexString(hex.Replace(" ", ""));
 
     private static double?[] Tone(int hertz, double level) =>
         [.. Enumerable.Range(0, 4800).Select(frame => level * Math.Sin(2 * Math.PI * hertz * frame / Rate))];

@@ -29,8 +29,8 @@ public sealed class ExtraMemoryTests
         var audio = new AudioUnit(new KaitaiStream(units.First(unit => unit.Tag == UnitTag.Audio).Payload));
         Assert.AreEqual(
             ("output.2", 1536u, 1u, 2u, 48000u, 2u, 3u),
-            (Encoding.UTF8.GetString(audio.Name), audio.Size, audio.SampleFormat, audio.Channels, audio.Rate, audio.Core,
-                audio.Flags));
+            (Encoding.UTF8.GetString(audio.Name), audio.Size, audio.SampleFormat, audio.Channels, audio.Rate,
+                audio.Core, audio.Flags));
         Assert.IsTrue(data is { Complete: true, Warnings: [], Audio: [{ Captured: 1536, Changed: false }, _, _, _] });
         foreach (UnitTag tag in (UnitTag[])[UnitTag.Pointed, UnitTag.Samples])
         {
@@ -85,7 +85,7 @@ public sealed class ExtraMemoryTests
     public void A_later_copy_of_another_threads_stack_does_not_replace_its_own()
     {
         List<Unit> units = Saved.Units(Core);
-        ThreadContext sleeper = Read(units).Threads.First(thread => thread.Name == "ipc");
+        ThreadContext sleeper = Read(units).Threads.First(thread => thread.Name == "ipc.0");
         uint sp = sleeper.Registers!.A(1)!.Value;
         int pointed = units.FindIndex(unit => unit.Tag == UnitTag.Pointed);
         units[pointed] = units[pointed] with { Address = sp, Payload = StreamBuilder.Words(0xBAD) };
