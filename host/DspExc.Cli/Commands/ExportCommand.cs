@@ -1,6 +1,7 @@
 using System.CommandLine;
 using DspExc.Analysis.Audio;
 using DspExc.Analysis.Exports;
+using DspExc.Analysis.Triage;
 using DspExc.Cli.Logs;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
@@ -81,13 +82,25 @@ internal static class ExportCommand
             new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
     }
 
-    private static CrashData Read(string path, Terminal terminal) =>
-        path == "-" ? InputReader.Read(terminal.OpenInput(), "standard input") : InputReader.Read(path);
+    private static InputContents Read(string path, Terminal terminal) => path == "-"
+        ? InputReader.ReadAll(terminal.OpenInput(), "standard input", OwnOutput.Recognises)
+        : InputReader.ReadAll(path, OwnOutput.Recognises);
 
-    private static void WriteWav(CrashData data, string? name, string target, Terminal terminal)
+    /// <summary>Says what an export of the input's primary member lacks.</summary>
+    private static void TellLosses(InputContents input, string product, Terminal terminal)
     {
-        data.Warnings.ForEach(terminal.Tell);
-        AudioBuffer buffer = AudioChoice.Choose(data, name);
+        input.Primary.Data.Warnings.ForEach(terminal.Tell);
+        input.Unread.FindAll(member => member.IsLoss).ForEach(member => terminal.Tell(member.Failure.Message));
+        if (input.Members.Count > 1)
+        {
+            terminal.Tell($"the {product} is of {input.Primary.Name} alone; unpack the input to export another member");
+        }
+    }
+
+    private static void WriteWav(InputContents input, string? name, string target, Terminal terminal)
+    {
+        TellLosses(input, "audio", terminal);
+        AudioBuffer buffer = AudioChoice.Choose(input.Primary.Data, name);
         var clip = new AudioClip(buffer);
         if (clip.MissingFrames == clip.Frames)
         {
@@ -108,13 +121,13 @@ internal static class ExportCommand
         terminal.Tell($"wrote {clip.MillisecondsOf(clip.Frames):0.###} ms of {buffer.Name} to {target}{gaps}");
     }
 
-    private static void WriteCore(CrashData data, string target, Terminal terminal)
+    private static void WriteCore(InputContents input, string target, Terminal terminal)
     {
         // It is made first, so that a refusal leaves an older file alone.
         using var core = new MemoryStream();
-        ElfCoreWriter.Write(data, core);
+        ElfCoreWriter.Write(input.Primary.Data, core);
         File.WriteAllBytes(target, core.GetBuffer().AsSpan(0, (int)core.Length));
-        data.Warnings.ForEach(terminal.Tell);
+        TellLosses(input, "core", terminal);
         terminal.Tell($"wrote {target}; open it in an Xtensa GDB with the firmware's ELF");
     }
 

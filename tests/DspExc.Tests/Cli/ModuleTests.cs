@@ -44,6 +44,17 @@ public sealed class ModuleTests : IDisposable
     public void Dispose() => _directory.Dispose();
 
     [TestMethod]
+    public async Task Both_elves_are_found_in_the_dumps_archive()
+    {
+        string archive = _directory.PathOf("all.tar");
+        (await Tool.RunAsync("tar", "-cf", archive, "-C", _directory.Path, "crash.dspdump", "builds")).Succeeded();
+
+        Assert.Contains("meter_in_module", Explanation.Open(archive, new()).ToText());
+        Assert.Contains("loudness_weigh", Explanation.Open(archive, new()).ToText());
+        Assert.Contains("loudness_weigh", (await Night.JsonAsync(archive)).Items("groups")[0].Text("signature"));
+    }
+
+    [TestMethod]
     public async Task The_frames_are_named_through_the_module_and_the_firmware()
     {
         string placed = $"{ModuleElf}@0x{InputReader.Read(DumpPath).Modules.Single().Address:x}";
