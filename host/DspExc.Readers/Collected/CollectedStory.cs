@@ -117,6 +117,7 @@ internal sealed class CollectedStory
             _story.Cores.AddRange(part.Cores);
             _story.Locks.AddRange(part.Locks);
             _story.Regions.AddRange(part.Regions);
+            _story.Audio.AddRange(part.Audio);
             _story.Modules.AddRange(part.Modules);
             _story.Log.AddRange(part.Log);
             _story.Events.AddRange(part.Events);
