@@ -30,8 +30,8 @@ static __attribute__((noinline)) struct level_meter *meter_create(uint32_t compo
     return meter;
 }
 
-/* It forgets that a history can be switched off. `used` makes the compiler keep its parameters. */
-static __attribute__((noinline, used)) void meter_note(struct level_meter *meter, int32_t peak)
+/* It forgets that a history can be switched off. */
+static __attribute__((noinline)) void meter_note(struct level_meter *meter, int32_t peak)
 {
     int32_t *peaks = meter->history->peaks;
     peaks[0] = peak;

@@ -12,14 +12,15 @@ namespace DspExc.Tests.Analysis.Reports;
 public sealed partial class RedactionTests
 {
     [TestMethod]
-    [DataRow("null-deref", "fir_apply", "taps->length", "frames=48", "freed for an update", "offset 0x18", "l32i")]
+    [DataRow("null-deref", "fir_apply", "taps->length", "frames=48", "freed for an update", "0x00000018", "l32i",
+        "pipelines[2]")]
     [DataRow("assert", "mixer_copy", "mixer->room", "48 frames", "do not fit")]
     [DataRow("wild-jump", "volume_copy", "deadbee0", "on_peak")]
     [DataRow("bad-threadptr", "meter_smashing_threadptr", "0bad0100", "missing_meter")]
     [DataRow("bad-sp", "meter_with_wild_stack", "0badf0")]
     [DataRow("float", "meter_in_floating_point", "4030000000000000")]
     [DataRow("rtos-panic", "lock_release", "not the owner", "lock->owner")]
-    [DataRow("reboot-loop", "load_boot_coefficients", "offset 0x1c", "blob->coef")]
+    [DataRow("reboot-loop", "load_boot_coefficients", "0x0000001c", "blob->coef")]
     public async Task No_view_keeps_a_value_or_a_line_of_source(string scenario, string kept, params string[] secrets)
     {
         using var directory = new TempDirectory();
