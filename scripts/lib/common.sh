@@ -14,6 +14,26 @@ fail() {
     exit 1
 }
 
+# Runs a wordy command, given after its name. It shows a dot for every ten lines, and the lines only on failure.
+with_progress() {
+    local name=$1 log status=0
+    shift
+    log=$(mktemp)
+    printf 'dev: %s ' "$name" >&2
+    "$@" 2>&1 | tee "$log" | print_dots >&2 || status=$?
+    echo >&2
+    ((status == 0)) || cat "$log" >&2
+    rm "$log"
+    ((status == 0)) || fail "$name failed; its output is above"
+}
+
+print_dots() {
+    local lines=0
+    while read -r _; do
+        ((++lines % 10)) || printf .
+    done
+}
+
 # Installs those of the given Debian packages that are missing.
 need_packages() {
     local package missing=() as_root=()
@@ -31,9 +51,9 @@ need_packages() {
         command -v sudo >/dev/null || fail "sudo is missing; as root, run: apt-get install ${missing[*]}"
         as_root=(sudo)
     fi
-    "${as_root[@]}" apt-get update -qq >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}" >&2
+    with_progress "apt-get update" "${as_root[@]}" apt-get update
+    with_progress "apt-get install" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y --no-install-recommends -o DPkg::Lock::Timeout=600 "${missing[@]}"
 }
 
 need_dotnet() {
