@@ -190,7 +190,7 @@ internal sealed class CrashScanner(Func<string?, ISymbols?> findSymbols, bool re
             {
                 Id = Copies.IdOf(member, report.Timeouts[index].Timeout.Surroundings),
                 InputLine = timeout.InputLine,
-                Signature = timeout.Signature,
+                Signature = report.Timeouts[index].Signature,
                 Kind = timeout.Kind,
                 Cause = "timeout",
                 Summary = timeout.Summary,

@@ -5,7 +5,8 @@ namespace DspExc.Readers.Ipc;
 /// <summary>IPC4's header: a type in bits 24 to 28 of the primary word, and operands that depend on it.</summary>
 internal static class Ipc4Header
 {
-    private const uint Busy = 1u << 31;
+    public const uint Busy = 1u << 31;
+
     private const uint ToModule = 1u << 30;
 
     /// <summary>Without the extension, what that would name is left out.</summary>

@@ -20,7 +20,7 @@ internal sealed class RequestTracker(LogHistory history) : ILogParser
         bool isIpc3 = at.Current == ':';
         if (at.Take(":"))
         {
-            history.Unanswered = at.TakeRequest(isIpc3) is { } request ? (request, KernelTime.Of(cursor.Line)) : null;
+            history.Unanswered = at.TakeRequest(isIpc3) is { } request ? (request, cursor.Line) : null;
         }
         else if (!at.Precedes("timed out"))
         {

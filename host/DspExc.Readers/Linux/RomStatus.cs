@@ -9,6 +9,9 @@ internal static partial class RomStatus
     private const uint Halted = 1u << 31;
     private const uint FirmwareEntered = 5;
 
+    /// <summary>The stage of a boot that gives three states other meanings.</summary>
+    private const uint BringUpStage = 4;
+
     /// <summary>Null when the lines hold neither register.</summary>
     public static string? Describe(IEnumerable<string> lines)
     {
@@ -43,8 +46,12 @@ internal static partial class RomStatus
     /// <summary>The other states differ from one generation to the next, so they keep the kernel's name.</summary>
     private static string StateOf(uint word, string printedName)
     {
+        bool isBringUp = ((word >> 28) & 7) == BringUpStage;
         string state = (word & 0xFFFFFF) switch
         {
+            2 when isBringUp => "is loading the DSP's memory",
+            3 when isBringUp => "is unpacking the firmware",
+            4 when isBringUp => "is restoring the firmware from its reserved memory (IMR)",
             0 => "has not finished starting",
             1 => "is ready for the firmware",
             2 => "has loaded the security engine's manifest",
@@ -92,6 +99,7 @@ internal static partial class RomStatus
     [GeneratedRegex("""
         (?: -\ code | ROM\ status\ value ) \ (?<status> [0-9a-f]{8} ) \b
         | 0x(?<status> [0-9a-f]{8} ) :\ (?: unknown\ ROM | module:\ \w+,\ state:\ (?: (?<name> [A-Z][A-Z0-9_]+ ) , )? )
+        | reg\[0x80000\]=0x(?<status> [0-9a-f]{1,8} ) \ timedout
         | extended\ rom\ status:\ + 0x(?<status> [0-9a-f]{1,8} ) \ 0x(?<error> [0-9a-f]{1,8} ) \ 0x
         | ROM\ (?: debug\ )? status:\ 0x(?<status> [0-9a-f]{1,8} ) ,
           (?: \ ROM\ (?: debug\ )? error:\ 0x(?<error> [0-9a-f]{1,8} ) $ )?

@@ -16,7 +16,8 @@ internal static class SofPlatforms
 
     /// <summary>Whether the driver of this name also serves other platforms.</summary>
     public static bool SharesDriver(string platform) =>
-        platform is "byt" or "skl" or "apl" or "cnl" or "icl" or "tgl" or "mtl" or "ptl" or "imx8" or "mt8186";
+        platform is "byt" or "skl" or "apl" or "cnl" or "icl" or "tgl" or "mtl" or "ptl" or "nvl" or "imx8"
+            or "mt8186";
 
     public static string? Title(string platform) => platform switch
     {
@@ -47,6 +48,7 @@ internal static class SofPlatforms
         "lnl" => "Lunar Lake",
         "ptl" => "Panther Lake",
         "wcl" => "Wildcat Lake",
+        "nvl" => "Nova Lake",
         "imx8" => "i.MX 8",
         "imx8x" => "i.MX 8X",
         "imx8m" => "i.MX 8M",
@@ -57,6 +59,8 @@ internal static class SofPlatforms
         "rn" => "AMD Renoir",
         "rmb" => "AMD Rembrandt",
         "vangogh" => "AMD Van Gogh",
+        "acp63" => "AMD ACP 6.3",
+        "acp70" => "AMD ACP 7.0",
         _ => null,
     };
 }

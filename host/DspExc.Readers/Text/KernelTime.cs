@@ -1,8 +1,9 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace DspExc.Readers.Text;
 
-internal static class KernelTime
+internal static partial class KernelTime
 {
     private const int Decimals = 6;
 
@@ -21,4 +22,19 @@ internal static class KernelTime
 
         return null;
     }
+
+    /// <summary>How many seconds lie between two lines; null unless both have a time.</summary>
+    public static double? Between(TextLine? one, TextLine? other) =>
+        one is not null && other is not null && Roughly(one) - Roughly(other) is double seconds
+            ? Math.Abs(seconds)
+            : null;
+
+    /// <summary>In place of the kernel's stamp, journalctl and dmesg -T print the time of day.</summary>
+    private static double? Roughly(TextLine line) => Of(line)
+        ?? (TimeOfDay().Match(line.Text) is { Success: true } time
+            ? TimeSpan.Parse(time.ValueSpan, CultureInfo.InvariantCulture).TotalSeconds
+            : null);
+
+    [GeneratedRegex("(?<![0-9:])(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?![0-9:])")]
+    private static partial Regex TimeOfDay();
 }

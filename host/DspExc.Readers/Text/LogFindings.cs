@@ -17,6 +17,7 @@ internal sealed class LogFindings
     private const int NearLines = 80;
 
     private readonly List<(string Format, Crash Crash, IReadOnlyList<string> Damage, bool MayRepeat)> _found = [];
+    private readonly SortedSet<string> _timeoutNotes = new(StringComparer.Ordinal);
 
     public bool IsFull => _found.Count > MaxCrashes;
 
@@ -59,6 +60,9 @@ internal sealed class LogFindings
         }
     }
 
+    /// <summary>Unlike the other notes, it is also given when the log has no crash.</summary>
+    public void NoteOnTimeouts(string note) => _timeoutNotes.Add(note);
+
     /// <summary>Null when nothing was found.</summary>
     public CrashData? ToCrashData()
     {
@@ -66,11 +70,10 @@ internal sealed class LogFindings
         if (data is null)
         {
             return Unsupported is not null ? throw new DspExcException(Unsupported)
-                : History.Firmware is { Version: not null } firmware
-                    ? new CrashData { Format = "log", Firmware = firmware, Notes = { "this log holds no DSP crash" } }
-                : null;
+                : OfQuietLog();
         }
 
+        data.Notes.InsertRange(0, _timeoutNotes);
         data.Notes.AddRange(Unsupported is null ? [] : [Unsupported]);
         data.Timeouts.AddRange(Timeouts.Take(MaxTimeouts).Select(timeout =>
             timeout with { Surroundings = History.Around(timeout.InputLine) with { Request = null } }));
@@ -82,6 +85,13 @@ internal sealed class LogFindings
         data.Firmware = (data.Crashes.FirstOrDefault()?.Surroundings ?? data.Timeouts.FirstOrDefault()?.Surroundings)
             ?.Firmware;
         return data;
+    }
+
+    private CrashData? OfQuietLog()
+    {
+        var data = new CrashData { Format = "log", Firmware = History.Firmware };
+        data.Notes.AddRange(["this log holds no DSP crash", .. _timeoutNotes]);
+        return History.Firmware?.Version is not null || _timeoutNotes.Count > 0 ? data : null;
     }
 
     private CrashData? OfTimeouts() => Timeouts is not [var first, ..] ? null : new CrashData
@@ -99,10 +109,9 @@ internal sealed class LogFindings
     private LogContext Around(Crash crash)
     {
         LogContext context = History.Around(crash.InputLine);
-        double? crashedAt = History.SecondsAt(crash.InputLine);
         HostTimeout? nearest = Timeouts
             .Where(timeout => timeout.Request is not null && Distance(timeout) <= NearLines
-                && Math.Abs(History.SecondsAt(timeout.InputLine) - crashedAt ?? 0) <= NearSeconds)
+                && History.SecondsBetween(timeout.InputLine, crash.InputLine) is not > NearSeconds)
             .MinBy(Distance);
         return (context.Request, nearest?.Request) switch
         {

@@ -15,11 +15,11 @@ internal sealed class LogHistory
     /// <summary>A request that is older has been answered, or the log would show its time-out.</summary>
     private const double LongestWaitSeconds = 1;
 
-    private readonly Dictionary<long, (string[] Before, IpcRequest? Unanswered, double? Seconds)> _marks = [];
+    private readonly Dictionary<long, (string[] Before, IpcRequest? Unanswered, TextLine Line)> _marks = [];
     private readonly List<(long Line, FirmwareIdentity Identity)> _identities = [];
 
     /// <summary>The request that was sent last, until the log shows its end or is skipped.</summary>
-    public (IpcRequest Request, double? SentAt)? Unanswered { get; set; }
+    public (IpcRequest Request, TextLine SentOn)? Unanswered { get; set; }
 
     /// <summary>Whether the log has shown that an IPC3 request succeeded.</summary>
     public bool ShowsReplies { get; set; }
@@ -32,9 +32,9 @@ internal sealed class LogHistory
         // A parser that has read a long way, as through a core dump, has let the line go.
         if (excerpt[row] is TextLine line && _marks.Count < MaxEntries && !_marks.ContainsKey(line.Number))
         {
-            double? now = KernelTime.Of(line);
-            IpcRequest? recent = now - Unanswered?.SentAt > LongestWaitSeconds ? null : Unanswered?.Request;
-            _marks[line.Number] = (LinesBefore(excerpt, row), recent, now);
+            bool isStale = KernelTime.Between(Unanswered?.SentOn, line) > LongestWaitSeconds;
+            TextLine start = line with { Text = Shortened(line) };
+            _marks[line.Number] = (LinesBefore(excerpt, row), isStale ? null : Unanswered?.Request, start);
         }
     }
 
@@ -48,7 +48,8 @@ internal sealed class LogHistory
         _identities.Add((line, identity));
     }
 
-    public double? SecondsAt(long? line) => _marks.GetValueOrDefault(line ?? 0).Seconds;
+    public double? SecondsBetween(long? line, long? other) =>
+        KernelTime.Between(_marks.GetValueOrDefault(line ?? 0).Line, _marks.GetValueOrDefault(other ?? 0).Line);
 
     public LogContext Around(long? line)
     {
@@ -73,9 +74,12 @@ internal sealed class LogHistory
         List<string> lines = new(LinesShown);
         while (lines.Count < LinesShown && excerpt[--row] is TextLine line)
         {
-            lines.Insert(0, line.Text.Length > MaxLineLength ? line.Text[..MaxLineLength] + "..." : line.Text);
+            lines.Insert(0, Shortened(line));
         }
 
         return [.. lines];
     }
+
+    private static string Shortened(TextLine line) =>
+        line.Text.Length > MaxLineLength ? line.Text[..MaxLineLength] + "..." : line.Text;
 }

@@ -68,6 +68,16 @@ public sealed class CountingTests : IDisposable
     }
 
     [TestMethod]
+    public async Task Redaction_keeps_the_signature_of_a_failed_boot()
+    {
+        string log = AddLog("night/1", $"{Boot}\n5.1 error code: 0x97 (unknown)");
+
+        Assert.AreEqual(
+            Assert.ContainsSingle((await Night.JsonAsync(log)).Items("timeouts")).Text("signature"),
+            Assert.ContainsSingle((await Night.JsonAsync(log, "--redact")).Items("timeouts")).Text("signature"));
+    }
+
+    [TestMethod]
     public async Task A_new_time_out_fails_the_job_only_when_the_baseline_has_the_list()
     {
         AddLog("monday/1", Bind);

@@ -47,6 +47,23 @@ public sealed class SurroundingsTests
         Assert.EndsWith($"; {words}: STREAM_PCM_PARAMS", Explain(Of(lines, Ipc3Driver)).Headline);
 
     [TestMethod]
+    [DataRow("ipc tx: 0x60010000", "09:15:01", true)]
+    [DataRow("ipc tx: 0x60010000", "09:40:00", false)]
+    [DataRow("ipc tx timed out for 0x60010000 (msg/reply size: 20/20)", "09:15:00", true)]
+    [DataRow("ipc tx timed out for 0x60010000 (msg/reply size: 20/20)", "09:15:07", false)]
+    public void In_a_journal_the_time_of_day_ties_a_request_to_a_crash(string message, string crashedAt, bool isTied)
+    {
+        const string Prefix = "box kernel: snd_sof_amd_acp63 0000:04:00.5:";
+        string log = $"Mar 02 09:15:00 {Prefix} {message}\nMar 02 {crashedAt} {Prefix} DSP panic!\n";
+
+        Assert.AreEqual(isTied, Explain(log).Headline.EndsWith("STREAM_PCM_PARAMS", StringComparison.Ordinal));
+    }
+
+    [TestMethod]
+    public void A_request_from_before_a_reboot_is_not_in_flight() =>
+        Assert.DoesNotContain("GLB_DELETE_PIPELINE", Explain(Of($"{Sent}2 {Caught}")).Headline);
+
+    [TestMethod]
     [DataRow("5 snd_sof_dsp_panic: dsp_oops_offset 4096 differs from panic offset 233492480\n5 DSP panic!")]
     [DataRow("5 error: DSP panic!\n5 panic: dsp_oops_offset 4096 offset 233492480")]
     public void A_panic_code_printed_as_an_offset_is_decoded(string lines) =>

@@ -21,6 +21,10 @@ public sealed class TimeoutTests
         8.2 ipc timed out for 0x12060000|0x0
         """;
 
+    private const string Attempt = "1 error: cl_dsp_init: timeout HDA_DSP_SRAM_REG_ROM_STATUS read";
+
+    private static readonly string Chatter = string.Concat(Enumerable.Repeat("1 FW Poll Status: successful\n", 30));
+
     [TestMethod]
     public void The_first_line_names_the_request_and_the_json_lists_each_time_out_once()
     {
@@ -45,6 +49,11 @@ public sealed class TimeoutTests
     [DataRow("1 communication severed, rebooting dsp..\n1 bind 0x45000001 0x00000002 failed: -110", "MOD_BIND")]
     [DataRow("1 ipc tx: 0x60070000\n1.5 IPC timeout", "STREAM_TRIG_RELEASE")]
     [DataRow("1 ipc timed out for 0x40070000", null)]
+    [DataRow("1 error: ipc timed out for 0x40070000", "PM_CORE_ENABLE")]
+    [DataRow("1 ipc tx: 0x60070000\n70 IPC timeout", null)]
+    [DataRow("1 Host IPC initiator: 0x92030000|0x0|0x0, target: 0x0|0x0|0x0\n1 IPC timeout", "GLB_DELETE_PIPELINE")]
+    [DataRow("1 Host IPC initiator: 0x12030000|0x0|0x0, target: 0x0|0x0|0x0\n1 IPC timeout", null)]
+    [DataRow("1 unbind (0x46000001 0x00000002) failed: -110", "MOD_UNBIND")]
     public void Each_wording_gives_its_request(string lines, string? type) =>
         Assert.AreEqual(type, Assert.ContainsSingle(Facts.Read(Of(lines)).Timeouts).Request?.Name);
 
@@ -84,6 +93,18 @@ public sealed class TimeoutTests
         "the DSP's registers read as all ones, as when it has no power")]
     [DataRow("1 error: firmware boot failure\n1 status: manifest loaded - code 00000003", "the ROM has loaded the firmware's manifest")]
     [DataRow("1 error: firmware boot failure", "the log lacks the ROM's status")]
+    [DataRow("1 firmware ready timeout\n1 basefw load failed: -110", "the log lacks the ROM's status")]
+    [DataRow("1 DSP boot fail, FW Ready timeout", "the log lacks the ROM's status")]
+    [DataRow(
+        "1 Error code=0x0: FW status=0x5000001\n1 Core En/ROM load fail:-110",
+        "the ROM is ready for the firmware, and waits for the firmware's bytes")]
+    [DataRow("1 error: load fw failed ret: -110\n1 unknown ROM status value 00000004", "the ROM has loaded the firmware")]
+    [DataRow(
+        "1 Firmware boot failure due to timeout\n1 0x40000004: module: BRNGUP, state: IMR_RESTORE, running",
+        "the ROM is restoring the firmware from its reserved memory (IMR)")]
+    [DataRow(
+        "1 FW Poll Status: reg[0x80000]=0x6000022 timedout\n1 dsp init failed after 3 attempts with err: -110",
+        "the ROM is in state 0x22, and waits for the security engine (CSE)")]
     public void A_failed_boot_is_one_finding_with_the_roms_status_in_words(string lines, string status)
     {
         Assert.AreEqual($"the firmware did not boot: {status}", Explain(Of(lines)).Headline);
@@ -91,8 +112,56 @@ public sealed class TimeoutTests
     }
 
     [TestMethod]
-    public void A_boot_that_succeeds_at_the_next_attempt_is_no_time_out() => Assert.IsEmpty(Facts.Read(
-        Of("1 error: cl_dsp_init: timeout HDA_DSP_SRAM_REG_ROM_STATUS read\n2 firmware boot complete")).Timeouts);
+    [DataRow("firmware boot complete")]
+    [DataRow("Firmware info: version 1:5:1-0a1b2")]
+    public void A_boot_that_succeeds_at_the_next_attempt_is_no_time_out(string success)
+    {
+        CrashData data = Facts.Read(Of($"{Attempt}\n1 Boot iteration failed: 1/3\n{Chatter}2 {success}"));
+
+        Assert.IsEmpty(data.Timeouts);
+        Assert.Contains("an attempt to boot the firmware failed, and a later one succeeded", data.Notes);
+    }
+
+    [TestMethod]
+    [DataRow(Attempt, "3 error: dsp init failed after 3 attempts with err: -110")]
+    [DataRow("1 ipc timed out for 0x47000000|0x0", "1 IPC timeout")]
+    public void Debug_messages_do_not_split_a_time_out(string first, string last) =>
+        Assert.ContainsSingle(Facts.Read(Of($"{first}\n{Chatter}{last}")).Timeouts);
+
+    [TestMethod]
+    [DataRow("1 error: failed to boot DSP firmware -5\n2")]
+    [DataRow("300")]
+    public void Two_failed_boots_keep_their_own_status(string between)
+    {
+        string log = Of("1 error: firmware boot failure\n1 status: manifest loaded - code 00000003\n"
+            + $"{between} Firmware download failed\n{between.Split('\n')[^1]} error code: 0x2b (no base firmware)");
+
+        Assert.AreEqual(
+            "the ROM has loaded the firmware's manifest|the ROM reports an error: the image holds no base firmware",
+            string.Join('|', Facts.Read(log).Timeouts.Select(timeout => timeout.RomStatus)));
+    }
+
+    [TestMethod]
+    [DataRow("Bluetooth: hci0", "Firmware download failed (-19)")]
+    [DataRow("iwlwifi 0000:00:14.3", "firmware boot timeout")]
+    [DataRow("intel_scu_ipc intel_scu_ipc", "ipc timed out")]
+    [DataRow("browser[412]", "IPC timeout")]
+    public void Only_an_audio_drivers_common_words_are_a_time_out(string other, string message)
+    {
+        Assert.IsEmpty(Facts.Read(Of($"1 {message}", other)).Timeouts);
+        Assert.ContainsSingle(Facts.Read(Of($"1 {message}")).Timeouts);
+        Assert.ContainsSingle(Facts.Read($"[    1.000000] {message}\n").Timeouts);
+    }
+
+    [TestMethod]
+    public void A_skylake_request_has_timed_out_only_with_that_error()
+    {
+        CrashData data = Facts.Read(Of(
+            "1 ipc: set pipeline state failed, err: -22\n2 ipc: set dx failed, err -110", "snd_soc_skl 0000:00:1f.3"));
+
+        Assert.AreEqual(2, Assert.ContainsSingle(data.Timeouts).InputLine);
+        Assert.Contains("MOD_SET_DX", data.Notes[0]);
+    }
 
     [TestMethod]
     public void A_flood_of_time_outs_is_cut_and_hides_no_later_crash()
