@@ -82,7 +82,9 @@ internal sealed partial class SignatureBuilder
             return $"{_crash.Cause}: found in {Numbers().Replace(_crash.Crash.Context.FindOutermost().Name ?? "a thread", "")}";
         }
 
-        string? place = _frames.Exists(frame => frame.Function is not null) ? ByNames() : ByAddress();
+        string? place = _crash.Code?.IsImage == true ? ByImage() ?? ByAddress()
+            : _frames.Exists(frame => frame.Function is not null) ? ByNames()
+            : ByAddress();
         return place is null ? _crash.Cause + InBuild : $"{_crash.Cause}: {place}";
     }
 
@@ -97,6 +99,33 @@ internal sealed partial class SignatureBuilder
         "hang" or "code-overwritten" or "bad-return" => Chain(""),
         _ => Chain(Offset()),
     };
+
+    /// <summary>
+    /// An image has no lines, and byte offsets move with each release. Which functions have names changes too, so the
+    /// chain is cut at the first that has none. A file holds many functions, so there the field's offset is added.
+    /// </summary>
+    private string? ByImage()
+    {
+        if (_crash.Panic?.File is not null || _frames is not [var top, ..] || _crash.Cause == "stack-overflow")
+        {
+            return null;
+        }
+
+        string? part = top.File is null ? top.LogModule : FileName(top.File);
+        int? field = top.Trust == FrameTrust.Context ? _crash.FieldOffset : null;
+        string? first = top.Function is not null ? NameOf(top)
+            : part is not null && field is not null ? $"field {field} in {part}"
+            : null;
+        if (first is null)
+        {
+            return null;
+        }
+
+        List<Frame> callers = [.. _frames.Skip(1).TakeWhile(frame => frame.Function is not null)];
+        List<string> names = [.. callers.Select(NameOf).Prepend(first).Distinct().Take(Depth)];
+        bool isCut = names.Count < Depth && (_isCut || callers.Count + 1 < _frames.Count);
+        return string.Join(SignatureSet.Caller, names) + (isCut ? SignatureSet.Cut : "");
+    }
 
     /// <summary>Addresses hold for one build only. A line that the firmware printed holds for more.</summary>
     private string? ByAddress()

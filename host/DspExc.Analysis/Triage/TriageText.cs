@@ -60,7 +60,7 @@ internal static class TriageText
             copies > 0 ? $"{Count(copies, "file")} held a crash that another holds too" : null,
             nameless > 0
                 ? $"{Count(nameless, "crash", "crashes")} had no ELF; for names and groups that hold across builds, "
-                    + "give --symbols or --elf"
+                    + "give --symbols, --elf or --firmware"
                 : null,
         ];
         return string.Join("; ", parts.OfType<string>());

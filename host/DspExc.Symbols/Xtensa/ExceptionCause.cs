@@ -10,6 +10,9 @@ internal static class ExceptionCause
     public const uint DivideByZero = 6;
     public const uint Privileged = 8;
     public const uint Unaligned = 9;
+    public const uint BusDataError = 13;
+    public const uint BusAddressError = 15;
+    public const uint LoadStoreTlbMiss = 24;
     public const uint LoadProhibited = 28;
     public const uint StoreProhibited = 29;
     public const uint SoftwarePanic = 63;

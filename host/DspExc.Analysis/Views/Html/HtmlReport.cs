@@ -45,7 +45,8 @@ internal sealed class HtmlReport(Report report, Markup html)
         Fact("build", report.BuildId is null ? null : Phrases.ShortBuild(report.BuildId));
         Fact("captured", report.CapturedAt?.Stamp());
         Fact(report.Format, report.Complete ? "complete" : "missing or damaged in part", warn: !report.Complete);
-        Fact("ELF", report.ElfMatches == false ? "of another build: names and lines may be wrong" : null, warn: true);
+        string? wrongBuild = report.ElfMatches == false ? $"of another build: {report.FateOfNames()}" : null;
+        Fact(report.FileKind(), wrongBuild, warn: true);
         Fact("boots", report.History?.Halt, warn: true);
         Fact(report.OneIncident ? "cores stopped" : "crashes", _crashes.Count > 1 ? $"{_crashes.Count}" : null);
         html.Line($"</ul></header>");
