@@ -14,7 +14,8 @@ internal static partial class KernelTime
         {
             ReadOnlySpan<char> stamp = rest[(rest[..end].LastIndexOf('[') + 1)..end].TrimStart(' ');
             if (stamp.Length is > Decimals + 1 and < 20 && stamp[^(Decimals + 1)] == '.'
-                && double.TryParse(stamp, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double time))
+                && double.TryParse(
+                    stamp, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out double time))
             {
                 return time;
             }

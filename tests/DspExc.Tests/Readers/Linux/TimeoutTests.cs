@@ -98,7 +98,9 @@ public sealed class TimeoutTests
     [DataRow(
         "1 Error code=0x0: FW status=0x5000001\n1 Core En/ROM load fail:-110",
         "the ROM is ready for the firmware, and waits for the firmware's bytes")]
-    [DataRow("1 error: load fw failed ret: -110\n1 unknown ROM status value 00000004", "the ROM has loaded the firmware")]
+    [DataRow(
+        "1 error: load fw failed ret: -110\n1 unknown ROM status value 00000004",
+        "the ROM has loaded the firmware")]
     [DataRow(
         "1 Firmware boot failure due to timeout\n1 0x40000004: module: BRNGUP, state: IMR_RESTORE, running",
         "the ROM is restoring the firmware from its reserved memory (IMR)")]
