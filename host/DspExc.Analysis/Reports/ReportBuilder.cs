@@ -77,6 +77,7 @@ internal sealed class ReportBuilder
             Locks = _locks.Report(),
             LockCycle = _locks.Cycle,
             Regions = _data.Regions,
+            Audio = _data.Audio,
             History = _data.History is { } boots && _settings.Threads
                 ? BootHistory.Explain(boots, id => _symbols?.Matches(id) == false ? null : _symbols)
                 : null,
@@ -117,6 +118,8 @@ internal sealed class ReportBuilder
             RedactedSummary = conclusion.RedactedSummary,
             CauseName = conclusion.CauseName,
             BadRegister = conclusion.BadRegister,
+            Culprit = conclusion.Culprit,
+            Origin = conclusion.Origin,
             Notes = [.. conclusion.Notes, .. DescribeOtherCode(code)],
             Code = code,
             Pc = evidence.Pc,
@@ -131,6 +134,9 @@ internal sealed class ReportBuilder
             Registers = _settings.Registers ? MachineState.Registers(evidence) : [],
             Coprocessors = _settings.Registers
                 ? [.. crash.Context.Coprocessors.Select(state => CoprocessorLayout.Describe(state, code.Trusted))]
+                : [],
+            Listing = _settings.Stack && evidence is { ElfIsTrusted: true, InstructionText: not null, Site: uint site }
+                ? _symbolizer.ListCode(site, target, code.Family)
                 : [],
             Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
         };

@@ -58,6 +58,11 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Number("size", region.Size);
             Number("captured", region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length));
         });
+        if (report.Audio.Count > 0)
+        {
+            json.WriteObjects("audio", report.Audio, WriteAudio);
+        }
+
         json.WriteObjects("log", report.Log, line => WriteLogLine(new DspLogLine(line)));
         json.WriteObjects("timeline", report.Timeline, moment =>
         {
@@ -71,6 +76,19 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         {
             BootViews.WriteJson(history, json);
         }
+    }
+
+    private void WriteAudio(AudioBuffer buffer)
+    {
+        Text("name", buffer.Name);
+        Number("core", buffer.Core);
+        Address("address", buffer.Address);
+        Number("size", buffer.Size);
+        Number("captured", buffer.Captured);
+        Text("sample_format", buffer.Format.Word());
+        Number("channels", buffer.Channels);
+        Number("rate", buffer.Rate);
+        Flag("changed", buffer.Changed);
     }
 
     private void WriteCrash(DspCrash model)
@@ -103,6 +121,20 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Text("name", bad.Name);
             Address("value", bad.Value);
             Flag("inferred", bad.IsInferred ? true : null);
+            json.WriteEndObject();
+        }
+
+        Text("expression", model.Expression);
+        if (report.Culprit is { Origin: { } origin } culprit)
+        {
+            json.WriteStartObject("origin");
+            Text("summary", model.Origin);
+            Text("subject", culprit.Subject);
+            Text("kind", origin.Kind.ToString().ToLowerInvariant());
+            Text("name", origin.Name);
+            Text("function", origin.Function);
+            Address("address", origin.Address);
+            Address("value", origin.Number);
             json.WriteEndObject();
         }
 

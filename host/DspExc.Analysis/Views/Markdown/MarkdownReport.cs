@@ -40,6 +40,7 @@ internal static class MarkdownReport
         [
             ("Wrong build", report.WrongBuild()),
             ("Where", crash is null ? null : Where(crash, report.ElfIsImage)),
+            ("Why", crash?.Origin),
             ("Thread", crash?.Thread),
             .. report.LockCycle.Take(MaxWarnings).Select(wait =>
                 ("Lock cycle", (string?)$"{wait.Waiter} waits for {wait.Lock}, held by {wait.Owner}")),
