@@ -22,7 +22,8 @@ internal sealed record TimeoutReport(HostTimeout Timeout)
         { Kind: TimeoutKind.Request, Milliseconds: double waited } =>
             $"IPC timed out: no reply to {Timeout.Request}, after {waited:0} ms",
         { Kind: TimeoutKind.Request } => $"IPC timed out: no reply to {Timeout.Request}",
-        { Kind: TimeoutKind.Boot } => $"the firmware did not boot: {Timeout.RomStatus ?? "the log lacks the ROM's status"}",
+        { Kind: TimeoutKind.Boot } =>
+            $"the firmware did not boot: {Timeout.RomStatus ?? "the log does not say how far it came"}",
         _ => "the driver restarted the DSP, after an exception or a time-out",
     };
 

@@ -42,7 +42,7 @@ internal readonly record struct Value(Root Root, uint Offset = 0)
     public Value Plus(long offset) => this with { Offset = (uint)(Offset + offset) };
 }
 
-/// <summary>The indexes of a state: a0 to a15, then memory as a whole, then the words of the frame that are followed.</summary>
+/// <summary>The indexes of a state: a0 to a15, then memory as a whole, then the frame's slots.</summary>
 internal static class Places
 {
     public const int Registers = 16;

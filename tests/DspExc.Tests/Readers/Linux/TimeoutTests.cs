@@ -92,9 +92,9 @@ public sealed class TimeoutTests
         "1 cl_dsp_init: timeout with rom_status_reg (0x80000) read\n1 0xffffffff: unknown ROM status value",
         "the DSP's registers read as all ones, as when it has no power")]
     [DataRow("1 error: firmware boot failure\n1 status: manifest loaded - code 00000003", "the ROM has loaded the firmware's manifest")]
-    [DataRow("1 error: firmware boot failure", "the log lacks the ROM's status")]
-    [DataRow("1 firmware ready timeout\n1 basefw load failed: -110", "the log lacks the ROM's status")]
-    [DataRow("1 DSP boot fail, FW Ready timeout", "the log lacks the ROM's status")]
+    [DataRow("1 error: firmware boot failure", "the log does not say how far it came")]
+    [DataRow("1 firmware ready timeout\n1 basefw load failed: -110", "the log does not say how far it came")]
+    [DataRow("1 DSP boot fail, FW Ready timeout", "the log does not say how far it came")]
     [DataRow(
         "1 Error code=0x0: FW status=0x5000001\n1 Core En/ROM load fail:-110",
         "the ROM is ready for the firmware, and waits for the firmware's bytes")]
