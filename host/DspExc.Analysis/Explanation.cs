@@ -140,7 +140,7 @@ public sealed class Explanation
         ArgumentNullException.ThrowIfNull(output);
         if (format == ReportFormat.Json)
         {
-            JsonReport.Write(_report, output);
+            JsonReport.Write(WithRegionVariables(_report), output);
             return;
         }
 
@@ -148,15 +148,17 @@ public sealed class Explanation
         switch (format)
         {
             case ReportFormat.Text:
-                TextReport.Write(_report, text, colour, _settings.ShowsEverything);
+                Report shown = _settings.ShowsEverything ? WithRegionVariables(_report) : _report;
+                TextReport.Write(shown, text, colour, _settings.ShowsEverything);
                 break;
             case ReportFormat.Markdown:
                 MarkdownReport.Write(_report, text);
                 break;
             case ReportFormat.Html:
                 // A page has room for more than a screen.
-                var more = _settings with { Stack = true, LogLines = Math.Max(_settings.LogLines, PageLogLines) };
-                HtmlReport.Write(ReportBuilder.Build(_data, _symbols, more), text);
+                int logLines = Math.Max(_settings.LogLines, PageLogLines);
+                ReportSettings more = _settings with { Stack = true, Unfold = true, LogLines = logLines };
+                HtmlReport.Write(WithRegionVariables(ReportBuilder.Build(_data, _symbols, more)), text);
                 break;
             default:
                 throw new ArgumentOutOfRangeException(nameof(format));
@@ -165,6 +167,8 @@ public sealed class Explanation
 
     private static Explanation Explain(CrashData data, AnalysisOptions options) =>
         new(data, options.Search.WithModules(options.Search.Find(data.BuildId), data.Modules), options.Settings);
+
+    private Report WithRegionVariables(Report report) => new DumpValues(_data, _symbols).AddRegionVariables(report);
 
     private string ToString(ReportFormat format)
     {

@@ -16,6 +16,7 @@ internal static class App
         ("watch", WatchCommand.Create),
         ("capture", CaptureCommand.Create),
         ("show", ShowCommand.Create),
+        ("print", PrintCommand.Create),
         ("log", LogCommand.Create),
         ("export", ExportCommand.Create),
         ("history", HistoryCommand.Create),

@@ -36,6 +36,9 @@ internal interface ISymbols
     /// <summary>The function or variable that holds <paramref name="address"/>, with C++ names made readable.</summary>
     Symbol? FindSymbol(uint address);
 
+    /// <summary>An address by the loaded section that holds it, as <c>.bss+0x40</c>.</summary>
+    string? DescribeBySection(uint address) => null;
+
     /// <summary>The address of the symbol with this name.</summary>
     uint? FindAddress(string name);
 
@@ -48,7 +51,8 @@ internal interface ISymbols
     /// <summary>
     /// The arguments, and on request the locals, of entry <paramref name="inlineIndex"/> of <see cref="Locate"/>.
     /// </summary>
-    IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals);
+    IReadOnlyList<Variable> ReadVariables(
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request);
 }
 
 internal readonly record struct SectionData(uint Address, ReadOnlyMemory<byte> Bytes);
@@ -71,8 +75,21 @@ internal readonly record struct SourceLocation(
 /// <param name="Caller">The next frame out. Its SP is this frame's CFA; its call site may give entry values.</param>
 internal sealed record FrameState(uint LookupPc, IReadOnlyList<uint?> A, FrameState? Caller);
 
+/// <summary>A frame as a report numbers them: entry <paramref name="InlineIndex"/> of a physical one.</summary>
+internal sealed record FrameScope(uint Pc, FrameState State, int InlineIndex);
+
+/// <summary>What to read of a frame's variables.</summary>
+/// <param name="Locals">Whether to read more than the arguments.</param>
+/// <param name="Detail">How much to put in <see cref="Variable.Detail"/>; null for nothing.</param>
+/// <param name="FindStack">The name of the thread whose stack holds an address.</param>
+internal sealed record VariableRequest(bool Locals, ValueLimits? Detail = null, Func<uint, string?>? FindStack = null);
+
 /// <param name="Name">Its name in the source.</param>
 /// <param name="Value">Formatted for display; when it is null, <paramref name="Missing"/> says why.</param>
 /// <param name="IsArgument">False for a local.</param>
 /// <param name="Missing">"optimized out" or "not in dump".</param>
-internal sealed record Variable(string Name, string? Value, bool IsArgument, string? Missing = null);
+internal sealed record Variable(string Name, string? Value, bool IsArgument, string? Missing = null)
+{
+    /// <summary>More of it than <see cref="Value"/> shows, when that was asked for.</summary>
+    public ValueNode? Detail { get; init; }
+}

@@ -1,5 +1,6 @@
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Variables;
 
 namespace DspExc.Analysis.Diagnosis;
 
@@ -46,7 +47,10 @@ internal sealed class LockGraph
     {
         ILookup<uint?, string> waiters = _data.Threads.ToLookup(thread => thread.WaitsFor, NameOf);
         return [.. _data.Locks.Select(state =>
-            new LockReport(NameOfLock(state.Id), state.Id, Owner(state), [.. waiters[state.Id]]))];
+            new LockReport(NameOfLock(state.Id), state.Id, Owner(state), [.. waiters[state.Id]])
+            {
+                StableName = StableNameOfLock(state.Id),
+            })];
     }
 
     public Finding? Deadlock()
@@ -65,6 +69,10 @@ internal sealed class LockGraph
     }
 
     private string NameOfLock(uint id) =>
+        (_locks.GetValueOrDefault(id)?.Name is { Length: > 0 } ? null : new AddressNames(_symbols).FindPart(id))
+        ?? StableNameOfLock(id);
+
+    private string StableNameOfLock(uint id) =>
         _locks.GetValueOrDefault(id)?.Name is { Length: > 0 } name ? name
         : _symbols?.FindSymbol(id)?.Describe(id) ?? $"0x{id:x8}";
 
@@ -95,6 +103,10 @@ internal sealed class LockGraph
     }
 }
 
-internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters);
+internal sealed record LockReport(string Name, uint Address, string? Owner, IReadOnlyList<string> Waiters)
+{
+    /// <summary>For signatures, which must be the same with and without DWARF: it names no member or element.</summary>
+    public string StableName { get; init; } = Name;
+}
 
 internal sealed record LockWait(string Waiter, string Lock, string Owner);

@@ -2,6 +2,7 @@ using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Symbols;
+using DspExc.Symbols.Variables;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
@@ -11,7 +12,7 @@ internal static class MachineState
 {
     private const int MaxStackWords = 4096;
 
-    public static List<RegisterValue> Registers(Evidence evidence)
+    public static List<RegisterValue> Registers(Evidence evidence, AddressNames names)
     {
         Crash crash = evidence.Crash;
         Registers registers = crash.Context.Registers ?? new Registers();
@@ -40,7 +41,7 @@ internal static class MachineState
 
         return values;
 
-        string? Name(uint? value) => value is uint address and not 0 ? evidence.Target.NameOf(address) : null;
+        string? Name(uint? value) => value is uint address ? names.Find(address) : null;
 
         void Add(string name, uint? value, string? meaning)
         {
@@ -51,7 +52,7 @@ internal static class MachineState
         }
     }
 
-    public static List<StackWord> Stack(Evidence evidence)
+    public static List<StackWord> Stack(Evidence evidence, AddressNames names)
     {
         Dictionary<uint, string> saved = SaveAreas(evidence);
         List<StackWord> words = [];
@@ -67,7 +68,7 @@ internal static class MachineState
         {
             if (evidence.Target.ReadWord(address) is uint value)
             {
-                string? meaning = ReturnsTo(evidence, value) ?? (value == 0 ? null : evidence.Target.NameOf(value));
+                string? meaning = ReturnsTo(evidence, value) ?? names.Find(value);
                 string? role = saved.GetValueOrDefault(address);
                 words.Add(new StackWord(
                     address, value, role is null || meaning is null ? role ?? meaning : $"{role}: {meaning}"));

@@ -2,6 +2,7 @@ using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Reports;
 
@@ -52,6 +53,9 @@ internal sealed record Report
 
     public IReadOnlyList<MemoryRegion> Regions { get; init; } = [];
 
+    /// <summary>What the ELF says lies in each region; null until a view asks for that.</summary>
+    public ILookup<MemoryRegion, ValueNode>? RegionVariables { get; init; }
+
     public IReadOnlyList<LogLine> Log { get; init; } = [];
 
     public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];
@@ -60,6 +64,8 @@ internal sealed record Report
     public BootHistory? History { get; init; }
 
     public bool TellsOfFailure => Crashes.Count + LockCycle.Count + Timeouts.Count > 0;
+
+    public IReadOnlyList<ValueNode> VariablesIn(MemoryRegion region) => [.. RegionVariables?[region] ?? []];
 
     /// <summary>Those of the input, and then those of its crashes.</summary>
     public IReadOnlyList<string> AllWarnings() =>

@@ -15,6 +15,7 @@ internal sealed class ReportBuilder
     private readonly ReportSettings _settings;
     private readonly StringTable _strings;
     private readonly Unwinder _unwinder;
+    private readonly DumpValues _values;
     private readonly Symbolizer _symbolizer;
     private readonly LockGraph _locks;
     private readonly bool? _elfMatches;
@@ -27,7 +28,8 @@ internal sealed class ReportBuilder
         (_data, _symbols, _settings) = (data, symbols, settings);
         _strings = StringTable.From(symbols);
         _unwinder = new Unwinder(data.Regions, symbols);
-        _symbolizer = new Symbolizer(settings);
+        _values = new DumpValues(data, symbols);
+        _symbolizer = new Symbolizer(settings, _values);
         _elfMatches = symbols?.Matches(data.BuildId);
         _locks = new LockGraph(data, _elfMatches == false ? null : symbols);
     }
@@ -119,7 +121,7 @@ internal sealed class ReportBuilder
             Backtrace = backtrace,
             Instruction = evidence.InstructionText,
             Seconds = _data.ClockHz > 0 ? (double?)crash.Timestamp / _data.ClockHz : null,
-            Registers = _settings.Registers ? MachineState.Registers(evidence) : [],
+            Registers = _settings.Registers ? MachineState.Registers(evidence, _values.Names) : [],
             Coprocessors = _settings.Registers
                 ? [.. crash.Context.Coprocessors.Select(state =>
                     CoprocessorLayout.Describe(state, _elfMatches == false ? null : _symbols))]
@@ -127,7 +129,7 @@ internal sealed class ReportBuilder
             Code = _settings.Stack && evidence is { ElfIsTrusted: true, InstructionText: not null, Site: uint site }
                 ? _symbolizer.ListCode(site, target)
                 : [],
-            Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
+            Stack = _settings.Stack ? MachineState.Stack(evidence, _values.Names) : [],
         };
     }
 

@@ -11,7 +11,14 @@ internal sealed record ReportSettings
 
     public bool Arguments { get; init; } = true;
 
+    /// <summary>Whether to read local variables, and what each variable that is a pointer points at.</summary>
     public bool Locals { get; init; }
+
+    /// <summary>Whether to read the parts of the innermost frames' variables, for a page to unfold.</summary>
+    public bool Unfold { get; init; }
+
+    /// <summary>Whether frames keep what is needed to work out expressions in them.</summary>
+    public bool Scopes { get; init; }
 
     /// <summary>Whether to read source files for the lines of each crash's innermost frames.</summary>
     public bool Source { get; init; } = true;

@@ -5,19 +5,24 @@ using DspExc.Symbols;
 namespace DspExc.Analysis.Reports;
 
 /// <summary>Gives physical frames their functions, lines, inline frames and variables.</summary>
-internal sealed class Symbolizer(ReportSettings settings)
+internal sealed class Symbolizer(ReportSettings settings, DumpValues values)
 {
     private const int FramesWithVariables = 1000;
     private const int FramesWithSource = 32;
+    private const int FramesToUnfold = 32;
 
     private readonly SourceFiles? _sources = settings.Source ? new SourceFiles(settings.SourceMap) : null;
+
+    /// <summary>Of all backtraces together, so that many threads do not make a page too large to open.</summary>
+    private int _nodesLeftToUnfold = 30_000;
 
     public List<ListedInstruction> ListCode(uint site, Target target) => CodeListing.Around(site, target, _sources);
 
     public Backtrace Describe(UnwoundStack unwound, Target target, bool withSource)
     {
-        FrameState[] states =
-            settings.Arguments && target.Symbols is not null ? unwound.StatesOf(FramesWithVariables, target) : [];
+        FrameState[] states = settings.Scopes || (settings.Arguments && target.Symbols is not null)
+            ? unwound.StatesOf(FramesWithVariables, target)
+            : [];
         var frames = new List<Frame>(unwound.Frames.Count);
         for (int index = 0; index < unwound.Frames.Count; index++)
         {
@@ -27,8 +32,11 @@ internal sealed class Symbolizer(ReportSettings settings)
                 target.InCode(physical.LookupPc) is uint code ? target.Symbols!.Locate(code) : [];
 
             // A scanned frame's registers may be those of a call that has returned.
-            bool hasVariables = index < states.Length && places.Count > 0
-                && physical.Trust is not (FrameTrust.Scan or FrameTrust.Recorded);
+            bool hasRegisters = physical.Trust is not (FrameTrust.Scan or FrameTrust.Recorded);
+            bool hasVariables = settings.Arguments && index < states.Length && places.Count > 0 && hasRegisters;
+            FrameState? kept = !settings.Scopes || index >= states.Length ? null
+                : hasRegisters ? states[index]
+                : new FrameState(states[index].LookupPc, [], null);
             for (int inline = 0; inline < Math.Max(places.Count, 1); inline++)
             {
                 SourceLocation place = places.Count > 0 ? places[inline] : default;
@@ -47,13 +55,26 @@ internal sealed class Symbolizer(ReportSettings settings)
                         : null,
                     MadeSystemCall = inline == 0 && physical.MadeSystemCall,
                     SourceText = withSource && frames.Count < FramesWithSource ? _sources?.LineAt(place) : null,
-                    Variables = hasVariables
-                        ? target.Symbols!.ReadVariables(states[index], inline, target, settings.Locals)
-                        : [],
+                    Variables = hasVariables ? ReadVariables(states[index], inline, target, frames.Count) : [],
+                    Scope = kept is null ? null : new FrameScope(physical.Pc, kept, inline),
+                    Memory = kept is null ? null : target,
                 });
             }
         }
 
         return new Backtrace(frames, unwound.End);
+    }
+
+    private IReadOnlyList<Variable> ReadVariables(FrameState state, int inline, Target target, int number)
+    {
+        bool unfolds = settings.Unfold && number < FramesToUnfold && _nodesLeftToUnfold > 0;
+        ValueLimits? detail = unfolds ? ValueLimits.Unfolded : settings.Locals ? ValueLimits.Pointee : null;
+        IReadOnlyList<Variable> variables = target.Symbols!.ReadVariables(
+            state,
+            inline,
+            detail is null ? target : values.Widen(target),
+            new VariableRequest(settings.Locals, detail, values.FindStack));
+        _nodesLeftToUnfold -= unfolds ? variables.Sum(variable => variable.Detail?.CountNodes() ?? 0) : 0;
+        return variables;
     }
 }

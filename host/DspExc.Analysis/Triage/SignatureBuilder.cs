@@ -66,7 +66,7 @@ internal sealed partial class SignatureBuilder
             report.Locks.FirstOrDefault(state => state.Name == wait.Lock && state.Name == $"0x{state.Address:x8}")
                 is { } unnamed && symbols?.FindSymbol(unnamed.Address) is Symbol holder
                 ? holder.Name + (holder.Address == unnamed.Address ? "" : $"+0x{unnamed.Address - holder.Address:x}")
-                : wait.Lock;
+                : report.Locks.FirstOrDefault(state => state.Name == wait.Lock)?.StableName ?? wait.Lock;
     }
 
     public string Build()

@@ -65,4 +65,10 @@ internal sealed record Frame
     public string? SourceText { get; init; }
 
     public IReadOnlyList<Variable> Variables { get; init; } = [];
+
+    /// <summary>What an expression needs to find the frame's variables, when that was asked for.</summary>
+    public FrameScope? Scope { get; init; }
+
+    /// <summary>The memory that goes with <see cref="Scope"/>.</summary>
+    public Target? Memory { get; init; }
 }

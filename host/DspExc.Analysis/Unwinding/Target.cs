@@ -19,6 +19,9 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
     public static Target OfWhole(CrashData data, ISymbols? symbols) =>
         new(new ThreadContext { Memory = data.MergeMemory() }, [], symbols);
 
+    /// <summary>The same, with more memory that counts after its own.</summary>
+    public Target Including(SparseMemory more) => new(context, [.. regions, new MemoryRegion("", 0, 0, more)], symbols);
+
     public int Read(uint address, Span<byte> buffer)
     {
         int count = 0;

@@ -57,6 +57,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
             Address("address", region.Address);
             Number("size", region.Size);
             Number("captured", region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length));
+            OptionalObjects("variables", report.VariablesIn(region), json.WriteValueFields);
         });
         json.WriteObjects("log", report.Log, line => WriteLogLine(new DspLogLine(line)));
         json.WriteObjects("timeline", report.Timeline, moment =>
@@ -207,6 +208,7 @@ internal sealed class JsonReport(Utf8JsonWriter json)
         Text("name", variable.Name);
         Text("value", variable.Value);
         Text("missing", variable.Missing);
+        json.WriteValue("target", variable.Variable.Detail?.Target);
     }
 
     private void WriteLogLine(DspLogLine line)

@@ -91,9 +91,17 @@ internal static class TextBacktrace
                 .Select(variable => $"{variable.Name}={ValueOf(variable)}"),
         ];
         yield return [$"#{index}", NameOf(frame), place, string.Join(", ", remarks.OfType<string>())];
-        foreach (Variable local in frame.Variables.Where(variable => !variable.IsArgument))
+        foreach (Variable variable in frame.Variables)
         {
-            yield return [$"      {local.Name} = {ValueOf(local)}"];
+            if (!variable.IsArgument)
+            {
+                yield return [$"      {variable.Name} = {ValueOf(variable)}"];
+            }
+
+            if (variable.Detail?.Target is { } target)
+            {
+                yield return [$"      *{variable.Name} = {target.ToLine()}"];
+            }
         }
     }
 

@@ -2,6 +2,7 @@ using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views;
 
@@ -41,6 +42,15 @@ internal sealed class TextSystem(Report report, TextPage page, bool everything)
         page.Section("regions", report.Regions.Select(Row), Style.Plain, Style.Plain, Style.Plain);
         foreach (MemoryRegion region in report.Regions)
         {
+            if (report.VariablesIn(region) is { Count: > 0 } variables)
+            {
+                page.Heading($"variables in region {region.Name}");
+                foreach (ValueNode variable in variables)
+                {
+                    TextValues.Write(variable.Name, variable, "  ", page);
+                }
+            }
+
             string cut = region.Size > MaxRegionBytes ? $", first {MaxRegionBytes} bytes" : "";
             page.Section($"region {region.Name}{cut}", HexRows(region), Style.Dim, Style.Plain);
         }

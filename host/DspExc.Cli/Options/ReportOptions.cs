@@ -31,7 +31,10 @@ internal sealed class ReportOptions
         Description = "Also print every frame, every thread's backtrace, the whole log and raw memory",
     };
 
-    private readonly Option<bool> _locals = new("--locals") { Description = "Show each frame's local variables" };
+    private readonly Option<bool> _locals = new("--locals")
+    {
+        Description = "Show each frame's local variables, and what its pointers point at",
+    };
 
     private readonly Option<KeyValuePair<string, string>[]> _sourceMap = new("--source-map")
     {

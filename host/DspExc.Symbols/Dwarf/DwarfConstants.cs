@@ -53,6 +53,7 @@ internal enum At : ushort
     DeclarationLine = 0x3B,
     Declaration = 0x3C,
     Encoding = 0x3E,
+    External = 0x3F,
     FrameBase = 0x40,
     Specification = 0x47,
     Type = 0x49,

@@ -11,6 +11,7 @@ internal sealed class DwarfInfo
     private readonly Lazy<List<int>> _offsets;
     private readonly AddressMap _indexed;
     private readonly Lazy<AddressMap> _scanned;
+    private readonly Lazy<NameIndex> _names;
 
     public DwarfInfo(IDwarfFile elf)
     {
@@ -18,9 +19,12 @@ internal sealed class DwarfInfo
         _offsets = new(FindUnits);
         _indexed = ReadUnitRanges();
         _scanned = new(ScanUnits);
+        _names = new(() => new NameIndex(this));
     }
 
     public DwarfSections Sections { get; }
+
+    public NameIndex Names => _names.Value;
 
     public int UnitCount => _offsets.Value.Count;
 

@@ -8,4 +8,7 @@ internal interface IDwarfSymbols : ISymbols
 
     /// <summary>The variable that starts at this fixed address; null when DWARF has none there.</summary>
     Entry? FindVariable(uint address);
+
+    /// <summary>The types, enumerators, global and static variables that have this name, in every unit.</summary>
+    IEnumerable<Entry> FindNamed(string name);
 }

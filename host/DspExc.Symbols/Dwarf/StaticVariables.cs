@@ -31,9 +31,8 @@ internal static class StaticVariables
             .FirstOrDefault();
     }
 
-    private static long TableOf(DwarfUnit unit) => (long?)unit.RootAttribute(At.AddressBase)?.Number ?? long.MaxValue;
-
-    private static uint? LinkedAddressOf(Entry variable) =>
+    /// <summary>Null for a variable whose address is not fixed.</summary>
+    public static uint? LinkedAddressOf(Entry variable) =>
         (variable[At.Location] is { IsBlock: true } location ? variable.Unit.BlockOf(location) : []) switch
         {
             [OpAddress, _, _, _, _] and [_, .. var address] => BinaryPrimitives.ReadUInt32LittleEndian(address),
@@ -41,6 +40,8 @@ internal static class StaticVariables
                 variable.Unit.AddressAt(new DwarfReader(index).Unsigned()),
             _ => null,
         };
+
+    private static long TableOf(DwarfUnit unit) => (long?)unit.RootAttribute(At.AddressBase)?.Number ?? long.MaxValue;
 
     private static List<int> FindAll(ReadOnlySpan<byte> section, ReadOnlySpan<byte> wanted)
     {

@@ -58,11 +58,15 @@ internal sealed class ElfSection(Elf32.Section header, ReadOnlyMemory<byte> name
 
     public bool IsLoaded => (header.Flags & 2) != 0 && !IsUnplaced;
 
+    public bool IsWritable => (header.Flags & 1) != 0;
+
     /// <summary>Linker scripts often leave constants marked as writable; ESP-IDF's do.</summary>
-    public bool IsConstant => IsLoaded && (IsCode || (header.Flags & 1) == 0 || Name.EndsWith("rodata"u8));
+    public bool IsConstant => IsLoaded && (IsCode || !IsWritable || Name.EndsWith("rodata"u8));
 
     /// <summary>As in the file, compressed or not.</summary>
     public ReadOnlyMemory<byte> Stored => header.Kind == 8 ? default : stored;
+
+    public bool Holds(uint address) => IsLoaded && Address <= address && address < End;
 
     /// <summary>Only for <see cref="SectionLayout"/>, before anything else reads the section.</summary>
     public void Place(uint? address) => (Address, IsUnplaced) = (address ?? 0, address is null);

@@ -72,8 +72,8 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
         ? [new SourceLocation(function.Name, function.File, Line: null, FullPath: null) { NamedBy = function.NamedBy }]
         : [];
 
-    public IReadOnlyList<Variable> ReadVariables(FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
-        [];
+    public IReadOnlyList<Variable> ReadVariables(
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) => [];
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {

@@ -114,6 +114,11 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
 
     public Symbol? FindSymbol(uint address) => _symbolAt[address];
 
+    public string? DescribeBySection(uint address) =>
+        Array.FindAll(_sections, section => section.Holds(address)) is [ElfSection only]
+            ? $"{Encoding.UTF8.GetString(only.Name)}+0x{address - only.Address:x}"
+            : null;
+
     public uint? FindAddress(string name) => _addressOf[name];
 
     public SectionData? FindSection(string name)
@@ -128,15 +133,17 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
     public IReadOnlyList<SourceLocation> Locate(uint address) => _locationsAt[address];
 
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
-        VariableReader.Read(this, frame, inlineIndex, memory, locals);
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) =>
+        VariableReader.Read(this, frame, inlineIndex, memory, request);
 
     public bool IsPlaced(uint address) => (!IsRelocatable && _placement is null)
-        || Array.Exists(_sections, section => section.IsLoaded && section.Address <= address && address < section.End);
+        || Array.Exists(_sections, section => section.Holds(address));
 
     public CodePlace? FindPlace(uint address) => IsCode(address) ? _placeAt[address] : null;
 
     public Entry? FindVariable(uint address) => _variableAt[address];
+
+    public IEnumerable<Entry> FindNamed(string name) => Dwarf.Names.Find(name);
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {
@@ -145,12 +152,13 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
             && _constants.FindNearest(address + (uint)count) is int index and >= 0)
         {
             ReadOnlySpan<byte> known = ContentsOf(index).KnownFrom((long)address + count - _sections[index].Address);
-            if (known.IsEmpty)
+            int length = Math.Min(known.Length, buffer.Length - count);
+            length = _sections[index].IsWritable ? CountUnchanging(address + (uint)count, length) : length;
+            if (length == 0)
             {
                 break;
             }
 
-            int length = Math.Min(known.Length, buffer.Length - count);
             known[..length].CopyTo(buffer[count..]);
             count += length;
         }
@@ -189,6 +197,25 @@ internal sealed class ElfSymbols : IDwarfFile, ITargetMemory
                 : error.Message.TrimEnd('.');
             throw new DspExcException($"cannot read {path}: {cause}; give the path of the firmware's ELF", error);
         }
+    }
+
+    /// <summary>A linker script may put variables among code or constants. Their first values say nothing.</summary>
+    private int CountUnchanging(uint address, int length)
+    {
+        long count = 0;
+        while (count < length)
+        {
+            Symbol? symbol = FindSymbol(address + (uint)count);
+            if (symbol is { IsFunction: false } data && FindVariable(data.Address) is { } variable
+                && !DwarfInfo.Attempt(() => DataType.IsConst(variable.Type)))
+            {
+                return (int)count;
+            }
+
+            count = Math.Max(count + 1, ((long?)symbol?.Address + symbol?.Size - address) ?? 0);
+        }
+
+        return length;
     }
 
     /// <summary>Two threads may both work it out, and get the same.</summary>

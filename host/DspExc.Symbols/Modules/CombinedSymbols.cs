@@ -86,6 +86,10 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
         return DataOwner(part => part.FindSymbol(address) is not null)?.FindSymbol(address);
     }
 
+    public string? DescribeBySection(uint address) =>
+        (IsCode(address) ? OwnerOf(address) : DataOwner(part => part.DescribeBySection(address) is not null))
+            ?.DescribeBySection(address);
+
     public uint? FindAddress(string name) => Parts.Firmware?.FindAddress(name)
         ?? (All.Select(part => part.FindAddress(name)).OfType<uint>().Distinct().ToArray() is [uint one] ? one : null);
 
@@ -99,12 +103,16 @@ internal sealed class CombinedSymbols : IDwarfSymbols, ITargetMemory
     public Entry? FindVariable(uint address) =>
         (DataOwner(part => part.FindSymbol(address) is not null) as IDwarfSymbols)?.FindVariable(address);
 
+    public IEnumerable<Entry> FindNamed(string name) =>
+        All.OfType<IDwarfSymbols>().SelectMany(part => part.FindNamed(name));
+
     /// <summary>Through this, because a caller or what a pointer points at may be in another part.</summary>
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) => OwnerOf(frame.LookupPc) switch
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) =>
+        OwnerOf(frame.LookupPc) switch
         {
-            IDwarfSymbols => VariableReader.Read(this, frame, inlineIndex, memory, locals),
-            var other => other?.ReadVariables(frame, inlineIndex, memory, locals) ?? [],
+            IDwarfSymbols => VariableReader.Read(this, frame, inlineIndex, memory, request),
+            var other => other?.ReadVariables(frame, inlineIndex, memory, request) ?? [],
         };
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)

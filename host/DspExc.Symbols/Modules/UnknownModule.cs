@@ -27,7 +27,7 @@ internal sealed class UnknownModule(IRegisteredModule module, string caveat) : I
     public IReadOnlyList<SourceLocation> Locate(uint address) => [];
 
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) => [];
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) => [];
 
     int ITargetMemory.Read(uint address, Span<byte> buffer) => 0;
 }

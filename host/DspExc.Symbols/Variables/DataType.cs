@@ -64,6 +64,17 @@ internal readonly record struct DataType(Entry Entry, int Dimension = 0)
         return type;
     }
 
+    /// <summary>Whether an object of this type is declared constant, itself or in each element.</summary>
+    public static bool IsConst(Entry? type)
+    {
+        for (int hop = 0; hop < MaxHops && type?.Tag is Tag.Typedef or Tag.Array or Tag.Restrict; hop++)
+        {
+            type = type.Value.Type;
+        }
+
+        return type?.Tag == Tag.Const;
+    }
+
     /// <summary>Where a member starts, in bytes; null when only the running program knows.</summary>
     public static long? OffsetOf(Entry member) => member[At.MemberLocation] switch
     {

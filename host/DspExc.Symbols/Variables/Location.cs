@@ -12,6 +12,12 @@ internal static class Missing
 /// <summary>Where a variable's bytes are. Each piece is in memory, at hand, or missing.</summary>
 internal sealed class Location(IReadOnlyList<Location.Piece> pieces)
 {
+    /// <summary>Null unless all of it is in one piece of memory.</summary>
+    public uint? Address => pieces is [{ Size: uint.MaxValue } whole] ? whole.Address : null;
+
+    /// <summary>Why it is not known where any of it is.</summary>
+    public string? Reason => pieces is [] ? Missing.OptimizedOut : pieces is [var whole] ? whole.Reason : null;
+
     public static Location Unknown(string reason) => new([Piece.Unknown(reason)]);
 
     /// <summary>Reads from <paramref name="offset"/> in the variable, or says why it cannot.</summary>

@@ -13,37 +13,44 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
 
     /// <inheritdoc cref="ISymbols.ReadVariables"/>
     public static IReadOnlyList<Variable> Read(
-        IDwarfSymbols elf, FrameState frame, int inlineIndex, ITargetMemory memory, bool locals)
+        IDwarfSymbols elf, FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request)
     {
-        if (elf.FindPlace(frame.LookupPc) is not { } place || (uint)inlineIndex >= place.Functions.Count)
+        if (Open(elf, frame, inlineIndex, memory) is not { } reader)
         {
             return [];
         }
 
-        var reader = new VariableReader(elf, place, frame, memory);
-        return DwarfInfo.Attempt(() => reader.Read(place.Functions[inlineIndex], locals)) ?? [];
+        var names = new AddressNames(elf, request.FindStack);
+        return DwarfInfo.Attempt<List<Variable>>(() =>
+        [
+            .. reader.EnumerateArguments(inlineIndex)
+                .Concat(request.Locals ? reader.EnumerateLocals(inlineIndex) : [])
+                .Select(variable => reader.ReadVariable(variable, names, request.Detail)),
+        ]) ?? [];
     }
 
-    /// <summary>The arguments as declared, then the locals from the innermost block out.</summary>
-    public List<Variable> Read(Entry scope, bool locals)
-    {
-        List<Variable> variables = [.. Declared(scope, Tag.Parameter).Select(ReadVariable).OfType<Variable>()];
-        if (locals)
-        {
-            IEnumerable<Entry> blocks = place.Scopes
-                .Where(block => block.Tag == Tag.LexicalBlock && Encloses(scope, block))
-                .OrderByDescending(block => block.Index)
-                .Append(scope);
-            variables.AddRange(blocks
-                .SelectMany(block => Declared(block, Tag.Variable))
-                .Where(local => !local.Flag(At.Declaration) && local.Owner(At.Artificial) is null)
-                .Take(MaxVariables)
-                .Select(ReadVariable)
-                .OfType<Variable>()
-                .DistinctBy(local => local.Name));
-        }
+    /// <summary>The local or argument that a name means in the frame; null when it has none of that name.</summary>
+    public static TypedValue? Find(
+        IDwarfSymbols elf, FrameState frame, int inlineIndex, ITargetMemory memory, string name) =>
+        Open(elf, frame, inlineIndex, memory) is { } reader
+            ? reader.EnumerateLocals(inlineIndex).Concat(reader.EnumerateArguments(inlineIndex))
+                .Where(variable => variable.Name == name)
+                .Select(reader.ValueOf)
+                .FirstOrDefault()
+            : null;
 
-        return variables;
+    /// <summary>A variable that belongs to no frame.</summary>
+    public static TypedValue OfGlobal(IDwarfSymbols elf, Entry variable, ITargetMemory memory)
+    {
+        var noFrame = new FrameValues(elf, new FrameState(0, [], null), variable, memory);
+        Location location = variable[At.Location] is { IsBlock: true } code
+            ? Expression.Locate(variable.Unit.BlockOf(code), noFrame, variable.Unit)
+            : LocateConstant(variable);
+
+        // The DWARF of a variable that the linker discarded stays, with an address such as 0.
+        bool isDiscarded = location.Address is uint address && elf.FindSymbol(address) is null
+            && elf.DescribeBySection(address) is null && DataType.Of(variable.Type)?.Size is > 0;
+        return new TypedValue(CType.Of(variable.Type), isDiscarded ? Location.Unknown(Missing.OptimizedOut) : location);
     }
 
     /// <summary>The dump's memory, and the ELF's constants where the dump has none.</summary>
@@ -52,6 +59,11 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
         int count = dump.Read(address, buffer);
         return count + elf.Image.Read(address + (uint)count, buffer[count..]);
     }
+
+    private static VariableReader? Open(IDwarfSymbols elf, FrameState frame, int inlineIndex, ITargetMemory memory) =>
+        elf.FindPlace(frame.LookupPc) is { } place && (uint)inlineIndex < place.Functions.Count
+            ? new VariableReader(elf, place, frame, memory)
+            : null;
 
     private static bool Encloses(Entry function, Entry block)
     {
@@ -90,30 +102,8 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
         return declared.Select(entry => instances.GetValueOrDefault(entry, entry)).Union(own);
     }
 
-    private Variable? ReadVariable(Entry variable)
+    private static Location LocateConstant(Entry variable)
     {
-        // GCC gives constructors and destructors parameters of its own making.
-        if (variable.Name is not string name || name is "__in_chrg" or "__vtt_parm")
-        {
-            return null;
-        }
-
-        var formatter = new ValueFormatter(elf, this);
-        Shown shown = DwarfInfo.Attempt<Shown?>(() => formatter.Format(variable.Type, Locate(variable)))
-            ?? new Shown(null, Missing.OptimizedOut);
-        return new Variable(name, shown.Text, variable.Tag == Tag.Parameter, shown.Missing);
-    }
-
-    private Location Locate(Entry variable)
-    {
-        if (variable.Owner(At.Location) is Entry owner && owner[At.Location] is { } location)
-        {
-            ReadOnlySpan<byte> code = DwarfLists.FindLocation(owner.Unit, location, frame.LookupPc);
-            return location.IsBlock && code is [(byte)Op.FrameOffset, ..] && InPrologue()
-                ? Location.Unknown(Missing.NotInDump)
-                : Expression.Locate(code, new FrameValues(elf, frame, Function, this), owner.Unit);
-        }
-
         if (variable.Owner(At.ConstValue) is not Entry constant || constant[At.ConstValue] is not { } value)
         {
             return Location.Unknown(Missing.OptimizedOut);
@@ -125,6 +115,54 @@ internal sealed class VariableReader(IDwarfSymbols elf, CodePlace place, FrameSt
                 ? Encoding.UTF8.GetBytes(text + '\0')
             : [];
         return new Location([Location.Piece.Of(bytes)]);
+    }
+
+    /// <summary>As declared. GCC gives constructors and destructors parameters of its own making.</summary>
+    private IEnumerable<Entry> EnumerateArguments(int inlineIndex) =>
+        Declared(place.Functions[inlineIndex], Tag.Parameter)
+            .Where(argument => argument.Name is not (null or "__in_chrg" or "__vtt_parm"));
+
+    /// <summary>From the innermost block out.</summary>
+    private IEnumerable<Entry> EnumerateLocals(int inlineIndex) => place.Scopes
+        .Where(block => block.Tag == Tag.LexicalBlock && Encloses(place.Functions[inlineIndex], block))
+        .OrderByDescending(block => block.Index)
+        .Append(place.Functions[inlineIndex])
+        .SelectMany(block => Declared(block, Tag.Variable))
+        .Where(local => !local.Flag(At.Declaration) && local.Owner(At.Artificial) is null && local.Name is not null)
+        .Take(MaxVariables)
+        .DistinctBy(local => local.Name);
+
+    private Variable ReadVariable(Entry variable, AddressNames names, ValueLimits? detail)
+    {
+        (string name, bool isArgument) = (variable.Name!, variable.Tag == Tag.Parameter);
+        Variable Describe(TypedValue value)
+        {
+            ValueNode line = ValueReader.Read(name, value, this, names, ValueLimits.Line);
+            return new Variable(name, line.Missing is null ? line.ToLine() : null, isArgument, line.Missing)
+            {
+                Detail = detail is null || line.Kind == ValueKind.Scalar
+                    ? null
+                    : DwarfInfo.Attempt(() => ValueReader.Read(name, value, this, names, detail)),
+            };
+        }
+
+        return DwarfInfo.Attempt(() => Describe(ValueOf(variable)))
+            ?? new Variable(name, null, isArgument, Missing.OptimizedOut);
+    }
+
+    private TypedValue ValueOf(Entry variable) => new(CType.Of(variable.Type), Locate(variable));
+
+    private Location Locate(Entry variable)
+    {
+        if (variable.Owner(At.Location) is Entry owner && owner[At.Location] is { } location)
+        {
+            ReadOnlySpan<byte> code = DwarfLists.FindLocation(owner.Unit, location, frame.LookupPc);
+            return location.IsBlock && code is [(byte)Op.FrameOffset, ..] && InPrologue()
+                ? Location.Unknown(Missing.NotInDump)
+                : Expression.Locate(code, new FrameValues(elf, frame, Function, this), owner.Unit);
+        }
+
+        return LocateConstant(variable);
     }
 
     /// <summary>Unoptimized code names a variable's slot for the whole function, also before it is written.</summary>

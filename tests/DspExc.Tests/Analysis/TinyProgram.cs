@@ -66,10 +66,10 @@ internal sealed class TinyProgram : ISymbols
         : [];
 
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) =>
     [
         Of("dev", frame.A[3], true),
-        .. locals ? new[] { Of("low", frame.A[4], false), Of("high", frame.A[11], false) } : [],
+        .. request.Locals ? new[] { Of("low", frame.A[4], false), Of("high", frame.A[11], false) } : [],
     ];
 
     private static Variable Of(string name, uint? value, bool isArgument) =>

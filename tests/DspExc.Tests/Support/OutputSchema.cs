@@ -21,6 +21,8 @@ internal sealed class OutputSchema
 
     public static OutputSchema History { get; } = new("history");
 
+    public static OutputSchema Print { get; } = new("print");
+
     public static OutputSchema Blackbox { get; } = new("blackbox");
 
     public static OutputSchema Scenarios { get; } = new("scenarios");

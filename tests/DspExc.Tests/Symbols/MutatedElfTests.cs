@@ -89,7 +89,7 @@ public sealed class MutatedElfTests : IDisposable
                 var frame = new FrameState(address, registers, caller);
                 for (int index = 0; index < elf.Locate(address).Count; index++)
                 {
-                    elf.ReadVariables(frame, index, new SparseMemory(), locals: true);
+                    elf.ReadVariables(frame, index, new SparseMemory(), new(Locals: true, ValueLimits.Unfolded));
                 }
             }
         };

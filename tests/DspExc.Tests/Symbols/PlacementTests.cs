@@ -68,7 +68,7 @@ public sealed class PlacementTests : IDisposable
         static uint?[] Literals(ISymbols elf) => [elf.Image.ReadWord(Text), elf.Image.ReadWord(Text + 4)];
 
         Variable Calls(ISymbols elf) => elf
-            .ReadVariables(new(elf.FindAddress("count_calls")!.Value + 6, new uint?[16], null), 0, memory, true)
+            .ReadVariables(new(elf.FindAddress("count_calls")!.Value + 6, new uint?[16], null), 0, memory, new(true))
             .Single(variable => variable.Name == "calls");
     }
 
@@ -169,7 +169,7 @@ public sealed class PlacementTests : IDisposable
     {
         var frame = new FrameState(address, [.. Enumerable.Range(0, 16).Select(n => (uint?)n)], null);
         return $"{address:x} {elf.FindSymbol(address)} {string.Concat(elf.Locate(address))} "
-            + string.Concat(elf.ReadVariables(frame, 0, new SparseMemory(), locals: false));
+            + string.Concat(elf.ReadVariables(frame, 0, new SparseMemory(), new(Locals: false)));
     }
 
     private static byte[] Read(ElfSymbols elf, uint start, long end)

@@ -89,6 +89,6 @@ public sealed class VariableTests : IDisposable
         new(_elf.FindAddress(label)!.Value - 1, [null, Stack], caller);
 
     private string Show(FrameState frame, bool locals = false) => string.Join(' ', _elf
-        .ReadVariables(frame, 0, _memory, locals)
+        .ReadVariables(frame, 0, _memory, new(locals))
         .Select(variable => $"{variable.Name}={variable.Value ?? $"<{variable.Missing}>"}"));
 }

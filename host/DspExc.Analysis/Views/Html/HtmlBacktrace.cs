@@ -50,7 +50,7 @@ internal static class HtmlBacktrace
     private static void WriteFrame(Frame frame, int index, CrashReport? crash, Markup html)
     {
         html.Line($"<li class='{(crash is null ? "" : "culprit")}'><span class='index'>#{index}</span>");
-        html.Line($"<span class='call'><b title='0x{frame.Pc:x8}'>{TextBacktrace.NameOf(frame)}</b>");
+        html.Line($"<div class='call'><b title='0x{frame.Pc:x8}'>{TextBacktrace.NameOf(frame)}</b>");
         if (frame.Inlined || frame.Trust == FrameTrust.Scan)
         {
             html.Line($"<span class='tag'>{(frame.Trust == FrameTrust.Scan ? "found by scanning" : "inlined")}</span>");
@@ -58,12 +58,10 @@ internal static class HtmlBacktrace
 
         foreach (Variable variable in frame.Variables)
         {
-            string value = variable.Value ?? $"<{variable.Missing}>";
-            string kind = (variable.IsArgument ? "argument" : "local") + (variable.Value is null ? " missing" : "");
-            html.Line($"<span class='{kind}'>{variable.Name}=<span>{value}</span></span>");
+            HtmlValue.Write(variable, html);
         }
 
-        html.Line($"</span><span class='place'>{frame.Place()}</span>");
+        html.Line($"</div><span class='place'>{frame.Place()}</span>");
         if (frame.SourceText is string source)
         {
             html.Line($"<code class='source'>{source.Replace('\t', ' ').TrimStart()}</code>");

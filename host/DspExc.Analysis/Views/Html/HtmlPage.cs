@@ -11,7 +11,7 @@ internal static class HtmlPage
 
     public const string Start = "<!doctype html>\n<!-- dspexc -->\n";
 
-    private static readonly string[] Styles = ["page.css", "crash.css", "groups.css", "media.css"];
+    private static readonly string[] Styles = ["page.css", "crash.css", "values.css", "groups.css", "media.css"];
 
     public static void Write(string title, TextWriter output, Action<Markup> writeBody)
     {

@@ -2,6 +2,7 @@ using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Reports;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Views.Html;
 
@@ -31,9 +32,21 @@ internal sealed class HtmlSystem(Report report, Markup html)
         Table("Regions", report.Regions, region => html.Line($"""
             <td>{region.Name}<td>0x{region.Address:x8}<td class='wide'>{Captured(region)} of {region.Size} bytes
             """));
+        WriteRegionVariables();
     }
 
     private static long Captured(MemoryRegion region) => region.Memory.Pieces.Sum(piece => (long)piece.Bytes.Length);
+
+    private void WriteRegionVariables()
+    {
+        List<ValueNode> variables = [.. report.Regions.SelectMany(report.VariablesIn)];
+        if (variables.Count > 0)
+        {
+            html.Line($"<section><h2>Variables in the regions</h2><div class='box variables'>");
+            variables.ForEach(variable => HtmlValue.Write(variable.Name, variable, html));
+            html.Line($"</div></section>");
+        }
+    }
 
     private void WriteThreads()
     {
