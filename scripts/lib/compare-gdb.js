@@ -4,18 +4,21 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { EXPRESSIONS, listQuestions } from "./gdb-values.js";
 
 /**
- * @typedef {{ name: string, value?: string | null }} Argument
+ * @typedef {import("./gdb-values.js").Value & { name: string }} Argument
  * @typedef {{ pc: string, sp?: string, function?: string, file?: string, line?: number, trust: string,
- *   interrupted?: string, arguments?: Argument[] }} OurFrame
+ *   interrupted?: string, arguments?: Argument[], locals?: Argument[] }} OurFrame
  * @typedef {{ addr: string, func: string, file?: string, line?: string, args: Argument[] }} GdbFrame
  * @typedef {{ sp: number, frames: GdbFrame[] }} GdbThread
+ * @typedef {import("./gdb-values.js").Question & { thread: number, level: number }} Question
  */
 
 const MAX_FRAMES = 500;
+const FRAMES_WITH_VALUES = 32;
 const [gdb, dspexc, ...elfs] = process.argv.slice(2);
-const counts = { threads: 0, frames: 0, "frames only we found": 0, arguments: 0, "arguments only we knew": 0 };
+const counts = { threads: 0, frames: 0, "frames only we found": 0, arguments: 0, "arguments only we knew": 0, values: 0, "values only we knew": 0 };
 /** @type {string[]} */
 const differences = [];
 
@@ -140,10 +143,56 @@ function compareArguments(where, theirs, ours) {
 }
 
 /**
+ * @param {string} scenario
+ * @param {string} elf
+ * @param {string} core
+ * @param {Question[]} questions
+ */
+function compareValues(scenario, elf, core, questions) {
+  const commands = questions.map(
+    ({ thread, level, expression }) => `-data-evaluate-expression --thread ${thread} --frame ${level} "${expression}"`,
+  );
+  const answers = askGdb(elf, core, commands);
+  for (const [index, { thread, level, expression, value }] of questions.entries()) {
+    const { value: theirs, msg: refusal = "" } = answers[index];
+    const known = normalise(theirs);
+    if (known === normalise(value)) {
+      counts.values++;
+    } else if (known === undefined && (theirs || /optimized out|Cannot access memory|not available/.test(refusal))) {
+      counts["values only we knew"]++;
+    } else {
+      differ(`${scenario}, thread ${thread} #${level}: ${expression} is ${theirs ?? refusal} to GDB and ${value} to us`);
+    }
+  }
+}
+
+/**
+ * The regions' variables and, in one scenario, expressions. GDB's first thread is the one that crashed.
+ * @param {string} scenario
+ * @param {string} elf
+ * @param {string} dump
+ * @param {{ variables?: Argument[] }[]} regions
+ * @returns {Question[]}
+ */
+function listGlobalQuestions(scenario, elf, dump, regions) {
+  const printed = (scenario === "null-deref" ? EXPRESSIONS : []).map(([level, name]) => {
+    const { result } = JSON.parse(run(dspexc, "print", dump, name, "--frame", `${level}`, "--elf", elf, "--json"));
+    if (result.missing) {
+      differ(`${scenario}: ${name} is ${result.missing} to us`);
+    }
+    return { ...result, name, level };
+  });
+  return [...regions.flatMap(({ variables = [] }) => variables), ...printed].flatMap((value) =>
+    listQuestions(value.name, value).map((question) => ({ ...question, thread: 1, level: value.level ?? 0 })),
+  );
+}
+
+/**
  * @param {string} where
  * @param {GdbThread} thread
  * @param {OurFrame[][]} backtraces
  * @param {(pc?: string) => boolean} startsFunction GDB stops at a return address that is the next function's entry.
+ * @returns {OurFrame[]} The innermost frames, as far as both found the same.
  */
 function compareThread(where, { sp, frames }, backtraces, startsFunction) {
   const ours = backtraces.find(
@@ -151,7 +200,7 @@ function compareThread(where, { sp, frames }, backtraces, startsFunction) {
   );
   if (!ours) {
     differ(`${where}: we have no backtrace from ${frames[0]?.addr} ${frames[0]?.func}`);
-    return;
+    return [];
   }
 
   counts.threads++;
@@ -163,7 +212,7 @@ function compareThread(where, { sp, frames }, backtraces, startsFunction) {
     const actual = `${own?.pc} ${own?.function ?? "??"} ${own?.file ?? undefined}:${own?.line ?? undefined}`;
     if (expected !== actual) {
       differ(`${where} #${level}: ${expected} to GDB and ${actual} to us`);
-      return;
+      return ours.slice(0, level);
     }
     counts.frames++;
     compareArguments(`${where} #${level} ${theirs.func}`, theirs, own);
@@ -174,6 +223,7 @@ function compareThread(where, { sp, frames }, backtraces, startsFunction) {
   if (next && next.trust !== "scan" && frames.length < MAX_FRAMES && !startsFunction(last?.pc)) {
     differ(`${where}: GDB ends before #${named.length} ${next.function}`);
   }
+  return ours.slice(0, named.length);
 }
 
 const scenarios = (process.env.SCENARIOS ?? run(dspexc, "demo", "--list").replace(/ .*/g, "")).trim().split(/\s+/);
@@ -187,7 +237,7 @@ for (const elf of elfs) {
     }
     const directory = mkdtempSync(join(tmpdir(), "dspexc-gdb-"));
     const core = join(directory, "core");
-    const report = JSON.parse(run(dspexc, "demo", scenario, "--elf", elf, "--out", directory, "--json"));
+    const report = JSON.parse(run(dspexc, "demo", scenario, "--elf", elf, "--out", directory, "--json", "--locals"));
     if (report.crashes[0].frames.some((/** @type {OurFrame} */ frame) => frame.trust === "recorded")) {
       console.log(`${scenario}: not compared, since the dump has no stack for GDB to unwind`);
       rmSync(directory, { recursive: true });
@@ -199,9 +249,17 @@ for (const elf of elfs) {
 
     const before = differences.length;
     const threads = readThreads(elf, core);
+    const questions = listGlobalQuestions(scenario, elf, join(directory, dump), report.regions);
     for (const [index, thread] of threads.entries()) {
-      compareThread(`${scenario}, thread ${index + 1}`, thread, listBacktraces(report), startsFunction);
+      const frames = compareThread(`${scenario}, thread ${index + 1}`, thread, listBacktraces(report), startsFunction);
+      for (const [level, frame] of frames.slice(0, FRAMES_WITH_VALUES).entries()) {
+        // The arguments themselves have been compared.
+        const values = [...(frame.arguments ?? []).map((each) => ({ ...each, value: null })), ...(frame.locals ?? [])];
+        const asked = values.flatMap((value) => listQuestions(value.name, value));
+        questions.push(...asked.map((question) => ({ ...question, thread: index + 1, level })));
+      }
     }
+    compareValues(scenario, elf, core, questions);
     if (threads.length === 0) {
       differ(`${scenario}: GDB found no threads`);
     }
@@ -216,4 +274,4 @@ for (const elf of elfs) {
 for (const [name, count] of Object.entries({ ...counts, differences: differences.length })) {
   console.log(`${name}: ${count}`);
 }
-process.exitCode = differences.length > 0 || counts.arguments === 0 ? 1 : 0;
+process.exitCode = differences.length > 0 || counts.arguments === 0 || counts.values === 0 ? 1 : 0;

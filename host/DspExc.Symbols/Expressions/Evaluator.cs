@@ -144,7 +144,7 @@ internal sealed class Evaluator
     /// <summary>Takes nothing and gives null when no type in parentheses follows.</summary>
     private CType? ReadCast()
     {
-        if (_tokens.Next != "(" || !StartsType(_tokens.Peek(1), _tokens.Peek(2)))
+        if (_tokens.Next != "(" || !StartsType(_tokens.Peek(1), _tokens.Peek(2), _tokens.Peek(3)))
         {
             return null;
         }
@@ -161,10 +161,9 @@ internal sealed class Evaluator
         return type;
     }
 
-    /// <summary>Nothing is multiplied here, so a name before <c>*</c> can only be a type.</summary>
-    private bool StartsType(string word, string next) =>
+    private bool StartsType(string word, string next, string third) =>
         word is "const" or "volatile" or "struct" or "union" or "enum" || BuiltInTypes.IsKeyword(word)
-        || (Tokens.IsName(word) && next is "*" or "const")
+        || (Tokens.IsName(word) && (next, third) is ("const", _) or ("*", ")" or "*" or "const"))
         || (Tokens.IsName(word) && next == ")" && _scope.FindLocal(word) is null && FindTypedef(word) is not null);
 
     private CType? FindTypedef(string name) => BuiltInTypes.OfName(name) ?? _scope.FindType(name, Tag.Typedef);

@@ -44,6 +44,9 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
             .. visible.Where(entry => !entry.Flag(At.Declaration) || entry[At.ConstValue] is not null)
                 .Select(entry => (entry, ValueOf(entry))),
         ];
+
+        // A file's whole path chooses it, even when that is also the end of another's.
+        defined = Prefer(defined, each => qualifier == $"'{FileOf(each.Entry)}'");
         defined = Prefer(defined, each => each.Entry.Unit == Unit);
         defined = Prefer(defined, each => each.Entry.Owner(At.External) is not null);
         defined = Prefer(defined, each => each.Value.Location.Reason is null);

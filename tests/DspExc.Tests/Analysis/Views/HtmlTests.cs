@@ -43,7 +43,13 @@ public sealed class HtmlTests : IDisposable
         Assert.Contains("return to component_copy", await browser.TextAsync(".registers"));
         Assert.Contains("eq_fir_copy", await browser.TextAsync(".stack th"));
 
-        await browser.TabToAsync(".thread:last-child summary");
+        await browser.TabToAsync(".primary details.argument summary");
+        Assert.AreEqual("", await browser.TextAsync(".primary .value .value"));
+        await browser.TypeAsync(Browser.Enter);
+        Assert.StartsWith("id = 131075|copy = 0x", await browser.TextAsync(".primary .value .value"));
+        Assert.AreEqual("pipelines = struct pipeline[4]", await browser.TextAsync(".variables"));
+
+        await browser.TabToAsync(".thread:last-child > summary");
         Assert.AreEqual("", await browser.TextAsync(".thread .frames"));
         await browser.TypeAsync(Browser.Enter);
         Assert.StartsWith("#0 ", await browser.TextAsync(".thread .frames"));
