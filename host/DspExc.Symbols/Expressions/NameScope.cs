@@ -49,11 +49,17 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
         defined = Prefer(defined, each => qualifier == $"'{FileOf(each.Entry)}'");
         defined = Prefer(defined, each => each.Entry.Unit == Unit);
         defined = Prefer(defined, each => each.Entry.Owner(At.External) is not null);
-        defined = Prefer(defined, each => each.Value.Location.Reason is null);
+
+        // One variable may also have entries without a place, such as that in the abstract copy of its function.
+        if (defined.DistinctBy(each => each.Entry.Owner(At.External) is null ? Qualified(each.Entry) : name).Count() == 1)
+        {
+            defined = Prefer(defined, each => each.Value.Location.Reason is null);
+        }
+
         if (defined.DistinctBy(each => (each.Value.Address, ConstantOf(each.Value))).Skip(1).Any())
         {
-            throw new DspExcException($"several files or functions have a {name}; choose one of " + string.Join(
-                ", ", defined.Select(each => Qualified(each.Entry)).Distinct().Take(MaxListedFiles)));
+            throw new DspExcException($"several files or functions have a {name}; choose one of "
+                + List(defined.Select(each => Qualified(each.Entry))));
         }
 
         if (defined.Count > 0 || qualifier is not null)
@@ -72,12 +78,18 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
     {
         List<Entry> types = Prefer([.. Named(name).Where(entry => tags.Contains(entry.Tag))], type => type.Unit == Unit);
         return types.Count == 0 ? null : CType.Agreed(types) ?? throw new DspExcException(
-            $"{name} has different definitions in {string.Join(", ", types.Select(FileOf).Distinct().Take(MaxListedFiles))}; "
-            + "choose a frame in the file that you mean");
+            $"{name} has different definitions in {List(types.Select(FileOf))}; choose a frame in the file that you mean");
     }
 
     private static List<T> Prefer<T>(List<T> all, Predicate<T> isBetter) =>
         all.FindAll(isBetter) is { Count: > 0 } better ? better : all;
+
+    private static string List(IEnumerable<string> choices)
+    {
+        List<string> all = [.. choices.Distinct()];
+        return string.Join(", ", all.Take(MaxListedFiles))
+            + (all.Count > MaxListedFiles ? $" and {all.Count - MaxListedFiles} more" : "");
+    }
 
     private static string FileOf(Entry entry) => new Entry(entry.Unit, 0).Name?.Replace('\\', '/') ?? "";
 

@@ -117,7 +117,7 @@ internal sealed class Operators(ITargetMemory memory)
         if (missing is not null || number is 0 or > int.MaxValue || first.Type.Size is null)
         {
             throw new DspExcException(missing is null
-                ? "@ needs an object before it and a count above 0 behind it, as in *samples@16"
+                ? "@ cannot make an array of that; give an object and a count above 0, as in *samples@16"
                 : $"the count behind @ is {missing}; give a number");
         }
 
