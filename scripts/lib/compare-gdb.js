@@ -18,7 +18,15 @@ import { EXPRESSIONS, listQuestions } from "./gdb-values.js";
 const MAX_FRAMES = 500;
 const FRAMES_WITH_VALUES = 32;
 const [gdb, dspexc, ...elfs] = process.argv.slice(2);
-const counts = { threads: 0, frames: 0, "frames only we found": 0, arguments: 0, "arguments only we knew": 0, values: 0, "values only we knew": 0 };
+const counts = {
+  threads: 0,
+  frames: 0,
+  "frames only we found": 0,
+  arguments: 0,
+  "arguments only we knew": 0,
+  values: 0,
+  "values only we knew": 0,
+};
 /** @type {string[]} */
 const differences = [];
 
@@ -28,7 +36,10 @@ const gdbFlaws = [
   [/^double-exception, thread 1: GDB ends before #1/, "it does not go on from the handler to the first exception"],
   [/^bad-code, thread 1 #0 .* undefined to us$/, "it reads slots that the prologue has not written"],
   [/^deadlock, .* lock is 0x0 to GDB and undefined to us$/, "it reads memory that was not captured from the ELF"],
-  [/^unaligned, thread 1 #0 volume_gain: volume is .*gain_table/, "it misreads a removed parameter in an inlined call"],
+  [
+    /^unaligned, thread 1 #0( volume_gain: volume is .*gain_table|: \(*\*volume\))/,
+    "it misreads a removed parameter in an inlined call",
+  ],
 ];
 
 /** @param {string} text */
@@ -161,7 +172,9 @@ function compareValues(scenario, elf, core, questions) {
     } else if (known === undefined && (theirs || /optimized out|Cannot access memory|not available/.test(refusal))) {
       counts["values only we knew"]++;
     } else {
-      differ(`${scenario}, thread ${thread} #${level}: ${expression} is ${theirs ?? refusal} to GDB and ${value} to us`);
+      differ(
+        `${scenario}, thread ${thread} #${level}: ${expression} is ${theirs ?? refusal} to GDB and ${value} to us`,
+      );
     }
   }
 }
@@ -223,7 +236,9 @@ function compareThread(where, { sp, frames }, backtraces, startsFunction) {
   if (next && next.trust !== "scan" && frames.length < MAX_FRAMES && !startsFunction(last?.pc)) {
     differ(`${where}: GDB ends before #${named.length} ${next.function}`);
   }
-  return ours.slice(0, named.length);
+
+  // Where GDB stops for that reason, it has also taken the wrong registers for its last frame.
+  return ours.slice(0, named.length).filter((frame) => frame.pc === ours[0].pc || !startsFunction(frame.pc));
 }
 
 const scenarios = (process.env.SCENARIOS ?? run(dspexc, "demo", "--list").replace(/ .*/g, "")).trim().split(/\s+/);

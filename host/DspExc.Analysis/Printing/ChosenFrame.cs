@@ -30,10 +30,11 @@ internal sealed record ChosenFrame(string? Thread, Backtrace Backtrace, int Numb
             .ToList();
         if (matching.Count == 0 && request is not { Thread: null, Core: null })
         {
+            string cores = List(all.Take(running).Select(each => $"{each.Core}").Order());
+            string where = request.Core is null ? "" : $" on core {request.Core}";
             throw new DspExcException(request.Thread is null
-                ? $"the input has nothing of core {request.Core}; it has {List(all.Select(each => $"{each.Core}").Order())}"
-                : $"the input has no thread {request.Thread}{(request.Core is null ? "" : $" on core {request.Core}")}; "
-                    + $"it has {List(all.Select(each => each.Thread))}");
+                ? $"the input has nothing of core {request.Core}; it has {cores}"
+                : $"the input has no thread {request.Thread}{where}; it has {List(all.Select(each => each.Thread))}");
         }
 
         if (report.Threads.Count(each => each.Name == request.Thread && (request.Core ?? each.Core) == each.Core) > 1)

@@ -36,7 +36,7 @@ internal sealed partial class Printer
         catch (InvalidDataException damage)
         {
             throw new DspExcException(
-                $"the DWARF of {symbols?.FileName} is damaged where the expression needs it; print the address", damage);
+                $"the DWARF of {symbols?.FileName} is damaged here; print the memory by its address", damage);
         }
     }
 
@@ -101,7 +101,7 @@ internal sealed partial class Printer
             .Select(each => (int?)each.Index)
             .FirstOrDefault();
         return _symbols is null ? "give the firmware's ELF with --elf"
-            : holder is not null ? $"it is in {_frame!.Backtrace.Frames[holder.Value].Function}, so add --frame {holder}"
+            : holder is int number ? $"it is in {_frame!.Backtrace.Frames[number].Function}, so add --frame {number}"
             : "check its spelling, and that the firmware was compiled with -g";
     }
 }

@@ -15,7 +15,8 @@ internal sealed class PrintCommand
         Example: dspexc print crash.dspdump "pipelines[2].eq_fir" --elf firmware.elf
         """;
 
-    private readonly Argument<string> _file = new("FILE") { Description = "A dump, a core or a log; - is standard input" };
+    private readonly Argument<string> _file =
+        new("FILE") { Description = "A dump, a core or a log; - is standard input" };
 
     private readonly Argument<string> _expression = new("EXPRESSION")
     {
@@ -37,7 +38,7 @@ internal sealed class PrintCommand
         "--elements", 1, PrintRequest.MaxElements, "How much of each array and string to print [default: 200]");
 
     private readonly Option<int?> _bytes =
-        Number("--bytes", 1, PrintRequest.MaxBytes, "Print this much raw memory, from the address that EXPRESSION gives");
+        Number("--bytes", 1, PrintRequest.MaxBytes, "Print this much raw memory from the address in EXPRESSION");
 
     private readonly Option<bool> _json = new("--json") { Description = "Print the value as JSON" };
 
@@ -80,7 +81,9 @@ internal sealed class PrintCommand
         }
 
         string path = parsed.GetRequiredValue(_file);
-        CrashData data = path == "-" ? InputReader.Read(terminal.OpenInput(), "standard input") : InputReader.Read(path);
+        CrashData data = path == "-"
+            ? InputReader.Read(terminal.OpenInput(), "standard input")
+            : InputReader.Read(path);
         var request = new PrintRequest(parsed.GetRequiredValue(_expression))
         {
             Thread = parsed.GetValue(_thread),

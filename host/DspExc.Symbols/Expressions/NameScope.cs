@@ -38,7 +38,8 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
     public TypedValue? FindGlobal(string name, string? qualifier)
     {
         List<Entry> named = [.. Named(name).Where(entry => entry.Tag is Tag.Variable or Tag.Enumerator)];
-        List<Entry> visible = named.FindAll(entry => qualifier is null ? FunctionOf(entry) is null : IsIn(entry, qualifier));
+        List<Entry> visible =
+            named.FindAll(entry => qualifier is null ? FunctionOf(entry) is null : IsIn(entry, qualifier));
         List<(Entry Entry, TypedValue Value)> defined =
         [
             .. visible.Where(entry => !entry.Flag(At.Declaration) || entry[At.ConstValue] is not null)
@@ -48,10 +49,10 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
         // A file's whole path chooses it, even when that is also the end of another's.
         defined = Prefer(defined, each => qualifier == $"'{FileOf(each.Entry)}'");
         defined = Prefer(defined, each => each.Entry.Unit == Unit);
-        defined = Prefer(defined, each => each.Entry.Owner(At.External) is not null);
+        defined = Prefer(defined, each => IsExternal(each.Entry));
 
         // One variable may also have entries without a place, such as that in the abstract copy of its function.
-        if (defined.DistinctBy(each => each.Entry.Owner(At.External) is null ? Qualified(each.Entry) : name).Count() == 1)
+        if (defined.TrueForAll(each => IsExternal(each.Entry) || Qualified(each.Entry) == Qualified(defined[0].Entry)))
         {
             defined = Prefer(defined, each => each.Value.Location.Reason is null);
         }
@@ -76,9 +77,10 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
     /// <param name="tags">The kinds of type that may be meant.</param>
     public CType? FindType(string name, params Tag[] tags)
     {
-        List<Entry> types = Prefer([.. Named(name).Where(entry => tags.Contains(entry.Tag))], type => type.Unit == Unit);
+        List<Entry> types =
+            Prefer([.. Named(name).Where(entry => tags.Contains(entry.Tag))], type => type.Unit == Unit);
         return types.Count == 0 ? null : CType.Agreed(types) ?? throw new DspExcException(
-            $"{name} has different definitions in {List(types.Select(FileOf))}; choose a frame in the file that you mean");
+            $"{name} has different definitions in {List(types.Select(FileOf))}; choose a frame in one of them");
     }
 
     private static List<T> Prefer<T>(List<T> all, Predicate<T> isBetter) =>
@@ -90,6 +92,8 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
         return string.Join(", ", all.Take(MaxListedFiles))
             + (all.Count > MaxListedFiles ? $" and {all.Count - MaxListedFiles} more" : "");
     }
+
+    private static bool IsExternal(Entry entry) => entry.Owner(At.External) is not null;
 
     private static string FileOf(Entry entry) => new Entry(entry.Unit, 0).Name?.Replace('\\', '/') ?? "";
 
@@ -121,7 +125,7 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
         ? TypedValue.Of(CType.Of(entry.Parent), (ulong)entry.Constant(At.ConstValue).GetValueOrDefault())
         : VariableReader.OfGlobal(_elf!, entry, memory);
 
-    /// <summary>A function, or what assembly or the linker defines, with the type that C may have declared for it.</summary>
+    /// <summary>A function, or what assembly or the linker defines, with any type that C declares for it.</summary>
     private TypedValue? FindSymbol(string name, List<Entry> declarations)
     {
         if (symbols?.FindAddress(name) is not uint address)

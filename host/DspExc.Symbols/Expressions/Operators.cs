@@ -3,7 +3,7 @@ using DspExc.Symbols.Variables;
 
 namespace DspExc.Symbols.Expressions;
 
-/// <summary>C's operators. What is worked out from a missing value has its type, and is missing for its reason.</summary>
+/// <summary>C's operators. What is worked out from a missing value is missing for the same reason.</summary>
 internal sealed class Operators(ITargetMemory memory)
 {
     private const int MaxAnonymousMembers = 1000;
@@ -44,7 +44,7 @@ internal sealed class Operators(ITargetMemory memory)
         if (value.Type is not { Kind: TypeKind.Struct, IsIncomplete: false })
         {
             throw new DspExcException(value.Type.IsIncomplete
-                ? $"the ELF has no single definition of {value.Type.Name}; choose a frame whose file defines it, and cast"
+                ? $"the ELF has no single definition of {value.Type.Name}; cast in a frame whose file has it"
                 : $"{value.Type.Name} has no members; cast it first, as in ((struct NAME *)ADDRESS)->{name}");
         }
 
@@ -81,7 +81,7 @@ internal sealed class Operators(ITargetMemory memory)
         if (value.Type.Kind is not (TypeKind.Array or TypeKind.Pointer) || !index.Type.IsInteger)
         {
             throw new DspExcException(
-                $"{value.Type.Name} cannot be indexed by {index.Type.Name}; give an array or a pointer, and an integer");
+                $"{value.Type.Name} cannot be indexed by {index.Type.Name}; index an array or a pointer by an integer");
         }
 
         return value.Type is not { Kind: TypeKind.Array, Inner.Size: not null } ? Dereference(Add(value, index, 1))
@@ -139,7 +139,9 @@ internal sealed class Operators(ITargetMemory memory)
         }
 
         bool isReal = value.Type.Kind == TypeKind.Float;
-        double real = isReal ? ScalarText.RealOf(value.Type, bits)!.Value : value.Type.IsSigned ? (long)bits : (double)bits;
+        double real = isReal ? ScalarText.RealOf(value.Type, bits)!.Value
+            : value.Type.IsSigned ? (long)bits
+            : (double)bits;
         return TypedValue.Of(type, type switch
         {
             { Kind: TypeKind.Float, Size: 4 } => BitConverter.SingleToUInt32Bits((float)real),

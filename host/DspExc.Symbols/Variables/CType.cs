@@ -160,7 +160,8 @@ internal sealed class CType
         return type?.Tag switch
         {
             null => $"{qualifiers}void",
-            Tag.Pointer or Tag.Reference or Tag.RvalueReference or Tag.Array or Tag.FunctionType or Tag.Function => null,
+            Tag.Pointer or Tag.Reference or Tag.RvalueReference => null,
+            Tag.Array or Tag.FunctionType or Tag.Function => null,
             Tag.Structure => $"{qualifiers}struct {name}",
             Tag.Union => $"{qualifiers}union {name}",
             Tag.Enumeration => $"{qualifiers}enum {name}",

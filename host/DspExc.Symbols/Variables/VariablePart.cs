@@ -2,15 +2,15 @@ using DspExc.Symbols.Dwarf;
 
 namespace DspExc.Symbols.Variables;
 
-/// <summary>A variable with a fixed address, or a member or element of one, such as <c>pipelines[2].eq_fir</c>.</summary>
+/// <summary>A variable with a fixed address, or a part of one, such as <c>pipelines[2].eq_fir</c>.</summary>
 internal sealed record VariablePart(string Name, CType Type, uint Address)
 {
     private const int MaxDepth = 24;
 
-    /// <summary>An anonymous member or a base class has only the name of what holds it, which starts elsewhere.</summary>
+    /// <summary>An anonymous member or a base class has only the name of what holds it.</summary>
     private bool IsAnonymous { get; init; }
 
-    /// <summary>The variable that holds the address, and then each smaller part that does. Empty without DWARF.</summary>
+    /// <summary>The variable that holds the address, then each smaller part that does. Empty without DWARF.</summary>
     public static List<VariablePart> Holding(ISymbols? symbols, uint address) =>
         DwarfInfo.Attempt(() => Descend(symbols, address)) ?? [];
 

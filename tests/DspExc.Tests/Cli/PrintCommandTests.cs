@@ -42,15 +42,18 @@ public sealed class PrintCommandTests
         Assert.IsGreaterThan(1, variables.DistinctBy(each => each.Thread).Count());
         foreach ((string thread, int frame, JsonElement argument) in variables)
         {
-            JsonElement printed = await PrintJsonAsync($"{argument.GetProperty("name")}", "--thread", thread, "--frame", $"{frame}");
-            Assert.AreEqual($"{argument.GetProperty("value")}", $"{printed.GetProperty("result").GetProperty("value")}");
+            string name = $"{argument.GetProperty("name")}";
+            JsonElement printed =
+                (await PrintJsonAsync(name, "--thread", thread, "--frame", $"{frame}")).GetProperty("result");
+            Assert.AreEqual($"{argument.GetProperty("value")}", $"{printed.GetProperty("value")}");
         }
     }
 
     [TestMethod]
     public async Task Json_has_numbers_and_raw_memory_needs_no_elf()
     {
-        JsonElement id = (await PrintJsonAsync("pipelines[2].eq_fir.dev")).GetProperty("result").GetProperty("members")[0];
+        JsonElement id =
+            (await PrintJsonAsync("pipelines[2].eq_fir.dev")).GetProperty("result").GetProperty("members")[0];
         Assert.AreEqual(0x20003, id.GetProperty("number").GetInt32());
 
         string address = $"{id.GetProperty("address")}";

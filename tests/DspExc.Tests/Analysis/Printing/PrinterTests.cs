@@ -24,7 +24,8 @@ public sealed class PrinterTests
         using var programs = new Programs();
         foreach (string options in new[] { "-O2 -gdwarf-5 -fdata-sections", "-O0 -gdwarf-2 -fdata-sections" })
         {
-            Builds.Add(ElfSymbols.Load(await programs.BuildAsync($"print.c {options}", $"./print.c -DSECOND {options}")));
+            string elf = await programs.BuildAsync($"print.c {options}", $"./print.c -DSECOND {options}");
+            Builds.Add(ElfSymbols.Load(elf));
         }
     }
 
@@ -82,7 +83,8 @@ public sealed class PrinterTests
 
     [TestMethod]
     public void A_pointer_with_no_symbol_is_named_by_its_section() => Assert.EndsWith(
-        " <.note.gnu.build-id+0x4>", Value($"(int *){Elf.FindSection(".note.gnu.build-id")!.Value.Address + 4}", Dump(Elf)));
+        " <.note.gnu.build-id+0x4>",
+        Value($"(int *){Elf.FindSection(".note.gnu.build-id")!.Value.Address + 4}", Dump(Elf)));
 
     [TestMethod]
     public void What_was_not_captured_is_missing_unless_it_is_constant()
@@ -107,7 +109,8 @@ public sealed class PrinterTests
     public void A_long_array_is_cut_and_its_repeats_are_folded()
     {
         Assert.EndsWith(
-            "ring = {\n  [0..2] = 1, 2, 3\n  [3..199] = all 0\n  ...\n}\n", Text(Printer.Print(Dump(Elf), Elf, new("ring"))));
+            "ring = {\n  [0..2] = 1, 2, 3\n  [3..199] = all 0\n  ...\n}\n",
+            Text(Printer.Print(Dump(Elf), Elf, new("ring"))));
         Assert.EndsWith(
             "[3..299] = all 0\n}\n", Text(Printer.Print(Dump(Elf), Elf, new("ring") { Elements = 300 })));
 
@@ -147,9 +150,9 @@ public sealed class PrinterTests
     {
         string[] tokens =
         [
-            "streams", "matrix", "opaque", "start", "discarded", "_end", "$sp", "1", "0", "0xffffffffffffffff", "*", "&",
-            "-", "+", "@", "(", ")", "[0]", "[", "]", ".next", "->bits", ".level", "(void)", "(float)", "(char *)",
-            "(void *)", "(stream_t *)", "(enum state)", "(struct", "::", "'", "\e",
+            "streams", "matrix", "opaque", "start", "discarded", "_end", "$sp", "1", "0", "0xffffffffffffffff",
+            "*", "&", "-", "+", "@", "(", ")", "[0]", "[", "]", ".next", "->bits", ".level", "(void)",
+            "(float)", "(char *)", "(void *)", "(stream_t *)", "(enum state)", "(struct", "::", "'", "\e",
         ];
         var random = new Random(17);
         CrashData dump = Dump(Elf);
@@ -181,13 +184,13 @@ public sealed class PrinterTests
         dump.Regions.Add(new MemoryRegion("block", Elf.FindAddress("ring")!.Value + 16, 64, memory));
         var regions = OutputSchema.Report.Check(new Explanation(dump, Elf, ReportSettings.Default).ToJson())
             .GetProperty("regions");
-        string[] Names(int region) =>
-            [.. regions[region].GetProperty("variables").EnumerateArray().Select(each => $"{each.GetProperty("name")}")];
+        string[] Names(int index) =>
+            [.. regions[index].GetProperty("variables").EnumerateArray().Select(each => $"{each.GetProperty("name")}")];
 
         CollectionAssert.IsSubsetOf("streams matrix ring position hidden_object".Split(' '), Names(0));
         Assert.AreEqual("streams[1]", Names(1).Single());
         Assert.IsFalse(regions[2].TryGetProperty("variables", out _));
-        Assert.DoesNotContain("streams", new Explanation(dump, Elf, ReportSettings.For(true) with { Redact = true }).ToJson());
+        Assert.DoesNotContain("streams", new Explanation(dump, Elf, new() { Redact = true }).ToJson());
     }
 
     [TestMethod]
