@@ -166,7 +166,8 @@ function compareValues(scenario, elf, core, questions) {
   const answers = askGdb(elf, core, commands);
   for (const [index, { thread, level, expression, value }] of questions.entries()) {
     const { value: theirs, msg: refusal = "" } = answers[index];
-    const known = normalise(theirs);
+    // GDB also takes what a pointer to unsigned char points at for a string.
+    const known = normalise(value.includes('"') ? theirs : theirs?.replace(/^(0x\w+) .*/, "$1"));
     if (known === normalise(value)) {
       counts.values++;
     } else if (known === undefined && (theirs || /optimized out|Cannot access memory|not available/.test(refusal))) {
@@ -266,12 +267,17 @@ for (const elf of elfs) {
     const threads = readThreads(elf, core);
     const questions = listGlobalQuestions(scenario, elf, join(directory, dump), report.regions);
     for (const [index, thread] of threads.entries()) {
-      const frames = compareThread(`${scenario}, thread ${index + 1}`, thread, listBacktraces(report), startsFunction);
+      // Our backtrace of an RTOS's panic starts at the caller of the panic routines.
+      const [top] = report.crashes[0].frames;
+      const isPanic = thread.frames[0]?.func === "dspexc_rtos_panic";
+      const first = isPanic ? thread.frames.findIndex(({ addr }) => addr === top.pc) : 0;
+      const theirs = first > 0 ? { sp: Number(top.sp), frames: thread.frames.slice(first) } : thread;
+      const frames = compareThread(`${scenario}, thread ${index + 1}`, theirs, listBacktraces(report), startsFunction);
       for (const [level, frame] of frames.slice(0, FRAMES_WITH_VALUES).entries()) {
         // The arguments themselves have been compared.
         const values = [...(frame.arguments ?? []).map((each) => ({ ...each, value: null })), ...(frame.locals ?? [])];
         const asked = values.flatMap((value) => listQuestions(value.name, value));
-        questions.push(...asked.map((question) => ({ ...question, thread: index + 1, level })));
+        questions.push(...asked.map((question) => ({ ...question, thread: index + 1, level: first + level })));
       }
     }
     compareValues(scenario, elf, core, questions);

@@ -17,7 +17,9 @@ internal sealed class ModuleFinder(IReadOnlyList<SymbolStore> stores)
     private readonly ConcurrentDictionary<(ElfSymbols, Placement), ElfSymbols> _placed = [];
 
     /// <summary><paramref name="symbols"/> with the modules added; null when there are still no names.</summary>
-    public ISymbols? Add(ISymbols? symbols, IReadOnlyList<IRegisteredModule> modules)
+    /// <remarks><paramref name="packed"/> are the ELFs in the dump's archive, which are tried last.</remarks>
+    public ISymbols? Add(
+        ISymbols? symbols, IReadOnlyList<IRegisteredModule> modules, IReadOnlyList<ElfSymbols>? packed = null)
     {
         if (modules.Count == 0)
         {
@@ -37,7 +39,8 @@ internal sealed class ModuleFinder(IReadOnlyList<SymbolStore> stores)
             }
 
             ElfSymbols? file = Array.Find(named, elf => IsFileOf(module, elf))
-                ?? Search(module.BuildId, parts.Firmware);
+                ?? Search(module.BuildId, parts.Firmware)
+                ?? packed?.Where(elf => elf.Matches(module.BuildId) == true).MaxBy(elf => elf.Worth());
             ElfSymbols? elf = file is null ? null : Place(file, new(module.Address, module.Size));
             placed.Add(elf is { CodeRanges: [_, ..] } ? elf : new UnknownModule(module, DescribeLack(module, file)));
 

@@ -69,8 +69,9 @@ internal sealed record SymbolSearch
     }
 
     /// <summary>Adds the modules that one dump lists to the symbols that <see cref="Find"/> gave for it.</summary>
-    public ISymbols? WithModules(ISymbols? symbols, IReadOnlyList<IRegisteredModule> modules) =>
-        modules.Count == 0 ? symbols : ModulesForMany([]).Add(symbols, modules);
+    public ISymbols? WithModules(
+        ISymbols? symbols, IReadOnlyList<IRegisteredModule> modules, IReadOnlyList<ElfSymbols>? packed = null) =>
+        modules.Count == 0 ? symbols : ModulesForMany([]).Add(symbols, modules, packed);
 
     /// <summary>The same step for <see cref="ForMany"/>.</summary>
     public ModuleFinder ModulesForMany(IReadOnlyList<string> inputs) => new(Stores(inputs, forModules: true));

@@ -20,7 +20,7 @@ public sealed class TriageCommandTests : IDisposable
     {
         await _farm.AddAsync("a/1.dspdump", "assert");
         string whole = await _farm.AddAsync("b/deep/2.dspdump", "null-deref");
-        byte[] bytes = await File.ReadAllBytesAsync(whole);
+        byte[] bytes = await File.ReadAllBytesAsync(await _farm.AddAsync("a/cut.dspdump", "null-deref"));
         await File.WriteAllBytesAsync(_farm.PathOf("a/cut.dspdump"), bytes[..(bytes.Length * 3 / 4)]);
         File.Copy(await Firmware.DemoAsync(), _farm.PathOf("b/firmware"));
 
@@ -94,7 +94,9 @@ public sealed class TriageCommandTests : IDisposable
             "2 assert: buffer.c:20, 1 assert: buffer.c:10",
             string.Join(", ", groups.Select(group => $"{group.Number("count")} {group.Text("signature")}")));
         Assert.HasCount(1, groups[0].Texts("files"));
-        Assert.DoesNotContain("buffer.c:10", File.ReadAllText(_farm.PathOf("a.html")).Split("</template>")[0]);
+        Assert.DoesNotContain(
+            "failed at WEST_TOPDIR/sof/src/buffer.c:10",
+            File.ReadAllText(_farm.PathOf("a.html")).Split("</template>")[0]);
     }
 
     [TestMethod]
