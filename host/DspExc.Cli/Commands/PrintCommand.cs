@@ -1,5 +1,6 @@
 using System.CommandLine;
 using DspExc.Analysis.Printing;
+using DspExc.Analysis.Triage;
 using DspExc.Analysis.Views;
 using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
@@ -81,9 +82,15 @@ internal sealed class PrintCommand
         }
 
         string path = parsed.GetRequiredValue(_file);
-        CrashData data = path == "-"
-            ? InputReader.Read(terminal.OpenInput(), "standard input")
-            : InputReader.Read(path);
+        InputContents input = path == "-"
+            ? InputReader.ReadAll(terminal.OpenInput(), "standard input", OwnOutput.Recognises)
+            : InputReader.ReadAll(path, OwnOutput.Recognises);
+        if (input.Members.Count > 1)
+        {
+            terminal.Tell($"this is from {input.Primary.Name} alone; unpack the input to look into another member");
+        }
+
+        CrashData data = input.Primary.Data;
         var request = new PrintRequest(parsed.GetRequiredValue(_expression))
         {
             Thread = parsed.GetValue(_thread),
