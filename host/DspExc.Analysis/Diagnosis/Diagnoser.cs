@@ -22,7 +22,8 @@ internal static class Diagnoser
 
         string? causeName =
             crash.ExcCause is uint cause && crash.Kind != CrashKind.Hang ? ExceptionCause.Name(cause) : null;
-        string label = evidence.IsFault && stack is null && causeName is not null ? $" ({causeName})" : "";
+        bool causeCounts = evidence.IsFault && stack is null && !evidence.IsAccessBehindAlloca;
+        string label = causeCounts && causeName is not null ? $" ({causeName})" : "";
         bool isLocated = !evidence.IsFault && panic?.File is not null;
         string place = finding.NamesPlace ? ""
             : (finding.NamesFunction ? $" ({component})" : Place(evidence, component, isLocated, stack is not null))
@@ -94,7 +95,7 @@ internal static class Diagnoser
         }
 
         int level = new ProcessorState(context.Registers?.Ps ?? 0).IntLevel;
-        string where = evidence.Backtrace.Frames is [{ Function: string function }, ..] ? $" in {function}"
+        string where = evidence.Backtrace.Frames is [{ Label: string function }, ..] ? $" in {function}"
             : evidence.Pc is uint pc ? $" at 0x{pc:x8}"
             : "";
         return new("hang", $"stuck{where}")
@@ -125,9 +126,9 @@ internal static class Diagnoser
         string place = component is not null
             ? top?.Function is null || threadIsNamed ? $" in component {component}" : $" in {top.Function} ({component})"
             : isLocated || threadIsNamed ? ""
-            : top?.Function is string function ? $" in {function}"
+            : top?.Label is string function ? $" in {function}"
             : atPanicCaller ? top is null ? "" : $" raised from 0x{top.Pc:x8}"
-            : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}"
+            : evidence.Pc is uint pc ? $" at pc 0x{pc:x8}{(top?.File is string file ? $" in {file}" : "")}"
             : "";
         return threadIsNamed && place.Length > 0 ? "," + place : place;
     }
@@ -184,6 +185,11 @@ internal static class Diagnoser
             && evidence.FirstChangedCode((pc & ~3u) - 4, 16) is uint changed)
         {
             yield return $"code in memory differs from the ELF at 0x{changed:x8}, next to the PC";
+        }
+
+        if (evidence.IsAccessBehindAlloca)
+        {
+            yield return "the cause was overwritten, but the instruction at the PC accesses the address in EXCVADDR";
         }
 
         if (evidence.Crash.Kind == CrashKind.DoubleException)

@@ -10,9 +10,10 @@ internal sealed class Evidence
     private const uint KernelVector = 0x300, UserVector = 0x340, DoubleVector = 0x3C0;
     private const uint ZephyrSaveArea = 128;
 
-    public Evidence(Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted)
+    public Evidence(
+        Crash crash, Target target, UnwoundStack unwound, Backtrace backtrace, bool elfIsTrusted, CoreFamily? family)
     {
-        (Crash, Target, Unwound, Backtrace) = (crash, target, unwound, backtrace);
+        (Crash, Target, Unwound, Backtrace, Family) = (crash, target, unwound, backtrace, family);
         ElfIsTrusted = elfIsTrusted;
         Pc = crash.PcIsStale ? null : StartsAtCaller ? unwound.Frames[0].Pc : crash.FaultPc ?? crash.Context.Registers?.Pc;
         IsFault = crash.Kind is CrashKind.Exception or CrashKind.DoubleException;
@@ -23,13 +24,14 @@ internal sealed class Evidence
         if (Site is uint pc && crash.Kind is not (CrashKind.Assert or CrashKind.Panic)
             && !unwound.StartsAtPanicCaller)
         {
-            Span<byte> bytes = stackalloc byte[3];
+            Span<byte> bytes = stackalloc byte[InstructionDecoder.MaxLength];
             bytes = bytes[..(elfIsTrusted ? target.Read(pc, bytes) : crash.Context.Memory.Read(pc, bytes))];
-            Instruction = InstructionDecoder.Decode(bytes, pc);
-            InstructionText = Instruction?.Text ?? (bytes.IsEmpty ? null : $"bytes {Hex(bytes)}");
+            Instruction = InstructionDecoder.Decode(bytes, pc, family);
+            InstructionText = Instruction?.Text ?? InstructionDecoder.Describe(bytes, pc, family);
         }
 
-        FaultAddress = Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
+        FaultAddress = IsAccessBehindAlloca ? crash.ExcVaddr
+            : Cause is not uint cause || !ExceptionCause.SetsAddress(cause) ? null
             : ExceptionCause.IsLoadOrStore(cause) && (IsVector(crash.ExcVaddr) || IsInSaveArea(crash.ExcVaddr))
                 ? ComputedAddress
             : crash.ExcVaddr;
@@ -48,6 +50,8 @@ internal sealed class Evidence
     /// <summary>The address of <see cref="Instruction"/>.</summary>
     public uint? Site { get; }
 
+    public CoreFamily? Family { get; }
+
     /// <summary>Whether the processor raised it, and not the software.</summary>
     public bool IsFault { get; }
 
@@ -56,6 +60,13 @@ internal sealed class Evidence
     public uint? Cause { get; }
 
     public uint? FaultAddress { get; }
+
+    /// <summary>
+    /// Whether a load or store faulted although the cause is Alloca. A handler's MOVSP overwrites the cause, but leaves
+    /// EXCVADDR, and the instruction at the PC goes to just that address.
+    /// </summary>
+    public bool IsAccessBehindAlloca => Cause == ExceptionCause.Alloca
+        && Crash.ExcVaddr is uint address && Instruction?.FindAccessTo(address, A) is not null;
 
     /// <summary>Where the faulting load or store goes, by its base register.</summary>
     public uint? ComputedAddress => Instruction?.Access is { } access ? A(access.Base) + (uint)access.Offset : null;
@@ -118,7 +129,4 @@ internal sealed class Evidence
         Crash is { FromZephyr: true, SpLeftStack: false, Kind: CrashKind.Exception }
         && Cause is ExceptionCause.LoadProhibited or ExceptionCause.StoreProhibited
         && A(1) - address is > 0 and <= ZephyrSaveArea;
-
-    private static string Hex(ReadOnlySpan<byte> bytes) => string.Join(
-        ' ', bytes[..Math.Min(bytes.Length, InstructionDecoder.LengthOf(bytes[0]))].ToArray().Select(b => $"{b:x2}"));
 }

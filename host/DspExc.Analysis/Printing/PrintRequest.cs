@@ -1,3 +1,5 @@
+using DspExc.Analysis.Matching;
+
 namespace DspExc.Analysis.Printing;
 
 /// <summary>What <c>dspexc print</c> is asked. Without a thread or a core it means the primary crash.</summary>
@@ -5,6 +7,9 @@ internal sealed record PrintRequest(string Expression)
 {
     public const int MaxElements = 1 << 16;
     public const int MaxBytes = 1 << 16;
+
+    /// <summary>What to do with an ELF that does not fit the crash.</summary>
+    public CodeOptions Code { get; init; } = new();
 
     public string? Thread { get; init; }
 

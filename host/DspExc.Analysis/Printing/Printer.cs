@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Reports;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
@@ -27,8 +28,14 @@ internal sealed partial class Printer
 
     public static Printout Print(CrashData data, ISymbols? symbols, PrintRequest request)
     {
-        Report report = ReportBuilder.Build(data, symbols, ReportSettings.Brief with { Scopes = true, Threads = true });
+        ReportSettings settings = ReportSettings.Brief with { Scopes = true, Threads = true, Code = request.Code };
+        Report report = ReportBuilder.Build(data, symbols, settings);
         var printout = new Printout(request.Expression.Trim(), ChosenFrame.Find(report, request), report.AllWarnings());
+
+        // The report may have found that the ELF is of another build, whose types would mislead.
+        symbols = printout.Frame?.Frame.Memory is { } used ? used.Symbols
+            : report.Verdict == CodeVerdict.Withheld ? null
+            : symbols;
         try
         {
             return new Printer(data, symbols, printout.Frame).Fill(printout, request);
@@ -100,7 +107,7 @@ internal sealed partial class Printer
             .Where(each => new NameScope(_symbols, each.Item.Scope, _memory).FindLocal(name) is not null)
             .Select(each => (int?)each.Index)
             .FirstOrDefault();
-        return _symbols is null ? "give the firmware's ELF with --elf"
+        return _symbols is null ? "give the ELF of this very build with --elf"
             : holder is int number ? $"it is in {_frame!.Backtrace.Frames[number].Function}, so add --frame {number}"
             : "check its spelling, and that the firmware was compiled with -g";
     }

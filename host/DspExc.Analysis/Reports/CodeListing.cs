@@ -25,14 +25,13 @@ internal static class CodeListing
 {
     private const int Before = 6, After = 3;
 
-    public static List<ListedInstruction> Around(uint site, Target target, SourceFiles? sources)
+    public static List<ListedInstruction> Around(uint site, Target target, CoreFamily? family, SourceFiles? sources)
     {
         if (target.InCode(site) is not uint pc || target.Symbols is not { } symbols)
         {
             return [];
         }
 
-        CoreFamily? family = CoreFamily.Of(symbols);
         var check = new CodeCheck(symbols, family);
         List<ListedInstruction> lines = [];
         string? lastPlace = null;

@@ -27,7 +27,7 @@ internal sealed class DumpValues(CrashData data, ISymbols? symbols)
     /// <summary>The report with the variables that lie in its regions.</summary>
     public Report AddRegionVariables(Report report)
     {
-        if (symbols is null || report.ElfMatches == false)
+        if (symbols is null)
         {
             return report;
         }

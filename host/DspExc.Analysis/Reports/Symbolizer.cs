@@ -1,6 +1,7 @@
 using DspExc.Analysis.Diagnosis;
 using DspExc.Analysis.Unwinding;
 using DspExc.Symbols;
+using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
 
@@ -16,7 +17,8 @@ internal sealed class Symbolizer(ReportSettings settings, DumpValues values)
     /// <summary>Of all backtraces together, so that many threads do not make a page too large to open.</summary>
     private int _nodesLeftToUnfold = 30_000;
 
-    public List<ListedInstruction> ListCode(uint site, Target target) => CodeListing.Around(site, target, _sources);
+    public List<ListedInstruction> ListCode(uint site, Target target, CoreFamily? family) =>
+        CodeListing.Around(site, target, family, _sources);
 
     public Backtrace Describe(UnwoundStack unwound, Target target, bool withSource)
     {
@@ -30,6 +32,7 @@ internal sealed class Symbolizer(ReportSettings settings, DumpValues values)
             target = physical.Resumes ?? target;
             IReadOnlyList<SourceLocation> places =
                 target.InCode(physical.LookupPc) is uint code ? target.Symbols!.Locate(code) : [];
+            FoundFunction? bare = target.FindBareFunction(physical.LookupPc);
 
             // A scanned frame's registers may be those of a call that has returned.
             bool hasRegisters = physical.Trust is not (FrameTrust.Scan or FrameTrust.Recorded);
@@ -46,6 +49,10 @@ internal sealed class Symbolizer(ReportSettings settings, DumpValues values)
                     Trust = physical.Trust,
                     Sp = physical.Sp,
                     Function = place.Function ?? target.Symbols?.FindSymbol(physical.LookupPc)?.Name,
+                    NamedBy = place.NamedBy,
+                    FunctionStart = inline < places.Count - 1 ? null : target.FunctionStart(physical.LookupPc),
+                    LogModule = bare?.LogModule,
+                    LoggedNames = bare is { Name: null } ? bare.LoggedNames : [],
                     File = place.File,
                     Line = place.Line,
                     FunctionLine = place.FunctionLine,

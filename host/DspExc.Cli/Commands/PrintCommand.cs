@@ -1,4 +1,5 @@
 using System.CommandLine;
+using DspExc.Analysis.Matching;
 using DspExc.Analysis.Printing;
 using DspExc.Analysis.Triage;
 using DspExc.Analysis.Views;
@@ -6,6 +7,7 @@ using DspExc.Cli.Options;
 using DspExc.Cli.Shell;
 using DspExc.Readers;
 using DspExc.Readers.Model;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Cli.Commands;
 
@@ -91,16 +93,17 @@ internal sealed class PrintCommand
         }
 
         CrashData data = input.Primary.Data;
+        SymbolSearch search = symbols.Search(parsed);
         var request = new PrintRequest(parsed.GetRequiredValue(_expression))
         {
+            Code = new CodeOptions { Force = search.Force, ForceFlag = search.ForceFlag },
             Thread = parsed.GetValue(_thread),
             Core = parsed.GetValue(_core),
             Frame = parsed.GetValue(_frame),
             Elements = parsed.GetValue(_elements),
             Bytes = parsed.GetValue(_bytes),
         };
-        Printout printout = Printer.Print(
-            data, symbols.Search(parsed).WithModules(symbols.Find(parsed, data.BuildId), data.Modules), request);
+        Printout printout = Printer.Print(data, search.WithModules(search.Find(data.BuildId), data.Modules), request);
         if (parsed.GetValue(_json))
         {
             JsonValues.Write(printout, terminal.Output);

@@ -1,4 +1,6 @@
+using DspExc.Symbols.Elf;
 using DspExc.Symbols.Xtensa;
+using SharpCompress.Compressors.Xz;
 using ZstdSharp;
 
 namespace DspExc.Symbols.Images;
@@ -21,7 +23,16 @@ internal static class FirmwareFile
         _ => false,
     };
 
-    /// <summary>From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.</summary>
+    /// <summary>By its first bytes, or by its name when those are a compressor's.</summary>
+    public static bool IsImage(string path) => Head(path) is [_, ..] head
+        && (ImageReader.Recognises(head) || (HasImageName(path) && NameOf(path) != Path.GetFileName(path)));
+
+    /// <summary>Zephyr's own <c>.llext</c> files are plain ELFs.</summary>
+    public static bool IsElf(string path) => Head(path).AsSpan().StartsWith(ElfFile.Magic);
+
+    /// <summary>
+    /// From a name such as sof-adl-n.ri or sof-cnl-v1.5.ri, or a directory as in lnl/community/drc.llext.
+    /// </summary>
     public static string? PlatformOf(string path)
     {
         if (NameOf(path).ToLowerInvariant().Split('-', '.') is ["sof" or "sofz", var stem, var next, ..])
@@ -57,26 +68,55 @@ internal static class FirmwareFile
         {
             using FileStream file = File.OpenRead(path);
             ReadOnlyMemory<byte> bytes = ReadAll(file, file.CanSeek ? file.Length : 0, path);
-            if (bytes.Span is [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..])
-            {
-                throw new DspExcException($"{path} is compressed with xz; unpack a copy with xz -dk, and give that");
-            }
-
-            if (bytes.Span is not [0x28, 0xB5, 0x2F, 0xFD, ..])
-            {
-                return bytes;
-            }
-
-            using var unpacked = new DecompressionStream(new MemoryStream(bytes.ToArray()));
-            return ReadAll(unpacked, 4L * bytes.Length, path);
+            return bytes.Span is [0xFD, 0x37, 0x7A, 0x58, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..]
+                ? Unpack(bytes, path)
+                : bytes;
         }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or ArgumentException or ZstdException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             string cause = error is FileNotFoundException or DirectoryNotFoundException
                 ? "there is no such file"
                 : error.Message.TrimEnd('.');
             throw new DspExcException($"cannot read {path}: {cause}; give a file of a SOF release", error);
+        }
+    }
+
+    /// <summary>
+    /// Empty for a pipe, which a look would empty, and for a file whose real reader will say what is wrong.
+    /// </summary>
+    private static byte[] Head(string path)
+    {
+        try
+        {
+            byte[] head = new byte[ImageReader.HeadSize];
+            if (new FileInfo(Resolve(path)) is not { Exists: true, Length: >= ImageReader.HeadSize })
+            {
+                return [];
+            }
+
+            using FileStream file = MappedFile.OpenShared(path);
+            file.ReadExactly(head);
+            return head;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return [];
+        }
+    }
+
+    /// <summary>Some distributions install firmware packed with xz or Zstandard.</summary>
+    private static ReadOnlyMemory<byte> Unpack(ReadOnlyMemory<byte> bytes, string path)
+    {
+        try
+        {
+            var packed = new MemoryStream(bytes.ToArray());
+            using Stream unpacked = bytes.Span[0] == 0xFD ? new XZStream(packed) : new DecompressionStream(packed);
+            return ReadAll(unpacked, 4L * bytes.Length, path);
+        }
+        catch (Exception error) when (error is not DspExcException)
+        {
+            // The xz library has no one type for damage.
+            throw new DspExcException($"{path} cannot be unpacked; copy it again, or unpack it first", error);
         }
     }
 

@@ -9,17 +9,17 @@ namespace DspExc.Symbols.Origins;
 internal sealed class TracedFunction
 {
     private static readonly ConditionalWeakTable<IDwarfSymbols, LookupCache<uint, TracedFunction>> Known = [];
+    private static readonly ConditionalWeakTable<IDwarfSymbols, LookupCache<Symbol, ValueFlow?>> Flows = [];
 
     private readonly LookupCache<(Root Root, Operand Use), List<Holder>> _holders;
 
     private TracedFunction(IDwarfSymbols elf, uint pc)
     {
         Symbol = elf.FindSymbol(pc);
-        FlowGraph? graph = Symbol is { IsFunction: true } function
-            ? FlowGraph.OfFunction(elf.Image, function, null) ?? WithBundles(elf, function)
+        ValueFlow? whole = Symbol is { IsFunction: true } function
+            ? Flows.GetValue(elf, key => new(symbol => Solve(key, symbol)))[function]
             : null;
-        Flow = (graph?.Find(pc) is null ? null : ValueFlow.Solve(graph, elf.Image))
-            ?? ValueFlow.Solve(FlowGraph.OfInstruction(pc), elf.Image)!;
+        Flow = whole?.Graph.Find(pc) is null ? ValueFlow.Solve(FlowGraph.OfInstruction(pc), elf.Image)! : whole;
         At = Flow.Graph.Find(pc)!.Index;
         Names = new VariableNames(elf, Flow);
         _holders = new(key => Names.FindHolders(key.Root, key.Use));
@@ -41,6 +41,10 @@ internal sealed class TracedFunction
     public IReadOnlyList<Holder> FindHolders(Root root, Operand use) => _holders[(root, use)];
 
     /// <summary>Finding the family may take a search, and most functions do without it.</summary>
-    private static FlowGraph? WithBundles(IDwarfSymbols elf, Symbol function) =>
-        CoreFamily.Of(elf) is { } family ? FlowGraph.OfFunction(elf.Image, function, family) : null;
+    private static ValueFlow? Solve(IDwarfSymbols elf, Symbol function) =>
+        (FlowGraph.OfFunction(elf.Image, function, null)
+            ?? (CoreFamily.Of(elf) is { } family ? FlowGraph.OfFunction(elf.Image, function, family) : null))
+        is { } graph
+            ? ValueFlow.Solve(graph, elf.Image)
+            : null;
 }
