@@ -15,7 +15,7 @@ internal sealed class DumpValues(CrashData data, ISymbols? symbols)
 
     private StackOwners Stacks => field ??= new(data);
 
-    private SparseMemory Whole => field ??= data.MergeMemory();
+    private SparseMemory Whole => field ??= MergeAll();
 
     public string? FindStack(uint address) => Stacks.Find(address);
 
@@ -48,5 +48,16 @@ internal sealed class DumpValues(CrashData data, ISymbols? symbols)
         }
 
         return report with { RegionVariables = found.ToLookup(each => each.Region, each => each.Variable) };
+    }
+
+    private SparseMemory MergeAll()
+    {
+        SparseMemory whole = data.MergeMemory();
+        foreach (SparseMemory.Piece piece in data.Audio.SelectMany(buffer => buffer.Memory.Pieces))
+        {
+            whole.Add(piece.Address, piece.Bytes);
+        }
+
+        return whole;
     }
 }

@@ -61,6 +61,8 @@ internal sealed record Report
     /// <summary>What the ELF says lies in each region; null until a view asks for that.</summary>
     public ILookup<MemoryRegion, ValueNode>? RegionVariables { get; init; }
 
+    public IReadOnlyList<AudioBuffer> Audio { get; init; } = [];
+
     public IReadOnlyList<LogLine> Log { get; init; } = [];
 
     public IReadOnlyList<TimelineEvent> Timeline { get; init; } = [];

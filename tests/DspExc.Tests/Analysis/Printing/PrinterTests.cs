@@ -106,6 +106,14 @@ public sealed class PrinterTests
     }
 
     [TestMethod]
+    public void An_audio_buffer_counts_as_captured_memory()
+    {
+        var buffer = new AudioBuffer { Name = "out", Size = 4, Format = SampleFormat.S32, Channels = 1, Rate = 8000 };
+        buffer.Memory.Add(Elf.FindAddress("ring")!.Value, BitConverter.GetBytes(-5));
+        Assert.AreEqual("-5", Value("ring[0]", new CrashData { Format = "test", Audio = { buffer } }));
+    }
+
+    [TestMethod]
     public void A_long_array_is_cut_and_its_repeats_are_folded()
     {
         Assert.EndsWith(
