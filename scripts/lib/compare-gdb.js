@@ -130,6 +130,10 @@ function normalise(value) {
   if (value.startsWith("{")) {
     return value.replace(/ = /g, "=").replace(/0x0+(?=[0-9a-f])| <[^>]*>/g, (text) => (text[0] === "0" ? "0x" : ""));
   }
+  if (/^["']/.test(value)) {
+    // GDB goes on behind the zero that ends the string in an array.
+    return value.match(/^"([ !#-[\]-~]*)/)?.[1] ?? "";
+  }
   const first = value.split(" ")[0];
   return `${first.startsWith("0x") ? Number(first) : first}${value.match(/ "[ !#-[\]-~]{0,32}/)?.[0] ?? ""}`;
 }
