@@ -193,6 +193,7 @@ public sealed class Explanation
         Report report = named ? Named(_report) : _report;
         if (format == ReportFormat.Text)
         {
+            report = _settings.ShowsEverything ? WithRegionVariables(report) : report;
             TextReport.Write(report, text, colour, _settings.ShowsEverything);
         }
         else
@@ -204,8 +205,9 @@ public sealed class Explanation
     private void WritePage(TextWriter text)
     {
         // A page has room for more than a screen.
-        var more = _settings with { Stack = true, LogLines = Math.Max(_settings.LogLines, PageLogLines) };
-        Report report = ReportBuilder.Build(_data, _symbols, more);
+        int logLines = Math.Max(_settings.LogLines, PageLogLines);
+        ReportSettings more = _settings with { Stack = true, Unfold = true, LogLines = logLines };
+        Report report = WithRegionVariables(ReportBuilder.Build(_data, _symbols, more));
         HtmlPage.Write(report.Headline, text, html =>
         {
             new HtmlReport(OtherMembers.Count > 0 ? Named(report) : report, html).Write();
@@ -217,7 +219,7 @@ public sealed class Explanation
     private void WriteFields(Utf8JsonWriter json)
     {
         json.WriteIfKnown("member", Member);
-        JsonReport.WriteFields(_report, json);
+        JsonReport.WriteFields(WithRegionVariables(_report), json);
         if (OtherMembers.Count > 0)
         {
             json.WriteObjects("other_members", OtherMembers, other =>
@@ -227,6 +229,9 @@ public sealed class Explanation
             });
         }
     }
+
+    private Report WithRegionVariables(Report report) =>
+        new DumpValues(_data, TrustedSymbols).AddRegionVariables(report);
 
     private string ToString(ReportFormat format)
     {

@@ -17,6 +17,7 @@ internal static class App
         ("capture", CaptureCommand.Create),
         ("collect", CollectCommand.Create),
         ("show", ShowCommand.Create),
+        ("print", PrintCommand.Create),
         ("log", LogCommand.Create),
         ("export", ExportCommand.Create),
         ("history", HistoryCommand.Create),

@@ -3,6 +3,7 @@ using DspExc.Analysis.Matching;
 using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Logs;
 using DspExc.Readers.Model;
+using DspExc.Symbols;
 
 namespace DspExc.Analysis.Reports;
 
@@ -57,6 +58,9 @@ internal sealed record Report
 
     public IReadOnlyList<MemoryRegion> Regions { get; init; } = [];
 
+    /// <summary>What the ELF says lies in each region; null until a view asks for that.</summary>
+    public ILookup<MemoryRegion, ValueNode>? RegionVariables { get; init; }
+
     public IReadOnlyList<AudioBuffer> Audio { get; init; } = [];
 
     public IReadOnlyList<LogLine> Log { get; init; } = [];
@@ -67,6 +71,8 @@ internal sealed record Report
     public BootHistory? History { get; init; }
 
     public bool TellsOfFailure => Crashes.Count + LockCycle.Count + Timeouts.Count > 0;
+
+    public IReadOnlyList<ValueNode> VariablesIn(MemoryRegion region) => [.. RegionVariables?[region] ?? []];
 
     /// <summary>Those of the input, and then those of its crashes.</summary>
     public IReadOnlyList<string> AllWarnings() =>

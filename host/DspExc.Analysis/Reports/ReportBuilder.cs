@@ -4,6 +4,7 @@ using DspExc.Analysis.Unwinding;
 using DspExc.Readers.Model;
 using DspExc.Readers.Recorder;
 using DspExc.Symbols;
+using DspExc.Symbols.Variables;
 using DspExc.Symbols.Xtensa;
 
 namespace DspExc.Analysis.Reports;
@@ -16,6 +17,7 @@ internal sealed class ReportBuilder
     private readonly ReportSettings _settings;
     private readonly StringTable _strings;
     private readonly Unwinder _unwinder;
+    private readonly DumpValues _values;
     private readonly Symbolizer _symbolizer;
     private readonly LockGraph _locks;
     private readonly CodeMatcher _matcher;
@@ -34,7 +36,8 @@ internal sealed class ReportBuilder
         _symbols = _code.Symbols;
         _strings = StringTable.From(_symbols);
         _unwinder = new Unwinder(data.Regions, _symbols);
-        _symbolizer = new Symbolizer(settings);
+        _values = new DumpValues(data, _symbols);
+        _symbolizer = new Symbolizer(settings, _values);
         _locks = new LockGraph(data, _code.Trusted);
     }
 
@@ -110,6 +113,7 @@ internal sealed class ReportBuilder
             : RtosPanicText.Describe(crash.Panic, code.Matches == false ? crash.Context.Memory : target);
         string? component = ComponentOf(crash.Context);
         Conclusion conclusion = Diagnoser.Diagnose(evidence, panic, component, _locks);
+        var names = new AddressNames(code.Symbols, _values.FindStack);
         return new CrashReport
         {
             Crash = crash,
@@ -131,14 +135,14 @@ internal sealed class ReportBuilder
             Instruction = evidence.InstructionText,
             FieldOffset = evidence.Instruction?.Access?.Offset,
             Seconds = _data.ClockHz > 0 ? (double?)crash.Timestamp / _data.ClockHz : null,
-            Registers = _settings.Registers ? MachineState.Registers(evidence) : [],
+            Registers = _settings.Registers ? MachineState.Registers(evidence, names) : [],
             Coprocessors = _settings.Registers
                 ? [.. crash.Context.Coprocessors.Select(state => CoprocessorLayout.Describe(state, code.Trusted))]
                 : [],
             Listing = _settings.Stack && evidence is { ElfIsTrusted: true, InstructionText: not null, Site: uint site }
                 ? _symbolizer.ListCode(site, target, code.Family)
                 : [],
-            Stack = _settings.Stack ? MachineState.Stack(evidence) : [],
+            Stack = _settings.Stack ? MachineState.Stack(evidence, names) : [],
         };
     }
 

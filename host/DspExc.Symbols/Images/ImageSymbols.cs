@@ -75,8 +75,7 @@ internal sealed class ImageSymbols : ISymbols, IBareCode, ITargetMemory
     public IReadOnlyList<SourceLocation> Locate(uint address) => FindFunction(address)?.Locations ?? [];
 
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) =>
-        [];
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) => [];
 
     int ITargetMemory.Read(uint address, Span<byte> buffer)
     {

@@ -69,5 +69,5 @@ internal sealed class LibraryModule : ISymbols, IBareCode
     public IReadOnlyList<SourceLocation> Locate(uint address) => FindFunction(address)?.Locations ?? [];
 
     public IReadOnlyList<Variable> ReadVariables(
-        FrameState frame, int inlineIndex, ITargetMemory memory, bool locals) => [];
+        FrameState frame, int inlineIndex, ITargetMemory memory, VariableRequest request) => [];
 }
