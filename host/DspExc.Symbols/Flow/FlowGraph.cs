@@ -9,6 +9,9 @@ internal sealed class Node(uint pc, Effect effect)
 
     public Effect Effect => effect;
 
+    /// <summary>For a branch on equality.</summary>
+    public Equality? Equality { get; init; }
+
     /// <summary>Its place in <see cref="FlowGraph.Nodes"/>.</summary>
     public int Index { get; set; }
 
@@ -25,6 +28,9 @@ internal sealed class FlowGraph
 {
     private const int MaxFunctionSize = 1 << 15;
     private const int MaxTableEntries = 1024;
+
+    /// <summary>Alignment leaves up to three bytes, and no path that changes a value and jumps back is that short.</summary>
+    private const int MaxPadding = 3;
 
     private readonly Dictionary<uint, Node> _nodeAt;
 
@@ -113,7 +119,7 @@ internal sealed class FlowGraph
                 }
             }
 
-            if (_hasJumpTable && _cases.Count == 0)
+            if ((_hasJumpTable && _cases.Count == 0) || HasUnreachedCode())
             {
                 return null;
             }
@@ -124,6 +130,33 @@ internal sealed class FlowGraph
 
         private bool IsInside(uint pc) => pc - start < code.Length;
 
+        /// <summary>Such code has a way in that we do not see, as a C++ catch block has.</summary>
+        private bool HasUnreachedCode()
+        {
+            bool[] isKnown = new bool[code.Length];
+            foreach ((Node node, Step step) in _steps)
+            {
+                isKnown.AsSpan((int)(node.Pc - start), step.Length).Fill(true);
+            }
+
+            foreach (uint literal in _literals.Where(literal => IsInside(literal) && IsInside(literal + 3)))
+            {
+                isKnown.AsSpan((int)(literal - start), 4).Fill(true);
+            }
+
+            // Longer padding is of zeros.
+            for (int at = 0, inGap = 0; at < code.Length; at++)
+            {
+                inGap = isKnown[at] ? 0 : inGap + (inGap == 0 && code[at] == 0 ? 0 : 1);
+                if (inGap > MaxPadding)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+
         private bool Add(uint pc)
         {
             Step step = IsInside(pc) ? Step.Read(code.AsSpan((int)(pc - start)), pc, family) : default;
@@ -132,7 +165,8 @@ internal sealed class FlowGraph
                 return false;
             }
 
-            var node = new Node(pc, Effect.Read(code.AsSpan((int)(pc - start), step.Length), step));
+            ReadOnlySpan<byte> bytes = code.AsSpan((int)(pc - start), step.Length);
+            var node = new Node(pc, Effect.Read(bytes, step)) { Equality = Equality.Read(bytes, pc, step) };
             (_nodes[pc], _steps[node]) = (node, step);
             _hasJumpTable |= step.Kind == StepKind.IndirectJump;
             if (step.Kind == StepKind.Literal)

@@ -49,6 +49,10 @@ internal sealed record AccessPath(string Text, DataType Type)
 
     private static long FloorDivide(long value, long divisor) => (value / divisor) - (value % divisor < 0 ? 1 : 0);
 
+    private static bool HasBitFields(DataType type, int levels) => type.HasMembers && type.Members.Any(member =>
+        member[At.BitSize] is not null
+        || (levels > 0 && DataType.Of(member.Type) is { } inner && HasBitFields(inner, levels - 1)));
+
     private AccessPath? Descend(Displacement where, int size, int depth) =>
         where.Fixed < 0 || depth > MaxDepth ? null
         : Type.IsArray ? DescendArray(where, size, depth + 1)
@@ -58,6 +62,12 @@ internal sealed record AccessPath(string Text, DataType Type)
 
     private AccessPath? DescendMembers(Displacement where, int size, int depth)
     {
+        // Any other member of such a union would be the only one that fits, whichever the source used.
+        if (Type.Entry.Tag == Tag.Union && HasBitFields(Type, levels: 2))
+        {
+            return null;
+        }
+
         List<AccessPath> fitting = [];
         foreach (Entry member in Type.Members)
         {

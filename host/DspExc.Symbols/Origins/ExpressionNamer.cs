@@ -45,6 +45,14 @@ internal sealed class ExpressionNamer(TracedFrame frame)
         return path?.Type.Size == effect.Size ? path : null;
     }
 
+    /// <summary>All that a call of this function returned, of which the root is the first word.</summary>
+    public AccessPath? NameResult(Root call) =>
+        frame.TargetOfCall(call.At) is uint target && frame.Elf.FindSymbol(target)?.Address == target
+        && frame.Elf.FindPlace(target)?.Functions is [.., Entry function]
+        && function.QualifiedName() is string name && DataType.Of(function.Type) is { } type
+            ? new AccessPath($"{name}()", type)
+            : null;
+
     /// <summary>The variables that hold a root, and then the expression that gave it.</summary>
     public IEnumerable<Holder> FindHolders(Root root, Operand use)
     {
@@ -60,7 +68,7 @@ internal sealed class ExpressionNamer(TracedFrame frame)
             { Source: Source.Call } call => NameResult(call),
             _ => null,
         };
-        if (expression is not null)
+        if (expression is not null && Holder.IsOneWord(expression.Type))
         {
             yield return new Holder(expression);
         }
@@ -170,7 +178,9 @@ internal sealed class ExpressionNamer(TracedFrame frame)
             .Select(holder => (holder, Path: holder.Path.Through(From(holder), size)))
             .Concat(holders.Select(holder => (holder, Path: holder.Path.Indexing(From(holder), size))))
             .FirstOrDefault(choice => choice.Path is not null, (holders[0], null));
-        return new NamedAccess(best.Path, new Suspect(best.Holder.Path.Text, new(root), number), only, indexed);
+        uint added = (uint)best.Holder.Offset;
+        var suspect = new Suspect(best.Holder.Path.Text, new(root, added), number + added);
+        return new NamedAccess(best.Path, suspect, only, indexed);
     }
 
     private static Displacement? IndexOf(List<Term> terms, long bytes) =>
@@ -178,11 +188,4 @@ internal sealed class ExpressionNamer(TracedFrame frame)
 
     private uint? Total(List<Term> terms) => terms.Aggregate(
         (uint?)0, (total, term) => total + (term.Root is Root root ? frame.NumberOf(root) * (uint)term.Scale : null));
-
-    private AccessPath? NameResult(Root call) =>
-        frame.TargetOfCall(call.At) is uint target && frame.Elf.FindSymbol(target)?.Address == target
-        && frame.Elf.FindPlace(target)?.Functions is [.., Entry function]
-        && function.QualifiedName() is string name && DataType.Of(function.Type) is { } type
-            ? new AccessPath($"{name}()", type)
-            : null;
 }

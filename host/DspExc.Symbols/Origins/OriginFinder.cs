@@ -21,12 +21,16 @@ internal sealed record Origin(OriginKind Kind, string? Name, string? Function, u
 /// <summary>Follows a value back through copies, spills and calls. It gives up where paths or the dump disagree.</summary>
 internal static class OriginFinder
 {
+    /// <summary>A constant this large is an address or a mask, and is as likely to be at fault as what it is added to.</summary>
+    private const int FarOffset = 1 << 16;
+
     /// <param name="frame">Where the value is used.</param>
     /// <param name="value">The value.</param>
     /// <param name="number">What it was.</param>
     public static Origin? Find(TracedFrame frame, Value value, uint number) => value.Constant switch
     {
-        null => Find(frame, value.Root, number - value.Offset),
+        _ when Equality.HoldsAt(frame.Flow, frame.Function.At, value) => null,
+        null when (int)value.Offset is > -FarOffset and < FarOffset => Find(frame, value.Root, number - value.Offset),
         uint constant when constant == number => new Origin(OriginKind.Constant, null, OwnerOfConstants(frame), number),
         _ => null,
     };
@@ -50,7 +54,8 @@ internal static class OriginFinder
             { Source: Source.Load } load => InMemory(frame, load, number),
             { Source: Source.Argument } => InCaller(frame, root, number),
             { Source: Source.Call } when frame.TargetOfCall(root.At) is uint target
-                && frame.Elf.FindSymbol(target) is { IsFunction: true } callee && callee.Address == target =>
+                && frame.Elf.FindSymbol(target) is { IsFunction: true } callee && callee.Address == target
+                && new ExpressionNamer(frame).NameResult(root)?.Type.Size is not > 4 =>
                 new Origin(OriginKind.Result, callee.SourceName, FunctionAt(frame, root.At), number),
             _ => null,
         };

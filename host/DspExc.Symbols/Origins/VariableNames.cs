@@ -5,7 +5,11 @@ using DspExc.Symbols.Variables;
 namespace DspExc.Symbols.Origins;
 
 /// <summary>An expression whose value is some root plus <paramref name="Offset"/>.</summary>
-internal sealed record Holder(AccessPath Path, int Offset = 0);
+internal sealed record Holder(AccessPath Path, int Offset = 0)
+{
+    /// <summary>One word of a 64-bit number, a structure or an array does not go by the name of the whole.</summary>
+    public static bool IsOneWord(DataType type) => type is { Size: <= 4, HasMembers: false, IsArray: false };
+}
 
 /// <summary>Tells which variables of a function hold a value, by comparing their DWARF locations with its flow.</summary>
 internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
@@ -18,7 +22,8 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
         List<Entry> variables = InScope(use.At);
         List<Holder> holders = [];
         if (SlotBehind(use) is int load && flow.After(load)[flow.EffectAt(load).Target!.Value] is var fetched
-            && fetched.Root == root && FindLocal(load, flow.AddressAt(load), null, 4) is { } local)
+            && fetched.Root == root && FindLocal(load, flow.AddressAt(load), null, 4) is { } local
+            && Holder.IsOneWord(local.Type))
         {
             holders.Add(new Holder(local, (int)fetched.Offset));
         }
@@ -34,7 +39,7 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
             {
                 int? offset = isCertain ? OffsetFrom(root, Locate(variable, use.At), use.At, orCopy: false)
                     : OffsetWhereverKnown(variable, root, use.At);
-                if (offset is not null && PathOf(variable) is { } path)
+                if (offset is not null && PathOf(variable) is { } path && Holder.IsOneWord(path.Type))
                 {
                     holders.Add(new Holder(path, offset.Value));
                 }
@@ -62,9 +67,14 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
 
     /// <summary>The parameter that arrives in this register.</summary>
     public string? FindParameter(Root argument) => InScope(0)
-        .Where(variable => variable.Tag == Tag.Parameter && Locate(variable, 0) == new Located(new(argument), false))
+        .Where(variable => IsOwnParameter(variable) && Locate(variable, 0) == new Located(new(argument), false))
         .Select(variable => variable.Name)
         .LastOrDefault() ?? FindSpilledParameter(argument);
+
+    /// <summary>Those of a function that was inlined are in scope too.</summary>
+    private static bool IsOwnParameter(Entry variable) =>
+        variable is { Tag: Tag.Parameter, Parent.Tag: Tag.Function }
+        && DataType.Of(variable.Type) is { } type && Holder.IsOneWord(type);
 
     private static AccessPath? PathOf(Entry variable) =>
         variable.Name is string name && DataType.Of(variable.Type) is { } type ? new AccessPath(name, type) : null;
@@ -81,7 +91,7 @@ internal sealed class VariableNames(IDwarfSymbols elf, ValueFlow flow)
         .Where(node => node.Effect is { Kind: EffectKind.Store, Size: 4, Right: int source }
             && flow.Before(node.Index)[source] == new Value(argument))
         .Take(1)
-        .SelectMany(store => InScope(store.Index).Where(variable => variable.Tag == Tag.Parameter
+        .SelectMany(store => InScope(store.Index).Where(variable => IsOwnParameter(variable)
             && Locate(variable, store.Index) == new Located(flow.AddressAt(store.Index), true)))
         .Select(variable => variable.Name)
         .FirstOrDefault();
