@@ -64,6 +64,11 @@ internal static class FirmwareFile
     /// <exception cref="DspExcException">It cannot be read, or is larger than <see cref="MaxSize"/>.</exception>
     public static ReadOnlyMemory<byte> Read(string path)
     {
+        if (path.Length == 0)
+        {
+            throw new DspExcException("the firmware's path is empty; give a file or directory of a SOF release");
+        }
+
         try
         {
             using FileStream file = File.OpenRead(path);

@@ -1,4 +1,5 @@
 using System.Globalization;
+using DspExc.Symbols.Images;
 using DspExc.Symbols.Modules;
 
 namespace DspExc.Symbols.Loading;
@@ -21,6 +22,11 @@ internal sealed class NamedElves
 
         foreach ((string path, uint? address) in arguments.Select(Split).Distinct())
         {
+            if (address is not null && FirmwareFile.IsImage(path))
+            {
+                throw new DspExcException($"{path} is an image, which has its own addresses; give it without the @");
+            }
+
             ElfSymbols elf = open(path);
             if (address is not null)
             {

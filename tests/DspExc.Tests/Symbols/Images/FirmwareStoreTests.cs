@@ -1,4 +1,5 @@
 using DspExc.Symbols.Images;
+using DspExc.Symbols.Loading;
 
 namespace DspExc.Tests.Symbols.Images;
 
@@ -76,6 +77,17 @@ public sealed class FirmwareStoreTests : IDisposable
         Assert.HasCount(1, store.Skipped);
         Assert.Contains("sof-cnl.ri is not a SOF firmware image", store.Skipped[0]);
         Assert.Throws<DspExcException>(() => new FirmwareStore([_directory.PathOf("ipc3/sof-cnl.ri")]));
+    }
+
+    [TestMethod]
+    public void AnEmptyPathOrAnImageWithAnAddressIsToldItsMistake()
+    {
+        string image = _directory.PathOf("sof-tgl.ri.xz");
+        File.WriteAllBytes(image, new byte[ImageReader.HeadSize]);
+        var search = new SymbolSearch { Elf = $"{image}@0x1000" };
+
+        Assert.Contains("path is empty", Assert.Throws<DspExcException>(() => new FirmwareStore([""])).Message);
+        Assert.Contains("without the @", Assert.Throws<DspExcException>(() => search.Find(null)).Message);
     }
 
     public void Dispose() => _directory.Dispose();
