@@ -29,7 +29,7 @@ internal sealed class FlowGraph
     private const int MaxFunctionSize = 1 << 15;
     private const int MaxTableEntries = 1024;
 
-    /// <summary>Alignment leaves up to three bytes, and no path that changes a value and jumps back is that short.</summary>
+    /// <summary>Alignment leaves up to three bytes; code that sets a value and jumps back is longer.</summary>
     private const int MaxPadding = 3;
 
     private readonly Dictionary<uint, Node> _nodeAt;

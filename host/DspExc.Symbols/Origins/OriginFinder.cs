@@ -21,7 +21,7 @@ internal sealed record Origin(OriginKind Kind, string? Name, string? Function, u
 /// <summary>Follows a value back through copies, spills and calls. It gives up where paths or the dump disagree.</summary>
 internal static class OriginFinder
 {
-    /// <summary>A constant this large is an address or a mask, and is as likely to be at fault as what it is added to.</summary>
+    /// <summary>A constant this large is an address, and what is added to it is no pointer.</summary>
     private const int FarOffset = 1 << 16;
 
     /// <param name="frame">Where the value is used.</param>

@@ -6,7 +6,7 @@ using DspExc.Tests.Fw;
 
 namespace DspExc.Tests.Symbols.Origins;
 
-/// <summary>Explains the faults of misleading.cpp without running it. All memory is zero, which confirms any guess.</summary>
+/// <summary>Explains misleading.cpp without running it. All memory is zero, which confirms any guess.</summary>
 [TestClass]
 public class MisleadingCodeTests
 {
