@@ -32,8 +32,9 @@ public sealed class HeapAndAudioTests : IDisposable
             Assert.AreEqual(Origin, (await Dspexc.RunAsync("show", input, "--elf", elf)).Succeeded().Split('\n')[1]);
         }
 
-        // The meter is a2, and starts with the id of volume.2.
-        uint meter = InputReader.Read(dump).Crashes[0].Context.Registers!.A(2)!.Value;
+        // The meter starts with the id of volume.2.
+        DspVariable argument = Explanation.FromFile(dump, elf).Crashes[0].Frames[0].Arguments[0];
+        uint meter = Convert.ToUInt32(argument.Value![..10], 16);
         Assert.AreEqual(0x10002u, Explanation.FromFile(dump).ReadWord(meter));
         Assert.IsNull(Explanation.Open(dump, new() { Redact = true }).ReadWord(meter));
         string page = _directory.PathOf("page.html");

@@ -19,7 +19,8 @@ public sealed class MarkdownTests
         Assert.Contains("\n- **Where:** `fir_apply, audio/eq_fir.c:", parts[0]);
         Assert.Contains("\n```text\n  #0  fir_apply", parts[0]);
         Assert.Contains("taps->length", parts[0]);
-        Assert.Contains("\nregisters\n", parts[1]);
+        Assert.Contains("\n- **Why:** `taps came from pipelines[2].eq_fir.taps, which is null`", parts[0]);
+        Assert.Contains("\nthreads\n", parts[1]);
         Assert.EndsWith("\n```\n\n</details>\n", parts[1]);
     }
 

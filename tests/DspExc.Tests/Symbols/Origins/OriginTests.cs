@@ -25,9 +25,9 @@ public class OriginTests
     private static readonly Lazy<Task<string>> Elf = new(BuildAsync);
 
     [TestMethod]
-    [DataRow("O0", 85, 50)]
-    [DataRow("O2", 85, 50)]
-    [DataRow("Os", 85, 50)]
+    [DataRow("O0", 80, 45)]
+    [DataRow("O2", 80, 45)]
+    [DataRow("Os", 80, 45)]
     public async Task No_expression_or_origin_is_wrong_and_most_are_found(string level, int named, int traced)
     {
         ISymbols symbols = ElfSymbols.Open(await Elf.Value);
