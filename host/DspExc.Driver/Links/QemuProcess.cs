@@ -98,7 +98,9 @@ internal sealed class QemuProcess : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         _process.Kill();
-        await Task.WhenAll(_process.WaitForExitAsync(), _output, _complaint).ConfigureAwait(false);
+
+        // The complaint waits for the exit. A second wait could lose its wake-up: Process is not safe for two threads.
+        await Task.WhenAll(_output, _complaint).ConfigureAwait(false);
         _process.StandardInput.BaseStream.Dispose();
         _process.StandardOutput.Dispose();
         _process.StandardError.Dispose();
