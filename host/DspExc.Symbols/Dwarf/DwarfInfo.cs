@@ -52,6 +52,15 @@ internal sealed class DwarfInfo
 
     public IEnumerable<DwarfUnit> EnumerateUnits() => _offsets.Value.Select(UnitAt).OfType<DwarfUnit>();
 
+    /// <summary>The units that something has asked for so far.</summary>
+    public List<DwarfUnit> OpenUnits()
+    {
+        lock (_units)
+        {
+            return [.. _units.Values.OfType<DwarfUnit>()];
+        }
+    }
+
     public CodePlace? Find(uint address) =>
         Sections.IsLive(address) ? FindAmong(_indexed, address) ?? FindAmong(_scanned.Value, address) : null;
 

@@ -19,11 +19,14 @@ internal static class StaticVariables
         byte[] operation = [OpAddress, 0, 0, 0, 0];
         BinaryPrimitives.WriteUInt32LittleEndian(operation.AsSpan(1), linked);
 
-        // Clang's DWARF 5 keeps addresses apart, in a table for each unit.
-        IEnumerable<DwarfUnit?> units = FindAll(dwarf.Sections.Info, operation).Select(dwarf.FindUnit).Concat(
-            FindAll(dwarf.Sections.Addresses, operation.AsSpan(1)).Select(position => dwarf.EnumerateUnits()
-                .Where(unit => TableOf(unit) <= position)
-                .MaxBy(TableOf)));
+        // The variable is usually in a unit that the backtrace has needed already.
+        IEnumerable<DwarfUnit?> units = dwarf.OpenUnits()
+            .Where(unit => dwarf.Sections.Info[unit.Offset..unit.End].IndexOf(operation) >= 0)
+            .Concat(FindAll(from => dwarf.Sections.Info[from..].IndexOf(operation)).Select(dwarf.FindUnit))
+
+            // Clang's DWARF 5 keeps addresses apart, in a table for each unit.
+            .Concat(FindAll(from => dwarf.Sections.Addresses[from..].IndexOf(operation.AsSpan(1)))
+                .Select(position => dwarf.EnumerateUnits().Where(unit => TableOf(unit) <= position).MaxBy(TableOf)));
         return units.OfType<DwarfUnit>().Distinct()
             .SelectMany(unit => new Entry(unit, 0).EnumerateDescendants())
             .Where(entry => entry.Tag == Tag.Variable && LinkedAddressOf(entry) == linked)
@@ -43,15 +46,13 @@ internal static class StaticVariables
 
     private static long TableOf(DwarfUnit unit) => (long?)unit.RootAttribute(At.AddressBase)?.Number ?? long.MaxValue;
 
-    private static List<int> FindAll(ReadOnlySpan<byte> section, ReadOnlySpan<byte> wanted)
+    /// <summary><paramref name="distanceFrom"/> gives how far the next match is from a position, or -1.</summary>
+    private static IEnumerable<int> FindAll(Func<int, int> distanceFrom)
     {
-        List<int> found = [];
-        for (int from = 0; found.Count < MaxMentions && section[from..].IndexOf(wanted) is int next and >= 0;)
+        for (int from = 0, found = 0; found < MaxMentions && distanceFrom(from) is int next and >= 0; found++)
         {
-            found.Add(from + next);
+            yield return from + next;
             from += next + 1;
         }
-
-        return found;
     }
 }
