@@ -10,7 +10,7 @@ namespace DspExc.Analysis.Reports;
 /// <param name="IsAtFault">Whether it is the one that failed.</param>
 internal sealed record ListedInstruction(uint Address, string Text, bool IsAtFault)
 {
-    /// <summary>The symbol that it calls or loads the address of.</summary>
+    /// <summary>The symbol that it calls or loads the address of, or that it was overwritten.</summary>
     public string? Refers { get; init; }
 
     /// <summary>The file and line, when they are not those of the instruction before.</summary>
@@ -44,9 +44,12 @@ internal static class CodeListing
             string? place = location is { File: not null, Line: not null } ? $"{location.File}:{location.Line}" : null;
             if (InstructionDecoder.Describe(code, address, family) is string text)
             {
+                Instruction? instruction = InstructionDecoder.Decode(code, address, family);
                 lines.Add(new ListedInstruction(address, text, address == pc)
                 {
-                    Refers = Refers(InstructionDecoder.Decode(code, address, family), target),
+                    Refers = IsOverwritten(code[..(instruction?.Length ?? 1)], address, target)
+                        ? "as in the ELF; memory holds other bytes"
+                        : Refers(instruction, target),
                     Place = place == lastPlace ? null : place,
                     SourceText = place == lastPlace ? null : sources?.LineAt(location)?.Replace('\t', ' ').Trim(),
                 });
@@ -66,6 +69,12 @@ internal static class CodeListing
         .Where(each => each.Starts == true)
         .Select(each => each.Address)
         .Take(count);
+
+    private static bool IsOverwritten(ReadOnlySpan<byte> linked, uint address, Target target)
+    {
+        Span<byte> found = stackalloc byte[linked.Length];
+        return !linked.StartsWith(found[..target.Read(address, found)]);
+    }
 
     private static string? Refers(Instruction? instruction, Target target) =>
         (instruction?.Literal is uint literal ? target.ReadWord(literal) : instruction?.Target) is uint address and not 0

@@ -29,7 +29,7 @@ internal static class MachineState
         for (int index = 0; index < 16; index++)
         {
             uint? value = evidence.A(index);
-            Add($"a{index}", value, Name(value) ?? ReturnsTo(evidence, value));
+            Add($"a{index}", value, ReturnsTo(evidence, value) ?? Name(value));
         }
 
         Add("windowbase", registers.WindowBase, null);

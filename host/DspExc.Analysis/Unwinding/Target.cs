@@ -49,7 +49,7 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
             return symbols is null ? null : address;
         }
 
-        foreach (uint region in CacheAlias.RegionsOf(address))
+        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
         {
             if (symbols.IsCode(CacheAlias.In(region, address)))
             {
@@ -84,21 +84,29 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
 
     private int ReadAnyAlias(uint address, Span<byte> buffer)
     {
-        int count = ReadExact(address, buffer);
-        foreach (uint region in CacheAlias.RegionsOf(address))
+        int count = ReadExact(address, ref buffer);
+        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
         {
-            count = count > 0 ? count : ReadExact(CacheAlias.In(region, address), buffer);
+            count = count > 0 ? count : ReadExact(CacheAlias.In(region, address), ref buffer);
         }
 
         return count;
     }
 
-    private int ReadExact(uint address, Span<byte> buffer)
+    /// <summary>Shortens the buffer to the gap, so that a later source cannot cover what this memory holds.</summary>
+    private static int ReadOrShorten(SparseMemory memory, uint address, ref Span<byte> buffer)
     {
-        int count = context.Memory.Read(address, buffer);
+        int count = memory.Read(address, buffer);
+        buffer = count > 0 ? buffer : buffer[..memory.CountMissing(address, buffer.Length)];
+        return count;
+    }
+
+    private int ReadExact(uint address, ref Span<byte> buffer)
+    {
+        int count = ReadOrShorten(context.Memory, address, ref buffer);
         for (int index = 0; count == 0 && index < regions.Count; index++)
         {
-            count = regions[index].Memory.Read(address, buffer);
+            count = ReadOrShorten(regions[index].Memory, address, ref buffer);
         }
 
         return count > 0 || symbols is null ? count : symbols.Image.Read(address, buffer);

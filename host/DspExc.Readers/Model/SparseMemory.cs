@@ -47,6 +47,11 @@ internal sealed class SparseMemory : ITargetMemory
         return count;
     }
 
+    /// <summary>How many of the <paramref name="length"/> bytes from the address on come before any piece.</summary>
+    public int CountMissing(uint address, int length) => FirstEndingAfter(address) is int next && next < _pieces.Count
+        ? (int)Math.Clamp((long)_pieces[next].Address - address, 0, length)
+        : length;
+
     private int FirstEndingAfter(long address)
     {
         int low = 0;

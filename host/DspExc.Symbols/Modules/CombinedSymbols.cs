@@ -30,7 +30,7 @@ internal sealed class CombinedSymbols : IDwarfSymbols, IBareCode, ITargetMemory
 
     public CoreFamily? Family => CoreFamily.Of(Parts.Firmware ?? All.First());
 
-    public IReadOnlyList<AddressRange> CodeRanges => [.. All.SelectMany(part => part.CodeRanges)];
+    public IReadOnlyList<AddressRange> CodeRanges => field ??= [.. All.SelectMany(part => part.CodeRanges)];
 
     public IReadOnlyList<string> Caveats => field ??=
     [

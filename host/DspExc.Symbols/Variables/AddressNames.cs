@@ -16,7 +16,9 @@ internal sealed class AddressNames(ISymbols? symbols, Func<uint, string?>? findS
 
         string? name = FindData(address) ?? symbols?.FindSymbol(address)?.Describe(address)
             ?? symbols?.DescribeBySection(address);
-        foreach (uint region in CacheAlias.RegionsOf(address))
+
+        // Without symbols the chip is unknown, and on any but Intel's this may be a return address.
+        foreach (uint region in symbols is null ? [] : CacheAlias.RegionsOf(address, symbols))
         {
             name ??= FindData(CacheAlias.In(region, address));
         }

@@ -2,11 +2,13 @@ namespace DspExc.Symbols.Xtensa;
 
 /// <summary>
 /// Intel's DSPs map memory twice: cached from 0xA0000000, and uncached from 0x80000000 (cAVS) or 0x40000000 (ACE).
-/// An alias is tried only where the address itself gives nothing, so other chips are not affected.
+/// An alias is tried only where the address itself gives nothing.
 /// </summary>
 internal static class CacheAlias
 {
     private const uint Offset = 0x1FFFFFFF;
+
+    private static readonly AddressRange Cached = new(0xA0000000, 0xC0000000);
 
     /// <summary>The regions in which <paramref name="address"/> may appear again.</summary>
     public static ReadOnlySpan<uint> RegionsOf(uint address) => (address >> 29) switch
@@ -16,6 +18,10 @@ internal static class CacheAlias
         _ => [],
     };
 
+    /// <summary>The same, but none when the firmware's code lies elsewhere than on Intel's chips.</summary>
+    public static ReadOnlySpan<uint> RegionsOf(uint address, ISymbols? symbols) =>
+        RegionsOf(address) is { IsEmpty: false } regions && !IsOtherChip(symbols) ? regions : [];
+
     public static uint In(uint region, uint address) => region | (address & Offset);
 
     /// <summary>
@@ -23,4 +29,7 @@ internal static class CacheAlias
     /// </summary>
     public static uint Near(uint reference, uint address) =>
         RegionsOf(address).Contains(reference & ~Offset) ? In(reference & ~Offset, address) : address;
+
+    private static bool IsOtherChip(ISymbols? symbols) =>
+        symbols is { IncludesFirmware: true, CodeRanges: [_, ..] code } && !code.Any(Cached.Overlaps);
 }

@@ -187,7 +187,7 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
             return address;
         }
 
-        foreach (uint region in CacheAlias.RegionsOf(address))
+        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
         {
             if (symbols.IsCode(CacheAlias.In(region, address)))
             {

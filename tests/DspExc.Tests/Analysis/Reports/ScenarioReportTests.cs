@@ -98,6 +98,15 @@ public class ScenarioReportTests
     }
 
     [TestMethod]
+    public async Task Overwritten_code_is_marked_and_a_return_address_is_no_pointer()
+    {
+        (_, string text) = await RunAsync("bad-code", "--all");
+        Assert.MatchesRegex(@"\n +=> .* as in the ELF; memory holds other bytes\n", text);
+        Assert.MatchesRegex(@"\n  a0 +0x\w{8}  return to meter_overwriting_code\+", text);
+        Assert.DoesNotMatchRegex(@"0xa0\w{6}  stack of", text);
+    }
+
+    [TestMethod]
     [DataRow("two-cores", 2, "meter_for_pair")]
     [DataRow("all-cores", 4, "meter_for_all")]
     public async Task Every_core_that_crashed_gets_its_own_diagnosis(string scenario, int cores, string function)
