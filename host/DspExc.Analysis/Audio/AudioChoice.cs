@@ -11,8 +11,9 @@ internal static class AudioChoice
     {
         if (data.Audio.Count == 0)
         {
-            throw new DspExcException(
-                "the input holds no audio; only a crash's dump does, of buffers given to dspexc_audio_register()");
+            throw new DspExcException(data.Complete
+                ? "the input holds no audio; only a crash's dump does, of buffers given to dspexc_audio_register()"
+                : "the input holds no audio, but it is incomplete and may have lost it; look for a whole copy");
         }
 
         string choices = string.Join(", ", data.Audio.Select(Label));

@@ -5,9 +5,10 @@ namespace DspExc.Analysis.Printing;
 
 /// <summary>The frame in which an expression is worked out.</summary>
 /// <param name="Thread">Its thread's name, if that has one.</param>
+/// <param name="Core">Its thread's core, if that is known.</param>
 /// <param name="Backtrace">All the frames of that thread.</param>
 /// <param name="Number">Its place among them.</param>
-internal sealed record ChosenFrame(string? Thread, Backtrace Backtrace, int Number)
+internal sealed record ChosenFrame(string? Thread, int? Core, Backtrace Backtrace, int Number)
 {
     private const int MaxListed = 16;
 
@@ -42,9 +43,9 @@ internal sealed record ChosenFrame(string? Thread, Backtrace Backtrace, int Numb
             throw new DspExcException($"several threads are called {request.Thread}; add --core if theirs differ");
         }
 
-        (string? thread, _, Backtrace backtrace) = matching.FirstOrDefault((null, null, Backtrace.None));
+        (string? thread, int? core, Backtrace backtrace) = matching.FirstOrDefault((null, null, Backtrace.None));
         int usable = backtrace.Frames.TakeWhile(frame => frame.Scope is not null).Count();
-        return (request.Frame ?? 0) < usable ? new ChosenFrame(thread, backtrace, request.Frame ?? 0)
+        return (request.Frame ?? 0) < usable ? new ChosenFrame(thread, core, backtrace, request.Frame ?? 0)
             : request.Frame is null ? null
             : throw new DspExcException($"frame #{request.Frame} cannot be read; "
                 + (usable == 0 ? $"{backtrace.End}, so leave out --frame" : $"give --frame 0 to {usable - 1}"));

@@ -30,15 +30,18 @@ internal sealed partial class Printer
     {
         ReportSettings settings = ReportSettings.Brief with { Scopes = true, Threads = true, Code = request.Code };
         Report report = ReportBuilder.Build(data, symbols, settings);
-        var printout = new Printout(request.Expression.Trim(), ChosenFrame.Find(report, request), report.AllWarnings());
+        ChosenFrame? frame = ChosenFrame.Find(report, request);
+        IEnumerable<string> outdated =
+            data.EarlierSnapshots.Where(core => core == frame?.Core).Select(CrashData.DescribeEarlierSnapshot);
+        var printout = new Printout(request.Expression.Trim(), frame, [.. report.AllWarnings(), .. outdated]);
 
         // The report may have found that the ELF is of another build, whose types would mislead.
-        symbols = printout.Frame?.Frame.Memory is { } used ? used.Symbols
+        symbols = frame?.Frame.Memory is { } used ? used.Symbols
             : report.Verdict == CodeVerdict.Withheld ? null
             : symbols;
         try
         {
-            return new Printer(data, symbols, printout.Frame).Fill(printout, request);
+            return new Printer(data, symbols, frame).Fill(printout, request);
         }
         catch (InvalidDataException damage)
         {
@@ -107,8 +110,10 @@ internal sealed partial class Printer
             .Where(each => new NameScope(_symbols, each.Item.Scope, _memory).FindLocal(name) is not null)
             .Select(each => (int?)each.Index)
             .FirstOrDefault();
-        return _symbols is null ? "give the ELF of this very build with --elf"
+        return name == "sizeof" ? "that operator is not supported"
+            : _symbols is null ? "give the ELF of this very build with --elf"
             : holder is int number ? $"it is in {_frame!.Backtrace.Frames[number].Function}, so add --frame {number}"
+            : _frame is null ? "the input has no frame to hold a local, so name a global or give an address"
             : "check its spelling, and that the firmware was compiled with -g";
     }
 }

@@ -42,7 +42,7 @@ internal static class ExportCommand
         command.SetAction(async (parsed, cancellationToken) =>
         {
             (string path, string target) = (parsed.GetRequiredValue(file), parsed.GetRequiredValue(output));
-            if (target is "" or "-")
+            if (target is "" or "-" || Directory.Exists(target))
             {
                 throw new UsageException("export writes a file; name one with -o");
             }

@@ -42,6 +42,9 @@ internal sealed class CrashData
 
     public List<CoreState> Cores { get; } = [];
 
+    /// <summary>The cores whose state is from before the crash, and so may be out of date.</summary>
+    public List<int> EarlierSnapshots { get; } = [];
+
     public List<LockState> Locks { get; } = [];
 
     public List<MemoryRegion> Regions { get; } = [];
@@ -59,6 +62,8 @@ internal sealed class CrashData
 
     /// <summary>The device's boots, when the crash was found after a reset.</summary>
     public StoredBoots? History { get; set; }
+
+    public static string DescribeEarlierSnapshot(int core) => $"the snapshot of core {core} is from before the crash";
 
     /// <summary>Each context once, and a handler before what it interrupted.</summary>
     public List<ThreadContext> ListContexts()

@@ -246,7 +246,8 @@ internal sealed class CrashDataBuilder(string format)
             }
             else if (Data.Crashes is [{ Kind: not CrashKind.Hang } first, ..] && time < first.Timestamp)
             {
-                Note($"the snapshot of core {recorded.Core} is from before the crash");
+                Data.EarlierSnapshots.Add(recorded.Core);
+                Note(CrashData.DescribeEarlierSnapshot(recorded.Core));
             }
 
             Data.Events.Add(new(failed ? CaptureEventKind.Fault : CaptureEventKind.Snapshot, recorded.Core, time));

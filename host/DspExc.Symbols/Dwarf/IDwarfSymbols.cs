@@ -9,6 +9,6 @@ internal interface IDwarfSymbols : ISymbols
     /// <summary>The variable that starts at this fixed address; null when DWARF has none there.</summary>
     Entry? FindVariable(uint address);
 
-    /// <summary>The types, enumerators, global and static variables that have this name, in every unit.</summary>
+    /// <summary>Every unit's types, enumerators, functions, global and static variables of this name.</summary>
     IEnumerable<Entry> FindNamed(string name);
 }

@@ -1,8 +1,8 @@
 namespace DspExc.Symbols.Dwarf;
 
 /// <summary>
-/// The types, enumerators and variables of a file by their names. Making it reads every unit, so a report does
-/// without it where it can.
+/// The types, enumerators, functions and variables of a file by their names. Making it reads every unit, so a report
+/// does without it where it can.
 /// </summary>
 internal sealed class NameIndex
 {
@@ -27,7 +27,7 @@ internal sealed class NameIndex
 
     private static bool IsIndexed(Entry entry) => entry.Tag switch
     {
-        Tag.Structure or Tag.Class or Tag.Union or Tag.Enumeration => !entry.Flag(At.Declaration),
+        Tag.Structure or Tag.Class or Tag.Union or Tag.Enumeration or Tag.Function => !entry.Flag(At.Declaration),
         Tag.Typedef or Tag.Enumerator => true,
         Tag.Variable => entry.Parent?.Tag is not (Tag.Function or Tag.InlinedCall or Tag.LexicalBlock)
             || StaticVariables.LinkedAddressOf(entry) is not null,

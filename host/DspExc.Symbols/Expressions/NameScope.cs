@@ -130,7 +130,10 @@ internal sealed class NameScope(ISymbols? symbols, FrameScope? frame, ITargetMem
     {
         if (symbols?.FindAddress(name) is not uint address)
         {
-            return null;
+            return Named(name).Any(entry => entry.Tag == Tag.Function)
+                ? throw new DspExcException($"the function {name} was inlined, renamed or left out, so it has no "
+                    + "address under that name; take one from a backtrace")
+                : null;
         }
 
         bool isFunction = symbols.FindSymbol(address) is { IsFunction: true } symbol && symbol.Name == name;

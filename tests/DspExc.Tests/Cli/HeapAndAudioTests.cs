@@ -97,6 +97,11 @@ public sealed class HeapAndAudioTests : IDisposable
         Assert.Contains(remedy, result.Error);
     }
 
+    [TestMethod]
+    public async Task A_directory_is_no_output() => Assert.Contains(
+        "export writes a file",
+        (await Dspexc.RunAsync("export", SavedDump.DumpPath, "--format", "wav", "-o", Path.GetTempPath())).Error);
+
     private Task<RunResult> ExportAsync(string dump, string format, string region) =>
         Dspexc.RunAsync("export", dump, "--format", format, "--region", region, "-o", Output);
 }

@@ -66,6 +66,8 @@ public sealed class PrintCommandTests
 
     [TestMethod]
     [DataRow(1, "it is in eq_fir_copy, so add --frame 1", "dev")]
+    [DataRow(1, "no variable dve is known here; check its spelling", "dve")]
+    [DataRow(1, "the function fir_apply was inlined", "fir_apply")]
     [DataRow(1, "give --frame 0 to ", "dev", "--frame", "99")]
     [DataRow(1, "no thread audio; it has audio.2, ", "dev", "--thread", "audio")]
     [DataRow(1, "nothing of core 9; it has 0, 1, 2, 3", "dev", "--core", "9")]

@@ -108,6 +108,12 @@ public sealed class AudioTests
     }
 
     [TestMethod]
+    public void The_firmware_is_not_blamed_for_what_a_cut_dump_lacks() => Assert.Contains(
+        "it is incomplete",
+        Assert.Throws<DspExcException>(() => AudioChoice.Choose(new() { Format = "test", Complete = false }, null))
+            .Message);
+
+    [TestMethod]
     public void Buffers_of_one_name_are_chosen_by_their_addresses()
     {
         var data = new CrashData { Format = "test" };

@@ -106,6 +106,46 @@ public sealed class PrinterTests
     }
 
     [TestMethod]
+    public void Captured_bytes_outrank_the_elf_wherever_a_read_starts()
+    {
+        uint gains = Elf.FindAddress("gains")!.Value;
+        SparseMemory first = new(), second = new();
+        first.Add(gains + 8, BitConverter.GetBytes(-3));
+        second.Add(gains + 4, new byte[] { 2, 0, 0, 0, 9, 9, 9, 9 });
+        var dump = new CrashData { Format = "test", Regions = { new("a", 0, 0, first), new("b", 0, 0, second) } };
+
+        MemoryRun run = Printer.Print(dump, Elf, new("gains") { Bytes = 12 }).Memory.Single();
+
+        Assert.AreEqual("0A00000002000000FDFFFFFF", Convert.ToHexString(run.Bytes!));
+    }
+
+    [TestMethod]
+    public void Another_chip_s_memory_has_no_aliases()
+    {
+        var thread = new ThreadContext { Name = "worker", Stack = new StackBounds(0x40001000, 0x1000) };
+        var memory = new SparseMemory();
+        memory.Add(0x40000100, BitConverter.GetBytes(7));
+        var dump = new CrashData { Format = "test", Threads = { thread }, Regions = { new("a", 0, 0, memory) } };
+
+        Assert.AreEqual("0x40000100 <stack of worker>", Value("(int *)0x40000100", dump));
+        Assert.AreEqual("0xa0000100", Value("(int *)0xa0000100", dump));
+        Assert.AreEqual(("7", "<not in dump>"), (Value("*(int *)0x40000100", dump), Value("*(int *)0xa0000100", dump)));
+    }
+
+    [TestMethod]
+    public void A_core_saved_before_the_crash_is_told_when_it_is_chosen()
+    {
+        var dump = new CrashData { Format = "test", EarlierSnapshots = { 1 } };
+        dump.Cores.AddRange(Enumerable.Range(0, 2).Select(core => new CoreState(
+            core, CoreStatus.Running, new() { Registers = new() { Pc = Elf.FindAddress("start") } })));
+
+        Assert.IsEmpty(Printer.Print(dump, Elf, new("1") { Core = 0 }).Warnings);
+        Assert.AreEqual(
+            "the snapshot of core 1 is from before the crash",
+            Printer.Print(dump, Elf, new("1") { Core = 1 }).Warnings.Single());
+    }
+
+    [TestMethod]
     public void An_audio_buffer_counts_as_captured_memory()
     {
         var buffer = new AudioBuffer { Name = "out", Size = 4, Format = SampleFormat.S32, Channels = 1, Rate = 8000 };
@@ -130,7 +170,8 @@ public sealed class PrinterTests
     [DataRow("", "ends where a name or a number should follow")]
     [DataRow("ring[1", "ends where ']' should follow")]
     [DataRow("(ring * 2)", "has '*' at column 7")]
-    [DataRow("rng", "no variable rng")]
+    [DataRow("rng", "no variable rng is known here; the input has no frame")]
+    [DataRow("sizeof(ring)", "that operator is not supported")]
     [DataRow("010", "is not a number")]
     [DataRow("streams[0].gian", "has no member gian; it has gain, bits,")]
     [DataRow("&streams[0].bits", "has no address")]
