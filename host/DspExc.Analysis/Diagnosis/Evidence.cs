@@ -104,21 +104,8 @@ internal sealed class Evidence
     /// <summary>
     /// The first byte from <paramref name="start"/> on that was captured and is not what the ELF has there.
     /// </summary>
-    public uint? FirstChangedCode(uint start, int length)
-    {
-        Span<byte> captured = stackalloc byte[1];
-        Span<byte> linked = stackalloc byte[1];
-        for (uint address = start; ElfIsTrusted && address != start + (uint)length; address++)
-        {
-            if (Target.InCode(address) is uint code && Crash.Context.Memory.Read(address, captured) == 1
-                && Target.Symbols!.Image.Read(code, linked) == 1 && captured[0] != linked[0])
-            {
-                return address;
-            }
-        }
-
-        return null;
-    }
+    public uint? FirstChangedCode(uint start, int length) =>
+        ElfIsTrusted ? Target.FirstChangedCode(Crash.Context.Memory, start, length) : null;
 
     /// <summary>Under an MMU, fetching the vector may refill the TLB, which leaves its address in EXCVADDR.</summary>
     private bool IsVector(uint? address) =>

@@ -47,7 +47,7 @@ internal static class CodeListing
                 Instruction? instruction = InstructionDecoder.Decode(code, address, family);
                 lines.Add(new ListedInstruction(address, text, address == pc)
                 {
-                    Refers = IsOverwritten(code[..(instruction?.Length ?? 1)], address, target)
+                    Refers = target.FirstChangedCode(target, address, instruction?.Length ?? 1) is not null
                         ? "as in the ELF; memory holds other bytes"
                         : Refers(instruction, target),
                     Place = place == lastPlace ? null : place,
@@ -69,12 +69,6 @@ internal static class CodeListing
         .Where(each => each.Starts == true)
         .Select(each => each.Address)
         .Take(count);
-
-    private static bool IsOverwritten(ReadOnlySpan<byte> linked, uint address, Target target)
-    {
-        Span<byte> found = stackalloc byte[linked.Length];
-        return !linked.StartsWith(found[..target.Read(address, found)]);
-    }
 
     private static string? Refers(Instruction? instruction, Target target) =>
         (instruction?.Literal is uint literal ? target.ReadWord(literal) : instruction?.Target) is uint address and not 0

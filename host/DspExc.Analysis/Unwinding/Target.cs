@@ -42,18 +42,19 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
     }
 
     /// <summary>The address under which the ELF has this code; null when it is none of its code.</summary>
-    public uint? InCode(uint address)
-    {
-        if (symbols is null || symbols.IsCode(address))
-        {
-            return symbols is null ? null : address;
-        }
+    public uint? InCode(uint address) => symbols is null ? null : CacheAlias.InCode(address, symbols);
 
-        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
+    /// <summary>The first of these bytes that <paramref name="memory"/> holds and the ELF's code has otherwise.</summary>
+    public uint? FirstChangedCode(ITargetMemory memory, uint start, int length)
+    {
+        Span<byte> captured = stackalloc byte[1];
+        Span<byte> linked = stackalloc byte[1];
+        for (uint address = start; address != start + (uint)length; address++)
         {
-            if (symbols.IsCode(CacheAlias.In(region, address)))
+            if (InCode(address) is uint code && memory.Read(address, captured) == 1
+                && symbols!.Image.Read(code, linked) == 1 && captured[0] != linked[0])
             {
-                return CacheAlias.In(region, address);
+                return address;
             }
         }
 
@@ -85,7 +86,7 @@ internal sealed class Target(ThreadContext context, IReadOnlyList<MemoryRegion> 
     private int ReadAnyAlias(uint address, Span<byte> buffer)
     {
         int count = ReadExact(address, ref buffer);
-        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
+        foreach (uint region in count > 0 ? [] : CacheAlias.RegionsOf(address, symbols))
         {
             count = count > 0 ? count : ReadExact(CacheAlias.In(region, address), ref buffer);
         }

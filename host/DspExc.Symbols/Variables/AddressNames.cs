@@ -18,7 +18,7 @@ internal sealed class AddressNames(ISymbols? symbols, Func<uint, string?>? findS
             ?? symbols?.DescribeBySection(address);
 
         // Without symbols the chip is unknown, and on any but Intel's this may be a return address.
-        foreach (uint region in symbols is null ? [] : CacheAlias.RegionsOf(address, symbols))
+        foreach (uint region in name is not null || symbols is null ? [] : CacheAlias.RegionsOf(address, symbols))
         {
             name ??= FindData(CacheAlias.In(region, address));
         }

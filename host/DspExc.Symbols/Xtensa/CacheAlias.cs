@@ -24,6 +24,25 @@ internal static class CacheAlias
 
     public static uint In(uint region, uint address) => region | (address & Offset);
 
+    /// <summary>The address under which the symbols have this code; null when it is none of their code.</summary>
+    public static uint? InCode(uint address, ISymbols symbols)
+    {
+        if (symbols.IsCode(address))
+        {
+            return address;
+        }
+
+        foreach (uint region in RegionsOf(address, symbols))
+        {
+            if (symbols.IsCode(In(region, address)))
+            {
+                return In(region, address);
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>
     /// <paramref name="address"/> in the same alias as <paramref name="reference"/>, so that they compare.
     /// </summary>

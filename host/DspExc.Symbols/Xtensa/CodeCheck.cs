@@ -180,21 +180,5 @@ internal sealed class CodeCheck(ISymbols symbols, CoreFamily? family)
     /// <summary>Assembly can put data among its instructions, and return to where nothing called from.</summary>
     private bool IsCompiled(Symbol function) => function.Size > 0 && Decode(function.Address)?.IsEntry == true;
 
-    private uint? InCode(uint address)
-    {
-        if (symbols.IsCode(address))
-        {
-            return address;
-        }
-
-        foreach (uint region in CacheAlias.RegionsOf(address, symbols))
-        {
-            if (symbols.IsCode(CacheAlias.In(region, address)))
-            {
-                return CacheAlias.In(region, address);
-            }
-        }
-
-        return null;
-    }
+    private uint? InCode(uint address) => CacheAlias.InCode(address, symbols);
 }
